@@ -1,0 +1,19 @@
+"""Myoelectric control that keeps working after it leaves the lab.
+
+The names in `__all__`, here and in `myoloop.host`, are public. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from myoloop._errors import ModelError, MyoloopError, RecordingError
+from myoloop._lazy import lazy_names as _lazy_names
+
+__all__ = ["Decision", "Decoder", "Model", "ModelError", "MyoloopError", "RecordingError"]
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from myoloop._decision import Decision
+    from myoloop._decoder import Decoder
+    from myoloop._model import Model
+else:
+    __getattr__ = _lazy_names(__name__, {"Decision": "_decision", "Decoder": "_decoder", "Model": "_model"})

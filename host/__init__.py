@@ -1,0 +1,25 @@
+"""The host's side of the loop: read recordings, train, evaluate and adapt."""
+
+from typing import TYPE_CHECKING
+
+from myoloop._lazy import lazy_names as _lazy_names
+
+__all__ = ["Adapter", "Recordings", "Take", "evaluate", "read_recordings", "train"]
+
+if TYPE_CHECKING:
+    from myoloop.host._adaptation import Adapter
+    from myoloop.host._measures import evaluate
+    from myoloop.host._recordings import Recordings, Take, read_recordings
+    from myoloop.host._training import train
+else:
+    __getattr__ = _lazy_names(
+        __name__,
+        {
+            "Adapter": "_adaptation",
+            "Recordings": "_recordings",
+            "Take": "_recordings",
+            "evaluate": "_measures",
+            "read_recordings": "_recordings",
+            "train": "_training",
+        },
+    )
