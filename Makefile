@@ -1,0 +1,54 @@
+# Every target sets up what it needs in a virtual environment. See docs/contributing.md.
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+.DELETE_ON_ERROR:
+.NOTPARALLEL:
+
+PYTHON ?= python3
+WORKERS ?= 2
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+PIP := -m pip --disable-pip-version-check install --quiet
+
+.PHONY: help demo test lint format
+
+help:
+	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
+	@echo "make test     lint, then every test"
+	@echo "make lint     style, types and import directions"
+	@echo "make format   fix what ruff can fix"
+
+demo: $(VENV)/run.stamp
+	@"$(BIN)/myoloop" demo
+
+test: $(VENV)/dev.stamp lint
+	"$(BIN)/python" -m pytest -n $(WORKERS)
+
+# mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
+lint: | $(VENV)/bin/lint-imports
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	@tree=$$(mktemp -d); trap 'rm -rf "$$tree"' EXIT; cd "$$tree"; mkdir myoloop; \
+	ln -s "$(CURDIR)"/bindings/* "$(CURDIR)/core" "$(CURDIR)/host" myoloop/; \
+	"$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" myoloop \
+		| sed -E 's,^myoloop/([^/:]*:),bindings/\1,; s,^myoloop/,,'; \
+	"$(BIN)/lint-imports" "$(CURDIR)/pyproject.toml" --no-cache | sed -n '/^Contracts:/,$$p'
+
+format: | $(VENV)/bin/lint-imports
+	"$(BIN)/ruff" check --fix-only .
+	"$(BIN)/ruff" format .
+
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("myoloop needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/run.stamp: pyproject.toml | $(VENV)/bin/pip
+	"$(BIN)/python" $(PIP) --editable .
+	@touch $@
+
+$(VENV)/dev.stamp: pyproject.toml | $(VENV)/bin/pip
+	"$(BIN)/python" $(PIP) --editable '.[dev]'
+	@touch $@ $(VENV)/run.stamp
+
+$(VENV)/bin/lint-imports:
+	@$(MAKE) --no-print-directory $(VENV)/dev.stamp
