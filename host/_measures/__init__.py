@@ -1,0 +1,5 @@
+"""How well a model does."""
+
+from myoloop.host._measures.offline import Evaluation, evaluate
+
+__all__ = ["Evaluation", "evaluate"]

@@ -1,0 +1,7 @@
+"""A simulated person plays a task, with recorded or synthetic signal, while the model adapts."""
+
+from myoloop.host._simulation.arm import Arm, ReplayedArm
+from myoloop.host._simulation.play import TASKS, Simulation, simulate
+from myoloop.host._simulation.synthetic import SyntheticArm
+
+__all__ = ["TASKS", "Arm", "ReplayedArm", "Simulation", "SyntheticArm", "simulate"]

@@ -1,0 +1,106 @@
+"""The closed loop: person, arm, decoder, adapter, task, and back to the person."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from myoloop._decoder import Decoder
+from myoloop._errors import MyoloopError
+from myoloop._model import Model
+from myoloop.host._adaptation import Adapter
+from myoloop.host._simulation.arm import Arm, seeded
+from myoloop.host._simulation.person import Habits, Person, TargetAim
+from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetState, Task
+
+TASKS = ("targets",)
+
+_MAX_SECONDS = 86_400
+
+
+@dataclass(frozen=True)
+class Simulation:
+    model: Model  # as adapted
+    seconds: float
+    decisions: int
+    updates: int
+    online_accuracy: float  # the share of labels that named the movement being made, changes included
+    outcome: TargetOutcome
+
+    @property
+    def targets_reached(self) -> int:
+        return self.outcome.reached
+
+    @property
+    def targets_missed(self) -> int:
+        return self.outcome.missed
+
+
+def simulate(
+    model: Model,
+    arm: Arm,
+    *,
+    task: str = "targets",
+    rules: str = "minimal",
+    strategy: str = "auto",
+    seconds: float = 120,
+    seed: int = 0,
+    delay_ms: float = 300,
+    slips: float = 0.1,
+    on_second: Callable[[int, Adapter], object] | None = None,
+) -> Simulation:
+    """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
+
+    `on_second(seconds_played, adapter)` is called after each whole second of play.
+    """
+    if task not in TASKS:
+        raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
+    if rules not in TARGET_RULES:
+        raise MyoloopError(f"The target game has no rules {rules!r}. Choose from {', '.join(TARGET_RULES)}.")
+    _check_fit(model, arm)
+    step_samples, rate = model.step_samples, model.rate
+    step_s = step_samples / rate
+    steps = _count_steps(model, seconds)
+    rng = Random(int(seeded(seed).integers(2**63)))
+    game: Task[TargetState, TargetOutcome] = TargetGame(
+        model.classes, model.rest, step_s, TARGET_RULES[rules]
+    )
+    person = Person(TargetAim(step_s, rng), model.classes, Habits(delay_ms, slips), step_s, rng)
+    decoder = Decoder(model)
+    adapter = Adapter(decoder, strategy=strategy)
+
+    decisions = correct = reported = 0
+    for step in range(1, steps + 1):
+        movement = person.act(game.state())
+        for decision in decoder.push(arm.perform(movement, step_samples)):
+            adapter.observe(decision, allowed=game.allowed)
+            game.step(decision)
+            decisions += 1
+            correct += decision.label == movement
+        while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
+            reported += 1
+            on_second(reported, adapter)
+    played_s = steps * step_samples / rate
+    return Simulation(
+        adapter.model, played_s, decisions, adapter.updates, correct / decisions, game.outcome()
+    )
+
+
+def _count_steps(model: Model, seconds: float) -> int:
+    """The fewest whole steps that last `seconds`."""
+    window_s = model.window_samples / model.rate
+    if not window_s <= seconds <= _MAX_SECONDS:
+        raise MyoloopError(f"Cannot play for {seconds} s. Give {window_s:g} (one window) to {_MAX_SECONDS}.")
+    return -(-round(seconds * model.rate) // model.step_samples)
+
+
+def _check_fit(model: Model, arm: Arm) -> None:
+    if arm.channels != model.channels or abs(arm.rate / model.rate - 1) > 0.01:
+        raise MyoloopError(
+            f"The person's signal has {arm.channels} channels at {arm.rate:g} Hz, but the model needs "
+            f"{model.channels} at {model.rate:g} Hz. Use recordings from the sensor that it was trained on."
+        )
+    if lacking := [name for name in model.classes if name not in arm.classes]:
+        raise MyoloopError(
+            f"The person has no recording of {', '.join(map(repr, lacking))}. "
+            "Give recordings of every class of the model."
+        )
