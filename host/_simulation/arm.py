@@ -5,12 +5,10 @@ from numbers import Integral
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
 from myoloop.host._recordings import Recordings
-
-Samples = NDArray[np.float32]
+from myoloop.host._recordings.takes import Samples
 
 
 class Arm(Protocol):
@@ -53,7 +51,7 @@ class ReplayedArm:
         self.classes: tuple[str, ...] = recordings.classes
         self._tapes = {}
         for name, rng in zip(self.classes, seeded(seed).spawn(len(self.classes)), strict=True):
-            takes = [take.samples for take in recordings.takes if take.label == name and len(take.samples)]
+            takes = [take.samples for take in recordings.takes if take.label == name]
             if not takes:
                 raise MyoloopError(f"The recordings hold no samples of {name!r}. Record that movement again.")
             self._tapes[name] = Tape(_shuffled_for_ever(takes, rng))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
 from myoloop.host._recordings import Recordings, Take
-from myoloop.host._simulation.arm import Samples, Tape, check_request, seeded
+from myoloop.host._recordings.takes import Samples
+from myoloop.host._simulation.arm import Tape, check_request, seeded
 
 _RATE = 200.0
 _CHANNELS = 8
@@ -31,7 +32,7 @@ _MUSCLES = {
     "flexor carpi radialis": (310, (0.25, 0.15, 0.02, 0.08, 0.80)),
 }
 
-_FULL_EFFORT = 35.0  # RMS over a fully active muscle
+_FULL_EFFORT = 30.0  # RMS over a fully active muscle
 _NOISE_FLOOR = 1.2
 _REACH_DEGREES = 22.0  # a muscle this far from an electrode arrives at half its level
 _BAND_HZ = (20.0, 95.0)
@@ -41,9 +42,9 @@ _ONSET_S = 0.06
 # Standard deviations of log level, and of place.
 _PERSON_SPREAD = 0.15
 _CONTACT_SPREAD = 0.12
-_EFFORT_SPREAD = 0.25
-_PATTERN_SPREAD = 0.2
-_WANDER_SPREAD = 0.25
+_EFFORT_SPREAD = 0.35
+_PATTERN_SPREAD = 0.3
+_WANDER_SPREAD = 0.35
 _PLACE_SPREAD_DEGREES = 5.0
 
 _BLOCK_SAMPLES = 4096

@@ -1,0 +1,34 @@
+"""Accuracy floors on real recordings, with a replayed person who is 300 ms late and slips 10% of the time."""
+
+from functools import cache
+from statistics import fmean
+
+import pytest
+
+from myoloop.host import train
+from splits import SPLITS, read_people
+from support import DATA, data
+
+
+@cache
+def people(name, count):
+    data(SPLITS[name].folder)
+    return read_people(DATA, SPLITS[name])[:count]
+
+
+@pytest.mark.parametrize(("name", "count", "expected"), [("shift", 11, 0.528), ("minimal", 6, 0.697)])
+def test_the_papers_model_scores_as_an_independent_one_did(name, count, expected):
+    scores = [person.accuracy(person.paper_model()) for person in people(name, count)]
+    assert fmean(scores) == pytest.approx(expected, abs=0.015)
+
+
+@pytest.mark.parametrize(("name", "count", "floor"), [("shift", 11, 0.93), ("minimal", 6, 0.91)])
+def test_auto_recovers_accuracy_on_unseen_trials(name, count, floor):
+    scores = [
+        person.accuracy(person.adapt(person.default_model(), "auto", 0)) for person in people(name, count)
+    ]
+    assert fmean(scores) >= floor
+
+
+def test_default_settings_tell_eleven_movements_apart():
+    assert fmean(person.accuracy(train(person.calibration)) for person in people("3dc", 3)) >= 0.87
