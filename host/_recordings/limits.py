@@ -5,6 +5,8 @@ from myoloop._errors import RecordingError
 MAX_CHANNELS = 256
 MAX_RATE_HZ = 50_000
 MAX_FILE_BYTES = 2 * 2**30
+MAX_LINE_CHARACTERS = 2**18
+MAX_TAKES_IN_FILE = 20_000
 
 
 def check_channel_count(channels: int, source: str) -> None:
