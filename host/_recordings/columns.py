@@ -23,10 +23,11 @@ _NAMED_ROLES = {
         "label": r"((class|gesture|movement) )?(labels?|class|gesture|movement|motion|(re)?stimulus)"
         r"( (id|idx|index|name|number))?",
         "rep": r"(rep|(re)?repetition|trial)( (id|idx|index|number))?",
-        "other": r"((sample|frame|packet|row) )?(index|idx|id|no|nr|num|number|count|counter)"
-        r"|samples?|(sub )?frame|packet|row|(subject|participant|session|exercise)( id)?"
-        r"|(.* )?(acc(el(erometer|eration)?)?[xyz]?|gyro?(scope)?[xyz]?|mag(netometer)?[xyz]?|imu|quat(ernion)?"
-        r"|orientation|roll|pitch|yaw|markers?|trigger|events?|status|battery|eeg|ecg|eog)( .*)?|[agm] ?[xyz]",
+        "count": r"((sample|frame|packet|row) )?(index|idx|id|no|nr|num|number|count|counter)"
+        r"|samples?|(sub )?frame|packet|row|(subject|participant|session|exercise)( id)?",
+        "sensor": r"[agm] ?[xyz]"
+        r"|(.* )?((acc(el(erometer|eration)?)?|gyro?(scope)?|mag(netometer)?)[xyz]?|imu|quat(ernion)?"
+        r"|orientation|roll|pitch|yaw|markers?|trigger|events?|status|battery|eeg|ecg|eog)( .*)?",
         "emg": r"(.* )?(s?emg|exg)( .*)?|(ch|chan|channel|electrode) \d+",
     }.items()
 }
@@ -54,7 +55,7 @@ class Roles:
 def assign_roles(table: Sequence[Column], columns: Columns | None, source: str) -> Roles:
     """Follow the user's `columns` as far as they go, then the names, then the values."""
     signal, chosen = _parse_choice(columns, [column.name for column in table], source)
-    roles = dict(enumerate(_named_role(column.name) for column in table))
+    roles = dict(enumerate(map(_named_role, table)))
     roles = {i: "other" if role in chosen else role for i, role in roles.items()}
     roles |= dict.fromkeys(signal, "emg") | {i: role for role, i in chosen.items()}
     unknown = [i for i, role in roles.items() if not role]
@@ -75,12 +76,18 @@ def assign_roles(table: Sequence[Column], columns: Columns | None, source: str) 
     )
 
 
-def _named_role(name: str) -> str:
+def _named_role(column: Column) -> str:
+    name = column.name
+    if not name:
+        return ""
     if re.match(r"x ?\[s\]", name, re.IGNORECASE):
         return "time"
     bare = re.sub(r"\(.*?\)|\[.*?\]", "", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)).lower()
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
-    return next((role for role, pattern in _NAMED_ROLES.items() if pattern.fullmatch(words)), "")
+    role = next((role for role, pattern in _NAMED_ROLES.items() if pattern.fullmatch(words)), "")
+    # A title can pass for a header, and "sample" can mean the signal. No clock or counter falls so often.
+    restless = np.count_nonzero(np.diff(column.values) < 0) > max(len(column.values) / 4, 3)
+    return "" if restless and role in ("time", "count") else role
 
 
 def _find_signal(table: Sequence[Column], roles: Mapping[int, str], source: str) -> list[int]:
@@ -92,7 +99,8 @@ def _find_signal(table: Sequence[Column], roles: Mapping[int, str], source: str)
         return named  # The OpenBCI GUI calls all of its signal so.
     if named and unknown:
         raise RecordingError(
-            f"{source}: {_called(table, named[0])} is EMG, but {_called(table, unknown[0])} may or may not be. "
+            f"{source}: {_called(table, named[0])} is EMG, "
+            f"but {_called(table, unknown[0])} may or may not be. "
             f"Name the signal columns, such as --columns {_ranges(named)}."
         )
     if not named and not unknown:

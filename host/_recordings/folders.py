@@ -100,7 +100,7 @@ def _reason_to_leave_out(path: Path, name: Name | None, pattern: Pattern) -> str
 
 
 def _has_rows_of_numbers(path: Path) -> bool:
-    texts = [line.text for line in islice(read_lines(path), 2048)]
+    texts = [text for _, text in islice(read_lines(path), 2048)]
     return sum(
         len(re.findall(r"\d+", text)) >= max(len(re.findall(r"[^\W\d_]{2,}", text)) - 1, 1) for text in texts
     ) > max(len(texts) / 2, 9)

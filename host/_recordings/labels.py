@@ -64,7 +64,8 @@ def cut(
 def _check_spans(spans: Sequence[Span], source: str) -> None:
     if not spans:
         raise RecordingError(
-            f"{source} has no labels. Say how its name gives the class, such as --pattern 'x_{{rep}}_{{class}}.txt', "
+            f"{source} has no labels. Say how its name gives the class, "
+            f"such as --pattern 'x_{{rep}}_{{class}}.txt', "
             "or which column does, such as --columns label=9. If it is no recording, move it away."
         )
     if len(spans) > MAX_TAKES_IN_FILE:
@@ -75,7 +76,8 @@ def _check_spans(spans: Sequence[Span], source: str) -> None:
     for one, later in pairwise(spans):
         if later.start < one.stop - 1:
             raise RecordingError(
-                f"{source}: the annotations {one.label!r} and {later.label!r} overlap at sample {later.start:,}. "
+                f"{source}: the annotations {one.label!r} and {later.label!r} overlap at sample "
+                f"{later.start:,}. "
                 "Keep one annotation for each stretch of signal."
             )
 
@@ -110,7 +112,7 @@ def _repetitions(spans: Sequence[Span], source: str) -> list[int | None]:
 def name_classes(
     pieces: Sequence[Piece], classes: Sequence[str] | None
 ) -> tuple[list[Piece], dict[str, int | None]]:
-    """Give bare numbers the names that `classes` or other files have for them. Also gives each class's number."""
+    """Name bare numbers as `classes` or other files do. Also gives each class's number."""
     _check_exercises(pieces)
     if classes is not None:
         pieces = [_named_by_user(piece, classes) for piece in pieces]
@@ -122,7 +124,8 @@ def name_classes(
     for piece in pieces:
         if not piece.name and len(options := names[piece.number]) > 1:
             raise RecordingError(
-                f"{piece.source}: class {piece.number} could be any of {sorted(options)}, as other folders call it. "
+                f"{piece.source}: class {piece.number} could be any of {sorted(options)}, "
+                "as other folders call it. "
                 "Copy the right metadata.json into its folder."
             )
         named.append(replace(piece, name=piece.name or min(names[piece.number], default=None)))
@@ -155,7 +158,8 @@ def _named_by_user(piece: Piece, classes: Sequence[str]) -> Piece:
     if piece.number is None:
         if piece.label not in classes:
             raise RecordingError(
-                f"{piece.source}: class {piece.label!r} is not among --classes. Add it, or leave out --classes."
+                f"{piece.source}: class {piece.label!r} is not among --classes. Add it, "
+                "or leave out --classes."
             )
         return replace(piece, number=classes.index(piece.label))
     if not 0 <= piece.number < len(classes):
@@ -165,7 +169,8 @@ def _named_by_user(piece: Piece, classes: Sequence[str]) -> Piece:
         )
     if piece.name in classes and piece.name != classes[piece.number] and class_number(piece.label) is None:
         raise RecordingError(
-            f"{piece.source}: class {piece.number} is {piece.name!r} in its metadata, but {classes[piece.number]!r} "
+            f"{piece.source}: class {piece.number} is {piece.name!r} in its metadata, "
+            f"but {classes[piece.number]!r} "
             "in --classes. List the names in the order of their numbers, or leave out --classes."
         )
     return replace(piece, name=classes[piece.number])
@@ -178,8 +183,10 @@ def _check_exercises(pieces: Sequence[Piece]) -> None:
             other = first.setdefault(piece.number, piece)
             if other.exercise != piece.exercise:
                 raise RecordingError(
-                    f"Class {piece.number} is one movement in {other.source} (exercise {other.exercise}) and another in "
-                    f"{piece.source} (exercise {piece.exercise}). Read one exercise, such as --pattern '*E{other.exercise}*'."
+                    f"Class {piece.number} is one movement in {other.source} (exercise {other.exercise}) "
+                    "and another in "
+                    f"{piece.source} (exercise {piece.exercise}). Read one exercise, "
+                    f"such as --pattern '*E{other.exercise}*'."
                 )
 
 

@@ -8,7 +8,15 @@ from dataclasses import dataclass
 from myoloop._errors import RecordingError
 from myoloop.host._recordings.columns import Kind
 from myoloop.host._recordings.limits import MAX_CHANNELS
-from myoloop.host._recordings.lines import Line, is_comment, is_number, kind_of, legible, split_cells
+from myoloop.host._recordings.lines import (
+    Line,
+    is_comment,
+    is_number,
+    kind_of,
+    legible,
+    split_cells,
+    without_comments,
+)
 
 # Room for each channel's own time, accelerometer and gyroscope columns.
 _MAX_COLUMNS = 16 * MAX_CHANNELS
@@ -30,7 +38,7 @@ class Layout:
 
 
 def find_layout(head: Sequence[Line], source: str) -> Layout:
-    body = [line.text for line in head if not is_comment(line.text)]
+    body = [text for _, text in without_comments(head)]
     # The later half is past any titles.
     sample = body[len(body) // 2 :: len(body) // 32 + 1]
     separator = _separator(body, sample, source)
@@ -49,19 +57,19 @@ def find_layout(head: Sequence[Line], source: str) -> Layout:
     first = _first_row(head, separator, kinds)
     if _numbers_the_columns(head[first : first + 2], separator):
         first += 1
-    titles = [legible(line.text) for line in head[:first]]
-    data = [line for line in head[first:] if not is_comment(line.text)]
+    titles = [legible(text) for _, text in head[:first]]
+    data = without_comments(head[first:])
     if not data:
         raise RecordingError(f"{source} holds no rows of numbers below its header. Export it again.")
     if "empty" in kinds:
-        rows = [row for line in data if len(row := split_cells(line.text, separator)) == cells]
+        rows = [row for _, text in data if len(row := split_cells(text, separator)) == cells]
         for i in (i for i, kind in enumerate(kinds) if kind == "empty"):
             filled = [row[i] for row in rows if row[i]]
             kinds[i] = _usual_kind([*filled[:16], "nan"]) if filled else "empty"
     width = max(i + 1 for i, kind in enumerate(kinds) if kind != "empty")
     names = _header(head[:first], separator, width, cells, source)
     names += [""] * (width - len(names))
-    return Layout(separator, data[0].number, cells, tuple(names), tuple(kinds[: len(names)]), tuple(titles))
+    return Layout(separator, data[0][0], cells, tuple(names), tuple(kinds[: len(names)]), tuple(titles))
 
 
 def _separator(body: Sequence[str], sample: Sequence[str], source: str) -> str | None:
@@ -120,10 +128,10 @@ def _usual_kind(cells: Sequence[str]) -> Kind:
 def _first_row(head: Sequence[Line], separator: str | None, usual: Sequence[Kind]) -> int:
     """Where the samples start. A damaged first row counts as one, so that it is reported, not skipped."""
     doubtful = None
-    for i, line in enumerate(head):
-        if is_comment(line.text):
+    for i, (_, text) in enumerate(head):
+        if is_comment(text):
             continue
-        kinds = [kind_of(cell) for cell in split_cells(line.text, separator)]
+        kinds = [kind_of(cell) for cell in split_cells(text, separator)]
         numbers, words = kinds.count("number"), kinds.count("text")
         fits = all(
             kind == other or "empty" in (kind, other) for kind, other in zip(kinds, usual, strict=False)
@@ -145,8 +153,10 @@ def _numbers_the_columns(lines: Sequence[Line], separator: str | None) -> bool:
     """Whether the first line is a header of 0, 1, 2, ..., as pandas writes for unnamed columns."""
     if len(lines) < 2:
         return False
-    first, second = (split_cells(line.text, separator) for line in lines)
+    first, second = (split_cells(text, separator) for _, text in lines)
     numbers = [cell for cell in first if is_number(cell)]
+    if len(first) != len(second):
+        return False
     if not any(numbers == [str(i + start) for i in range(len(numbers))] for start in (0, 1)):
         return False
     if len(numbers) > 3:
@@ -157,14 +167,14 @@ def _numbers_the_columns(lines: Sequence[Line], separator: str | None) -> bool:
 
 def _header(above: Sequence[Line], separator: str | None, width: int, cells: int, source: str) -> list[str]:
     units: list[str] = []
-    for line in reversed(above):
-        text = re.sub(r"^\s*(#+|%+|//) ?(?=[^,;\t])", "", legible(line.text))
+    for number, line in reversed(above):
+        text = re.sub(r"^\s*(#+|%+|//) ?(?=[^,;\t])", "", legible(line))
         names = split_cells(text if separator else re.sub(r" +(?=[\[(])", "", text), separator)
         if separator is None and len(names) != width:
             names = re.split(r"\s{2,}|\t|, ?", text.strip())
         while names and not names[-1]:
             names.pop()
-        if len(names) > 1 and all(_UNIT.fullmatch(name) for name in names) and line is not above[0]:
+        if len(names) > 1 and all(_UNIT.fullmatch(name) for name in names) and number != above[0][0]:
             units = units or names
             continue
         if len(names) == width - 1 and names and names[0] and text.startswith('"'):
@@ -172,9 +182,9 @@ def _header(above: Sequence[Line], separator: str | None, width: int, cells: int
         if width <= len(names) <= cells:
             units += [""] * (len(names) - len(units))
             return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
-        if separator and len(names) > 2 and not is_comment(line.text) and _are_names(names):
+        if separator and len(names) > 2 and not is_comment(line) and _are_names(names):
             raise RecordingError(
-                f"{source}, line {line.number}: the header names {len(names)} columns, but the lines below "
+                f"{source}, line {number}: the header names {len(names)} columns, but the lines below "
                 f"have {width} values. Mend the header, or put # before it if it is a title."
             )
     return []

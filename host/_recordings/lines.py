@@ -4,9 +4,8 @@ import codecs
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from myoloop._errors import RecordingError
 from myoloop.host._recordings.columns import Kind
@@ -22,16 +21,16 @@ _MARKS = {
 _TYPOGRAPHY = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0xFEFF: None, 0x200B: None}
 _NUMBER = re.compile(r"[-+]?((\d+([.,]\d+)*\.?|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _STAMP = re.compile(
-    r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d+ days?)?[ T]?(\d\d?:\d\d(:\d\d)?([.,:]\d+)?)?( ?[AP]M|Z| UTC| ?[-+]\d\d:?\d\d)?"
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d+ days?)?[ T]?"
+    r"(\d\d?:\d\d(:\d\d)?([.,:]\d+)?)?( ?[AP]M|Z| UTC| ?[-+]\d\d:?\d\d)?"
 )
 # A spreadsheet's error values also begin with "#", and they are cells.
 _COMMENT = re.compile(r'\s*"?(%|//|#(?!N/A|DIV/0|NUM!|VALUE!|REF!|NAME\?|#{3,}[,;\t]))')
 _EMPTY = ' \t,;|"\x1a'
 
 
-class Line(NamedTuple):
-    number: int
-    text: str
+# A line's number and its text. A plain tuple, since there are millions.
+Line = tuple[int, str]
 
 
 def read_lines(path: Path) -> Iterator[Line]:
@@ -57,7 +56,7 @@ def read_lines(path: Path) -> Iterator[Line]:
                     "Give one line for each sample and one column for each channel."
                 )
             rest = lines.pop() if chunk else ""
-            yield from (Line(i, line) for i, line in enumerate(lines, number + 1) if line.strip(_EMPTY))
+            yield from [line for line in enumerate(lines, number + 1) if line[1].strip(_EMPTY)]
             number += len(lines)
             if not chunk:
                 return
@@ -82,6 +81,10 @@ def legible(text: str) -> str:
 
 def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
+
+
+def without_comments(lines: Sequence[Line]) -> list[Line]:
+    return [line for line in lines if line[1][0] in "-0123456789" or not is_comment(line[1])]
 
 
 def split_cells(text: str, separator: str | None) -> list[str]:

@@ -31,7 +31,8 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
     first = recordings.takes[0].source
     if recordings.channels != model.channels:
         raise RecordingError(
-            f"{first}: {recordings.channels} channels, but the model has {model.channels}. Use the same electrodes."
+            f"{first}: {recordings.channels} channels, but the model has {model.channels}. "
+            "Use the same electrodes."
         )
     if not same_rate(recordings.rate, model.rate):
         raise RecordingError(
@@ -65,7 +66,8 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
         if by_name and not bare and class_number(renamed[name]) is None:
             # The other names agree, so this one may be another movement.
             warnings.warn(
-                f"{sources[name]}: {name!r} is taken as the model's {renamed[name]!r}, as both are class {number}.",
+                f"{sources[name]}: {name!r} is taken as the model's {renamed[name]!r}, "
+                f"as both are class {number}.",
                 stacklevel=2,
             )
     classes = tuple(name for name in model.classes if name in renamed.values())

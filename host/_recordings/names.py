@@ -81,7 +81,7 @@ def _compile(pattern: str) -> re.Pattern[str]:
 
 
 def read_class_names(folder: Path) -> dict[int, str]:
-    """The names in LibEMG's metadata.json (a record for each file) or collection_details.json (a class_map)."""
+    """The names in LibEMG's metadata.json (a record a file) or collection_details.json (a class_map)."""
     names: dict[int, str] = {}
     for path in (folder / "metadata.json", folder / "collection_details.json"):
         with system_errors(path):

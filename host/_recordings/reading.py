@@ -91,6 +91,7 @@ def _check_for_label_column(pieces: Sequence[Piece]) -> None:
     for channel in np.flatnonzero(np.all(firsts == numbers, axis=0)):
         if firsts.shape[1] > 1 and all(np.all(piece.samples[:, channel] == piece.number) for piece in pieces):
             raise RecordingError(
-                f"{pieces[0].source}: channel {channel + 1} holds the class number, here and in every other file. "
+                f"{pieces[0].source}: channel {channel + 1} holds the class number, "
+                "here and in every other file. "
                 "Name the signal columns with --columns, such as --columns 1-8."
             )

@@ -108,7 +108,8 @@ class Recordings:
         return int(self.takes[0].samples.shape[1])
 
     def __repr__(self) -> str:
-        return f"<Recordings: {len(self.takes)} takes of {self.classes}, {self.channels} channels, {self.rate:g} Hz>"
+        signal = f"{self.channels} channels at {self.rate:g} Hz"
+        return f"<Recordings: {len(self.takes)} takes of {self.classes}, {signal}>"
 
 
 def class_order(name: str, number: int | None) -> tuple[bool, int, str]:

@@ -17,15 +17,15 @@ from myoloop.host._recordings.layout import Layout, find_layout
 from myoloop.host._recordings.lines import (
     MISSING,
     Line,
-    is_comment,
     is_number,
     legible,
     read_lines,
     split_cells,
+    without_comments,
 )
 from myoloop.host._recordings.takes import as_samples
 
-_HEAD_LINES = 2048
+_HEAD_LINES = 1024
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 _STATED_RATE = re.compile(
@@ -44,20 +44,16 @@ def open_text(path: Path, columns: Columns | None) -> Contents:
             f"{path}: this OpenBCI file has no header to tell EMG from accelerometer columns. "
             "Name the signal columns, such as --columns 2-9 for a Cyton."
         )
-    head = _rows([line for line in head if line.number >= layout.first_row])
+    head = without_comments([line for line in head if line[0] >= layout.first_row])
     roles = assign_roles(_Table(str(path), layout).describe(head), columns, str(path))
     table = _Table(str(path), layout, _decimal_mark(head, layout, roles.signal, str(path)))
 
     def blocks() -> Iterator[Block]:
         for batch in chain([head], iter(lambda: list(islice(lines, BLOCK_ROWS)), [])):
-            if rows := _rows(batch):
+            if rows := without_comments(batch):
                 yield table.block(rows, roles)
 
     return Contents(blocks(), len(roles.signal), _rate(layout, roles, str(path)))
-
-
-def _rows(lines: Sequence[Line]) -> list[Line]:
-    return [line for line in lines if line.text[0] in "-0123456789" or not is_comment(line.text)]
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,7 @@ class _Table:
     decimal_mark: str = ""
 
     def describe(self, rows: Sequence[Line]) -> list[Column]:
-        """Each column with its first values. A bad cell matters only once its column is known to be signal."""
+        """Each column with its first values. A bad cell matters only if its column proves to be signal."""
         names, kinds = self.layout.names, self.layout.kinds
         numeric = [i for i, kind in enumerate(kinds) if kind == "number"]
         quick = self._quickly(rows, numeric, comma=False)
@@ -101,13 +97,13 @@ class _Table:
     def _quickly(self, rows: Sequence[Line], wanted: Sequence[int], *, comma: bool) -> Values | None:
         """NumPy's parser, for lines with nothing odd in them; else None."""
         separator, cells = self.layout.separator, self.layout.cells
-        texts = [row.text for row in rows]
+        texts = [text for _, text in rows]
         counts = {text.count(separator) + 1 if separator else len(text.split()) for text in texts}
         if counts != {cells} or '"' in "".join(texts) or (comma and separator == ",") or not wanted:
             return None
-        if spare := cells - len(self.layout.names):
-            if not all(text.rstrip(" ").endswith((separator or "") * spare) for text in texts):
-                return None
+        ending = (separator or "") * (cells - len(self.layout.names))
+        if ending and not all(text.rstrip(" ").endswith(ending) for text in texts):
+            return None
         if comma:
             texts = [text.translate(_SWAP_MARKS) for text in texts]
         try:
@@ -116,7 +112,7 @@ class _Table:
             return None
 
     def _cells(self, line: Line) -> list[str]:
-        cells = split_cells(line.text, self.layout.separator)
+        cells = split_cells(line[1], self.layout.separator)
         width = len(self.layout.names)
         # Where lines end in a separator, one that is a cell short has lost a value, not its separator.
         short = len(cells) == width < self.layout.cells and not cells[-1]
@@ -124,7 +120,7 @@ class _Table:
             while cells and not cells[-1]:
                 cells.pop()
             raise RecordingError(
-                f"{self.source}, line {line.number}: {len(cells)} value{'s' * (len(cells) != 1)}, "
+                f"{self.source}, line {line[0]}: {len(cells)} value{'s' * (len(cells) != 1)}, "
                 f"but the other lines have {width}. Mend or remove the line."
             )
         return cells[:width]
@@ -144,7 +140,7 @@ class _Table:
             else "Mend the cell, or leave it empty if the sample is missing."
         )
         raise RecordingError(
-            f"{self.source}, line {line.number}, column {column + 1}: "
+            f"{self.source}, line {line[0]}, column {column + 1}: "
             f"cannot read {legible(cell)[:40]!r} as a number. {advice}"
         )
 
@@ -157,7 +153,7 @@ class _Table:
             # Western words have an accent here and there; whole words of high bytes are another script.
             if re.search("[\udc80-\udcff]{3}|[\udc80-\udc9b]", word):
                 raise RecordingError(
-                    f"{self.source}, line {rows[words.index(word)].number}: the label {spelling[:40]!r} is in an "
+                    f"{self.source}, line {rows[words.index(word)][0]}: the label {spelling[:40]!r} is in an "
                     "unknown encoding. Save the file as UTF-8."
                 )
         return np.array([spelled[word] for word in words], dtype=object)
@@ -171,15 +167,15 @@ def _leniently(cell: str) -> float:
 
 
 def _decimal_mark(rows: Sequence[Line], layout: Layout, signal: Sequence[int], source: str) -> str:
-    text = "".join(row.text for row in rows)
+    text = "".join(text for _, text in rows)
     if layout.separator == "," and '"' not in text:
         return "."
     if "," not in text and "." not in text:
         return ""
     cells = [
-        (row.number, cells[i])
-        for row in rows
-        for cells in [split_cells(row.text, layout.separator)]
+        (number, cells[i])
+        for number, line in rows
+        for cells in [split_cells(line, layout.separator)]
         for i in signal
     ]
     marked = [(number, cell) for number, cell in cells if "," in cell or "." in cell]
