@@ -1,0 +1,105 @@
+"""A model as plain arrays, which is how trainers build one and exporters read one."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._names import KINDS
+from myoloop.core import format as fmt
+
+Floats = NDArray[np.float32]
+
+
+def no_floats() -> Floats:
+    return np.zeros(0, np.float32)
+
+
+@dataclass(frozen=True)
+class Feature:
+    kind: int
+    rows: int = 1
+    log_floor: float = 0.0
+
+    @property
+    def name(self) -> str:
+        order = str(self.rows) if self.kind == fmt.AR and self.rows != 4 else ""
+        return ("log_" if self.log_floor else "") + KINDS[self.kind] + order
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """Everything between the samples and the feature vector. Lengths are in samples."""
+
+    channels: int
+    rate: float
+    window: int
+    step: int
+    features: tuple[Feature, ...]
+    biquads: tuple[tuple[float, ...], ...] = ()  # b0, b1, b2, a1, a2
+    zc_threshold: float = 0.0
+    ssc_threshold: float = 0.0
+    wamp_threshold: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return self.channels * sum(feature.rows for feature in self.features)
+
+    def twiddles(self) -> Floats:
+        """exp(-2 pi i k / points) for the lower half of the FFT, as (real, imaginary) pairs. Empty if unused."""
+        if not any(feature.kind in (fmt.MNF, fmt.MDF) for feature in self.features):
+            return no_floats()
+        points = 1 << (self.window - 1).bit_length()
+        return np.exp(-2j * np.pi * np.arange(points // 2) / points).astype(np.complex64).view(np.float32)
+
+
+@dataclass(frozen=True)
+class Movement:
+    name: str
+    number: int = fmt.NONE
+    opposite: int = fmt.NONE
+    effort_low: float = 0.0
+    effort_high: float = 0.0
+    windows: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    kind: int
+    inputs: int
+    outputs: int
+    values: Floats  # Two-dimensional, in the order of the file.
+    activation: int = fmt.LINEAR
+    taps: int = 0
+
+    @staticmethod
+    def standardise(centre: NDArray[Any], scale: NDArray[Any]) -> "Layer":
+        return Layer(fmt.STANDARDISE, len(centre), len(centre), np.stack([centre, scale]).astype(np.float32))
+
+    @staticmethod
+    def dense(weights: NDArray[Any], bias: NDArray[Any], activation: int = fmt.LINEAR) -> "Layer":
+        """`weights` is (inputs, outputs)."""
+        values = np.vstack([weights, bias]).astype(np.float32)
+        return Layer(fmt.DENSE, weights.shape[0], weights.shape[1], values, activation)
+
+    @staticmethod
+    def shape(kind: int, inputs: int, outputs: int, taps: int) -> tuple[int, int]:
+        return (2, inputs) if kind == fmt.STANDARDISE else (inputs + 1, outputs)
+
+
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    front_end: FrontEnd
+    movements: tuple[Movement, ...]
+    layers: tuple[Layer, ...]
+    output: int = fmt.SOFTMAX
+    rest: int = fmt.NONE
+    ring: bool = False
+    votes: int = 1
+    reject_below: float = 0.0
+    smoothing: float = 0.0
+    shrinkage: float = 0.0
+    statistics: Floats = field(default_factory=no_floats)  # Class means, then the pooled covariance.
+    memory: Floats = field(default_factory=no_floats)
+    notes: dict[str, Any] = field(default_factory=dict)

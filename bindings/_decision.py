@@ -1,0 +1,101 @@
+"""What the decoder says about one window."""
+
+import struct
+from typing import Any
+
+import numpy as np
+
+from myoloop._blueprint import Floats
+from myoloop._model import Model
+from myoloop.core import state
+
+FAULTS = (None, "bad_samples")
+_HEAD = state.Decision.BYTES
+
+
+def record_dtype(model: Model) -> np.dtype[np.void]:
+    """The core's record of a decision, for NumPy."""
+    values = [("scores", "<f4", (len(model.classes),)), ("vector", "<f4", (model._plan.front_end.size,))]
+    return np.dtype([*state.Decision.DTYPE.descr, *values])
+
+
+class Labels(dict[bytes, str]):
+    """A label for the first eight bytes of a record: its class and its mask of simultaneous movements."""
+
+    def __init__(self, model: Model) -> None:
+        self.classes, self._rest = model.classes, model.rest
+
+    def __missing__(self, key: bytes) -> str:
+        index, active = struct.unpack("<ii", key)
+        if active:
+            return "+".join(name for k, name in enumerate(self.classes) if active >> k & 1)
+        self[key] = self._rest if index < 0 else self.classes[index]
+        return self[key]
+
+
+def _field(name: str, code: str) -> Any:
+    read, offset = struct.Struct(f"<{code}").unpack_from, state.Decision.FIELDS[name].offset
+    return lambda record: read(record, offset)[0]
+
+
+_confidence, _speed = _field("confidence", "f"), _field("speed", "f")
+_fault, _rejected, _classes = _field("fault", "i"), _field("rejected", "i"), _field("classes", "i")
+
+
+class Decision:
+    """One step's result. It owns its numbers, so it stays valid after later pushes.
+
+    `label` is a class name, after rejection and voting, with simultaneous movements joined by `+`.
+    `end` is how many samples had been pushed when the window closed.
+    """
+
+    __slots__ = ("_record", "end", "label")
+
+    def __init__(self, label: str, end: int, record: bytes) -> None:
+        self.label = label
+        self.end = end
+        self._record = record
+
+    @property
+    def scores(self) -> Floats:
+        """A score from 0 to 1 for each of the model's classes, before rejection and voting."""
+        return np.frombuffer(self._record, np.float32, _classes(self._record), _HEAD).copy()
+
+    @property
+    def features(self) -> Floats:
+        """Each of the model's features in turn, for each channel."""
+        return np.frombuffer(self._record, np.float32, -1, _HEAD + 4 * _classes(self._record)).copy()
+
+    @property
+    def confidence(self) -> float:
+        """The highest score; with independent outputs, how sure the least sure of them is."""
+        return float(_confidence(self._record))
+
+    @property
+    def speed(self) -> float:
+        """From 0 to 1, in proportion to effort. It is 0 at rest."""
+        return float(_speed(self._record))
+
+    @property
+    def rejected(self) -> bool:
+        """Whether this window voted for rest because its confidence was too low."""
+        return bool(_rejected(self._record))
+
+    @property
+    def fault(self) -> str | None:
+        """Why the decoder is holding still, such as `"bad_samples"`, or None."""
+        return FAULTS[int(_fault(self._record))]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Decision) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[str, int, bytes]:
+        return self.label, self.end, self._record
+
+    def __repr__(self) -> str:
+        fault = f", fault={self.fault!r}" if self.fault else ""
+        numbers = f"confidence={self.confidence:.3f}, speed={self.speed:.2f}, end={self.end}"
+        return f"Decision({self.label!r}, {numbers}{fault})"

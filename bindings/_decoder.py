@@ -1,0 +1,104 @@
+"""Samples in, decisions out."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from myoloop._decision import Decision, Labels
+from myoloop._engines import Engine
+from myoloop._engines.compiled import NumbaEngine
+from myoloop._errors import ModelError, MyoloopError
+from myoloop._model import Model
+
+
+def checked_samples(samples: ArrayLike, channels: int) -> NDArray[Any]:
+    """`samples` as a real array of shape (n, channels), or the reason why not."""
+    try:
+        array = np.asarray(samples)
+    except (ValueError, TypeError) as error:
+        raise MyoloopError(f"Samples must be an array of shape (n, {channels}): {error}") from error
+    if array.dtype.kind not in "fiub":
+        raise MyoloopError(f"Samples must be real numbers, not {array.dtype}.")
+    if array.shape == (0,):
+        return array.reshape(0, channels)
+    if array.ndim != 2:
+        raise MyoloopError(
+            f"Samples must have the shape (n, {channels}), a row for each sample of the model's "
+            f"{channels} channels, not {array.shape}."
+        )
+    if array.shape[1] != channels:
+        hint = " Transpose them, so that each row is one sample." if array.shape[0] == channels else ""
+        raise MyoloopError(f"The samples have {array.shape[1]} channels, but the model has {channels}.{hint}")
+    return array
+
+
+class Decoder:
+    """Runs a model on a stream of samples, in fixed memory. Use each decoder from one thread at a time."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = _checked_model(model)
+        self._channels = model.channels
+        self.reset()
+
+    @property
+    def model(self) -> Model:
+        """The model in use."""
+        return self._model
+
+    def reset(self) -> None:
+        """Forget every sample, as if the decoder were new."""
+        self._engine: Engine = NumbaEngine(self._model)
+        self._labels = Labels(self._model)
+        self._end = 0
+        self._await_window()
+
+    def _await_window(self) -> None:
+        self._due = np.zeros((self._model.window_samples, self._channels), np.float32)
+        self._step = self._due[: self._model.step_samples]
+        self._held = 0
+
+    def swap(self, model: Model) -> None:
+        """Use `model` from the next decision on. If its filters, window or features differ, a window fills anew."""
+        old = self._model
+        if (_checked_model(model).channels, model.rate) != (old.channels, old.rate):
+            raise ModelError(
+                f"The new model is for {model.channels} channels at {model.rate:g} Hz, "
+                f"but the decoder runs {old.channels} at {old.rate:g} Hz."
+            )
+        restarted = self._engine.swap(model)
+        self._model, self._labels = model, Labels(model)
+        if restarted:
+            self._end += self._held
+            self._await_window()
+
+    def push(self, samples: ArrayLike) -> list[Decision]:
+        """Take samples of shape (n, channels), and return the decisions that they complete.
+
+        The first comes when a window is full, then one each step, however the samples are cut into blocks.
+        Windows that hold NaN or infinite samples give rest, with a `fault`.
+        """
+        block = checked_samples(samples, self._channels)
+        decisions = []
+        start, count = 0, len(block)
+        while start < count:
+            due, held = self._due, self._held
+            stop = start + len(due) - held
+            if stop > count:
+                due[held : held + count - start] = block[start:]
+                self._held = held + count - start
+                break
+            due[held:] = block[start:stop]
+            record = self._engine.decide(due)
+            self._due, self._held, start = self._step, 0, stop
+            self._end += len(due)
+            decisions.append(Decision(self._labels[record[:8]], self._end, record))
+        return decisions
+
+
+def _checked_model(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"A decoder needs a Model, not {type(model).__name__}. Model.load reads one from a file."
+        )
+    return model

@@ -1,0 +1,60 @@
+"""The core, compiled by Numba for this machine."""
+
+import numpy as np
+
+from myoloop._blueprint import Floats
+from myoloop._decision import record_dtype
+from myoloop._model import Model
+from myoloop._packing import Block, aligned, sealed
+from myoloop.core import adaptation, entries
+
+
+def started_arena(model: Model) -> Block:
+    """A fresh arena. It points into the model, which the caller must keep alive."""
+    arena = aligned(model._host_arena_bytes)
+    entries.load(arena, model._block, True)
+    return arena
+
+
+class NumbaLearner:
+    def __init__(self, model: Model, strategy: int, confidence: float) -> None:
+        self._memory = aligned(model._learner_bytes)
+        self._no_context = np.zeros(1, np.uint8)
+        entries.start_learner(self._memory, model._block, strategy, confidence)
+
+    def learn(self, record: bytes, allowed: Block | None) -> bool:
+        context = self._no_context if allowed is None else allowed
+        return entries.learn(self._memory, np.frombuffer(record, np.uint8), context, allowed is not None) == 1
+
+    def model_bytes(self) -> bytes:
+        return sealed(self._memory[adaptation.Learner.BYTES :])
+
+
+class NumbaEngine:
+    learner = NumbaLearner
+
+    def __init__(self, model: Model) -> None:
+        self._arena = started_arena(model)
+        self._use(model)
+
+    def _use(self, model: Model) -> None:
+        self._model = model
+        self._record = np.zeros(record_dtype(model).itemsize, np.uint8)
+
+    def decide(self, samples: Floats) -> bytes:
+        entries.decode(self._arena, samples, self._record)
+        return self._record.tobytes()
+
+    def swap(self, model: Model) -> bool:
+        if model._host_arena_bytes > self._arena.size:
+            larger = aligned(model._host_arena_bytes)
+            larger[: self._arena.size] = self._arena
+            self._arena = larger
+        restarted = entries.load(self._arena, model._block, False)
+        self._use(model)
+        return restarted
+
+    def __reduce__(self) -> str:
+        raise TypeError(
+            "A Decoder cannot be copied or sent to another process. Make one from its model there."
+        )

@@ -1,0 +1,159 @@
+"""A trained model: one read-only block of parameters, the same on disk, on the host and on a device."""
+
+import hashlib
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint
+from myoloop._errors import ModelError
+from myoloop._files import StrPath, write_atomically
+from myoloop._packing import aligned, header_of, pack, unpack
+from myoloop._refusals import REASONS
+from myoloop.core import entries, status
+from myoloop.core import format as fmt
+
+
+class Model:
+    """Filters, features and a classifier for one person. It never changes: adapting makes new models.
+
+    Get one from `myoloop.host.train`, `Model.load` or `Model.from_bytes`.
+    """
+
+    def __init__(self, content: bytes, *, _place: str = "Model") -> None:
+        if not isinstance(content, bytes | bytearray | memoryview):
+            raise ModelError(
+                f"A model is made from bytes, not {type(content).__name__}. Model.load reads a file."
+            )
+        content = bytes(content)
+        if not content.startswith(b"MYOL"[: len(content)]):
+            raise ModelError(f"{_place}: {REASONS[status.NOT_A_MODEL]}")
+        if len(content) > fmt.MAX_BYTES:
+            raise ModelError(f"{_place}: larger than the {fmt.MAX_BYTES >> 20} MiB that a model can be.")
+        self._block = aligned(len(content))
+        self._block[:] = np.frombuffer(content, np.uint8)
+        self._block.flags.writeable = False
+        code, self._host_arena_bytes, self._arena_bytes, self._learner_bytes = entries.check(self._block)
+        if code == status.OK and header_of(self._block)["size"] != len(content):
+            code = status.BAD_LAYOUT
+        if code != status.OK:
+            raise ModelError(f"{_place}: {REASONS[code]}")
+        try:
+            self._plan = unpack(self._block)
+        except (ValueError, RecursionError) as error:
+            raise ModelError(f"{_place}: the model is damaged: its text is malformed ({error}).") from error
+
+    @classmethod
+    def _from_plan(cls, plan: Blueprint) -> "Model":
+        return cls(pack(plan))
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Model":
+        """The model whose file holds `content`. Raises ModelError unless all of it is sound."""
+        return cls(content)
+
+    @classmethod
+    def load(cls, path: StrPath) -> "Model":
+        """Read a model file. Raises ModelError unless all of it is sound."""
+        try:
+            with Path(path).open("rb") as file:
+                content = file.read(4)
+                if content == b"MYOL":
+                    content += file.read(fmt.MAX_BYTES)
+        except OSError as error:
+            raise ModelError(f"Cannot read the model {path}: {error.strerror or error}.") from error
+        return cls(content, _place=str(path))
+
+    def to_bytes(self) -> bytes:
+        return self._block.tobytes()
+
+    def save(self, path: StrPath) -> None:
+        """Write the model in one step: if that fails, a file that was there stays whole."""
+        write_atomically(path, self.to_bytes())
+
+    @cached_property
+    def model_id(self) -> str:
+        """16 hex digits that identify the file's content."""
+        return hashlib.blake2s(self._block.data).hexdigest()[:16]
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The movements' names, in the order of a decision's scores."""
+        return tuple(movement.name for movement in self._plan.movements)
+
+    @property
+    def class_numbers(self) -> tuple[int | None, ...]:
+        """The number that each class had in the recordings, if any."""
+        return tuple(None if each.number == fmt.NONE else each.number for each in self._plan.movements)
+
+    @property
+    def rest(self) -> str:
+        """The label for no movement. It is one of `classes`, unless the model has no rest class."""
+        return "rest" if self._plan.rest == fmt.NONE else self._plan.movements[self._plan.rest].name
+
+    @property
+    def rate(self) -> float:
+        """Samples a second."""
+        return float(str(np.float32(self._plan.front_end.rate)))
+
+    @property
+    def channels(self) -> int:
+        return self._plan.front_end.channels
+
+    @property
+    def window_samples(self) -> int:
+        return self._plan.front_end.window
+
+    @property
+    def step_samples(self) -> int:
+        return self._plan.front_end.step
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The features' names. Each fills one or more rows of `channels` values in a decision's features."""
+        return tuple(feature.name for feature in self._plan.front_end.features)
+
+    @property
+    def filters(self) -> tuple[str, ...]:
+        """The filters, in words."""
+        described = self._plan.notes.get("filters")
+        return tuple(map(str, described)) if isinstance(described, list) else ()
+
+    @property
+    def classifier(self) -> str:
+        return str(self._plan.notes.get("classifier", "unnamed"))
+
+    @property
+    def ring(self) -> bool:
+        """Whether the channels circle the arm, evenly and in order."""
+        return self._plan.ring
+
+    @property
+    def votes(self) -> int:
+        """How many decisions the majority vote spans."""
+        return self._plan.votes
+
+    @property
+    def reject_below(self) -> float:
+        """The confidence under which a decision becomes rest."""
+        return float(str(np.float32(self._plan.reject_below)))
+
+    @property
+    def arena_bytes(self) -> int:
+        """The memory that a device needs to decode with this model."""
+        return self._arena_bytes
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and np.array_equal(self._block, other._block)
+
+    def __hash__(self) -> int:
+        return hash(self.model_id)
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes]]:
+        """Copies, and transfers to other processes, go through the checked file format."""
+        return Model, (self.to_bytes(),)
+
+    def __repr__(self) -> str:
+        signal = f"{self.channels} channels at {self.rate:g} Hz"
+        return f"<Model {self.model_id}: {self.classifier}, {signal}, {len(self.classes)} classes>"

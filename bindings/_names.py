@@ -1,0 +1,13 @@
+"""The names that users choose among. It imports nothing, so that help text is quick."""
+
+STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
+CLASSIFIERS = ("lda",)
+
+# In the order of the core's numbers for them.
+KINDS = ("mav", "wl", "zc", "ssc", "rms", "wamp", "var", "ar", "mnf", "mdf", "tdpsd")
+FEATURES = (*KINDS, "ar6", *(f"log_{name}" for name in KINDS[: KINDS.index("ar")]))
+FEATURE_SETS = {
+    "auto": ("log_mav", "log_wl"),
+    "hudgins": ("mav", "zc", "ssc", "wl"),
+    "log_hudgins": ("log_mav", "log_zc", "log_ssc", "log_wl"),
+}

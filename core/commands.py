@@ -1,0 +1,99 @@
+"""From scores to a command: smoothing, rejection, majority vote and proportional speed."""
+
+from myoloop.core import format as fmt
+from myoloop.core.dialect import Floats, Ints, inline, kernel
+from myoloop.core.elementary import argmax, clear
+from myoloop.core.format import Header, Movement, feature_total
+from myoloop.core.state import NO_FAULT, Decision, State, scores_of
+
+
+@inline
+def _smooth(state: State, model: Header, scores: Floats) -> Floats:
+    """An exponential moving average of the scores (Bicer et al. 2024, equation 4)."""
+    keep = model.smoothing if state.smoothed else 0.0
+    for k in range(model.classes):
+        state.average[k] = keep * state.average[k] + (1.0 - keep) * scores[k]
+    state.smoothed = 1
+    return state.average
+
+
+@kernel
+def movements_in(model: Header, scores: Floats) -> int:
+    """A bit for each sigmoid above one half that outscores its opposite. No bits if rest outscores all."""
+    if argmax(scores, model.classes) == model.rest:
+        return 0
+    active = 0
+    for k in range(model.classes):
+        rival = model.movements[k].opposite
+        if k != model.rest and scores[k] > 0.5 and (rival < 0 or scores[k] > scores[rival]):
+            active |= 1 << k
+    return active
+
+
+@kernel
+def majority(ballots: Ints, count: int) -> int:
+    """The commonest of `ballots`, newest first. The newest wins a tie."""
+    winner, most = ballots[0], 0
+    for i in range(count):
+        votes = 0
+        for j in range(i, count):
+            votes += ballots[j] == ballots[i]
+        if votes > most:
+            winner, most = ballots[i], votes
+    return winner
+
+
+@inline
+def _vote(state: State, model: Header, ballot: int) -> int:
+    state.voted = min(state.voted + 1, model.votes)
+    for i in range(state.voted):
+        state.ballots[i], ballot = ballot, state.ballots[i]
+    return majority(state.ballots, state.voted)
+
+
+@inline
+def _speed(movement: Movement, effort: float) -> float:
+    """Linear between the class's two efforts (Campbell et al. 2024, after Scheme et al. 2014)."""
+    if effort >= movement.effort_high:
+        return 1.0
+    if effort <= movement.effort_low:
+        return 0.0
+    return (effort - movement.effort_low) / (movement.effort_high - movement.effort_low)
+
+
+@kernel
+def command(state: State, model: Header, decision: Decision) -> None:
+    """Complete a decision whose scores and effort are written."""
+    scores = _smooth(state, model, scores_of(decision)) if model.smoothing > 0.0 else scores_of(decision)
+    if model.output == fmt.SOFTMAX:
+        ballot, still = argmax(scores, model.classes), model.rest
+        confidence = scores[ballot]
+    else:
+        ballot, still, confidence = movements_in(model, scores), 0, 1.0
+        for k in range(model.classes):
+            confidence = min(confidence, max(scores[k], 1.0 - scores[k]))
+    decision.fault, decision.confidence = NO_FAULT, confidence
+    decision.rejected = int(confidence < model.reject_below)
+    if decision.rejected:
+        ballot = still
+    if model.votes > 1:
+        ballot = _vote(state, model, ballot)
+    label, active = ballot, 0
+    if model.output == fmt.SIGMOID:
+        label, active = model.rest, ballot
+        for k in range(model.classes):
+            if active >> k & 1 and (label == model.rest or scores[k] > scores[label]):
+                label = k
+    decision.label, decision.active = label, active
+    decision.speed = 0.0 if label == model.rest else _speed(model.movements[label], decision.effort)
+
+
+@kernel
+def hold_still(state: State, model: Header, decision: Decision, fault: int) -> None:
+    """Make the decision rest, at once: neither the vote nor the smoothing may outlast a fault."""
+    clear(scores_of(decision), model.classes + feature_total(model))
+    if model.rest >= 0:
+        scores_of(decision)[model.rest] = 1.0
+    decision.label, decision.active, decision.fault, decision.rejected = model.rest, 0, fault, 0
+    decision.confidence = decision.speed = decision.effort = 0.0
+    state.voted = state.smoothed = 0

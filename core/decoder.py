@@ -1,0 +1,140 @@
+"""The decoder: samples in, a decision each step out, and new parameters swapped in between two of them."""
+
+from myoloop.core import status
+from myoloop.core.commands import command, hold_still
+from myoloop.core.dialect import LANES, Floats, distance, inline, kernel
+from myoloop.core.elementary import clear, copy, same
+from myoloop.core.features import can_extract, extract, take_step
+from myoloop.core.format import Feature, Header, feature_total
+from myoloop.core.network import classify
+from myoloop.core.state import BAD_SAMPLES, State, arena_bytes, features_of, lay_out, scores_of
+
+MARK = int.from_bytes(b"MYOD", "little")
+
+
+@kernel
+def fits(model: Header, capacity: int) -> int:
+    """OK if this program can run a checked model in `capacity` bytes."""
+    if not can_extract(model):
+        return status.MISSING_KERNEL
+    return status.OK if arena_bytes(model, LANES) <= capacity else status.SHORT_ARENA
+
+
+@inline
+def _attach(state: State, model: Header, needed: int) -> None:
+    """Point a laid-out arena at its model, with no votes cast."""
+    clear(state.ballots, (needed - distance(state, state.ballots)) >> 2)
+    state.model, state.voted, state.smoothed = model, 0, 0
+    state.decision.classes, state.decision.features = model.classes, feature_total(model)
+    state.decision.label = model.rest
+
+
+@kernel
+def start(state: State, capacity: int, model: Header) -> None:
+    """Begin with no samples, for a checked model that `fits`."""
+    needed = arena_bytes(model, LANES)
+    clear(state, needed >> 2)
+    lay_out(state, model, LANES)
+    _attach(state, model, needed)
+    state.mark, state.capacity = MARK, capacity
+    # The first step is shortened so that a later one ends with the first window.
+    state.waiting = (model.window - 1) // model.step
+    state.filled = state.first = (state.waiting + 1) * model.step - model.window
+
+
+@kernel
+def same_features(old: Header, new: Header) -> bool:
+    """Whether two models turn the same samples into the same features."""
+    return (
+        old.channels == new.channels
+        and old.window == new.window
+        and old.step == new.step
+        and old.zc_threshold == new.zc_threshold
+        and old.ssc_threshold == new.ssc_threshold
+        and old.wamp_threshold == new.wamp_threshold
+        and old.twiddle_count == new.twiddle_count
+        and old.biquad_count == new.biquad_count
+        and same(old.biquads, new.biquads, 5 * old.biquad_count)
+        and old.feature_count == new.feature_count
+        and _same_kinds(old.features, new.features, old.feature_count)
+    )
+
+
+@inline
+def _same_kinds(old: Feature, new: Feature, count: int) -> bool:
+    differences = 0
+    for i in range(count):
+        differences |= old[i].kind ^ new[i].kind
+    return differences == 0
+
+
+@kernel
+def _same_ballots(old: Header, new: Header) -> bool:
+    if old.votes != new.votes or old.output != new.output or old.name_bytes != new.name_bytes:
+        return False
+    differences = (old.classes ^ new.classes) | (old.rest ^ new.rest)
+    for i in range(old.name_bytes):
+        differences |= old.names[i] ^ new.names[i]
+    return differences == 0
+
+
+@kernel
+def swap(state: State, model: Header) -> int:
+    """Run a checked model from the next decision on, or return why not and change nothing.
+
+    With the same filters, window and kinds of features, no decision is missed. Otherwise a window fills anew.
+    """
+    old = state.model
+    if model.channels != old.channels or model.rate != old.rate:
+        return status.OTHER_SIGNAL
+    code = fits(model, state.capacity)
+    if code != status.OK:
+        return code
+    if not same_features(old, model):
+        pushed = state.pushed
+        start(state, state.capacity, model)
+        state.pushed = pushed
+    elif _same_ballots(old, model) and feature_total(old) == feature_total(model):
+        lay_out(state, model, LANES)
+        state.model = model
+    else:
+        _attach(state, model, lay_out(state, model, LANES))
+    return status.OK
+
+
+@kernel
+def _finish_step(state: State, model: Header) -> bool:
+    """Process a full step. Returns whether it closed a window."""
+    if not take_step(state, model):
+        state.spoiled, state.primed = (model.window - 1) // model.step + 1, 0
+    sound = state.spoiled == 0
+    state.filled, state.first, state.spoiled = 0, 0, max(0, state.spoiled - 1)
+    if state.waiting:
+        state.waiting -= 1
+        return False
+    decision = state.decision
+    decision.end = state.pushed
+    if sound:
+        decision.effort = extract(state, model, features_of(decision))
+        sound = classify(state, model, features_of(decision), scores_of(decision))
+    if sound:
+        command(state, model, decision)
+    else:
+        hold_still(state, model, decision, BAD_SAMPLES)
+    return True
+
+
+@kernel
+def push(state: State, samples: Floats, rows: int) -> tuple[int, bool]:
+    """Take `samples` (rows, channels) up to the next decision. Returns the rows taken, and whether it came."""
+    model, taken = state.model, 0
+    while taken < rows:
+        count = min(rows - taken, model.step - state.filled)
+        copy(samples, state.samples + state.filled * model.channels, count * model.channels)
+        samples += count * model.channels
+        taken += count
+        state.filled += count
+        state.pushed += count
+        if state.filled == model.step and _finish_step(state, model):
+            return taken, True
+    return taken, False

@@ -1,0 +1,58 @@
+"""The subset of Numba that kernels are written in: 32-bit numbers, bare pointers and vector lanes.
+
+Plain Numba widens every sum to 64 bits, which a Cortex-M4 does in software, and its arrays carry
+reference counts. Inside a `@kernel`:
+
+- every `float` is a float32 and every `int` an int32 that wraps; `//`, `%` and `>>` are unsigned;
+- memory is reached through `Floats`, `Ints`, `Bytes` and `Struct` pointers, with no bounds checks;
+- `Lanes` holds `LANES` floats and takes the same operators as one float. Lanes never mix, so results
+  do not depend on how many a target has.
+"""
+
+from myoloop.core.dialect.compiler import entry, inline, kernel, linked, optional
+from myoloop.core.dialect.memory import (
+    Address,
+    Bytes,
+    Far,
+    Floats,
+    Ints,
+    Struct,
+    address_of,
+    distance,
+    is_null,
+    low_bits,
+    null,
+)
+from myoloop.core.dialect.numbers import bits_of, from_bits, sqrt, where
+from myoloop.core.dialect.vectors import LANES, WIDE, Lanes, load, load_wide, spread, store, store_wide
+
+__all__ = [
+    "LANES",
+    "WIDE",
+    "Address",
+    "Bytes",
+    "Far",
+    "Floats",
+    "Ints",
+    "Lanes",
+    "Struct",
+    "address_of",
+    "bits_of",
+    "distance",
+    "entry",
+    "from_bits",
+    "inline",
+    "is_null",
+    "kernel",
+    "linked",
+    "load",
+    "load_wide",
+    "low_bits",
+    "null",
+    "optional",
+    "spread",
+    "sqrt",
+    "store",
+    "store_wide",
+    "where",
+]

@@ -1,0 +1,247 @@
+"""Pointers into memory that the caller owns, and structures that are laid out alike on every target."""
+
+import inspect
+import operator
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args, get_origin
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
+from numba.extending import (
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
+
+from myoloop.core.dialect.lowering import F32, I8, I32, POINTER, Emit, lowered_by, primitive
+from myoloop.core.dialect.numbers import convert
+
+Item = TypeVar("Item")
+Far = Annotated[Item, "far"]
+
+
+class PointerType(types.Type):  # type: ignore[misc]
+    def __init__(self, target: type["Address"]) -> None:
+        self.target = target
+        super().__init__(f"myoloop.{target.__name__}")
+
+
+@register_model(PointerType)
+class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: PointerType) -> None:
+        super().__init__(manager, kind, POINTER)
+
+
+class Address:
+    """A pointer. `Floats(p)` casts, and `p + n` moves on by n items. Its methods work in kernels only."""
+
+    BYTES: ClassVar[int]
+    cast: ClassVar[Any]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.cast = primitive(lambda _: (PointerType(cls), lambda builder, pointer: pointer), 1)
+
+    def __init__(self, pointer: "Address") -> None:
+        raise NotImplementedError
+
+    def __add__(self, items: int) -> Self:
+        raise NotImplementedError
+
+    def __sub__(self, items: int) -> Self:
+        raise NotImplementedError
+
+
+class _Numbers(Address, Generic[Item]):
+    def __getitem__(self, index: int) -> Item:
+        raise NotImplementedError
+
+    def __setitem__(self, index: int, value: Item) -> None:
+        raise NotImplementedError
+
+
+class Floats(_Numbers[float]):
+    BYTES = 4
+
+
+class Ints(_Numbers[int]):
+    BYTES = 4
+
+
+class Bytes(_Numbers[int]):
+    BYTES = 1
+
+
+class _Field(NamedTuple):
+    offset: int
+    kind: Any
+    far: bool
+
+
+class Struct(Address):
+    """Annotated fields of four bytes each, in order. `DTYPE` is the same layout for NumPy.
+
+    A pointer field is stored as a distance in bytes from its structure, so a block can be moved or
+    saved whole. A `Far` field is a machine address, in eight bytes.
+    """
+
+    FIELDS: ClassVar[dict[str, _Field]]
+    DTYPE: ClassVar[np.dtype[np.void]]
+    on_stack: ClassVar[Any]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.FIELDS, cls.BYTES, formats = {}, 0, []
+        for name, kind in inspect.get_annotations(cls).items():
+            far = get_origin(kind) is Annotated
+            cls.FIELDS[name] = _Field(cls.BYTES, get_args(kind)[0] if far else kind, far)
+            cls.BYTES += 8 if far else 4
+            formats.append((name, "<u8" if far else "<f4" if kind is float else "<i4"))
+        cls.DTYPE = np.dtype(formats)
+
+        def reserve(builder: Any) -> Any:
+            return builder.bitcast(cgutils.alloca_once(builder, I32, cls.BYTES // 4), POINTER)
+
+        cls.on_stack = primitive(lambda: (PointerType(cls), reserve), 0)
+
+    def __getitem__(self, index: int) -> Self:
+        raise NotImplementedError
+
+
+def _moved(builder: Any, pointer: Any, items: Any, item_bytes: int) -> Any:
+    # Whole words where possible: a 64-bit host then scales the index after widening it.
+    unit, scale = (I8, 1) if item_bytes == 1 else (I32, item_bytes // 4)
+    place = builder.gep(builder.bitcast(pointer, unit.as_pointer()), [builder.mul(items, I32(scale))])
+    return builder.bitcast(place, POINTER)
+
+
+def _between(builder: Any, start: Any, end: Any) -> Any:
+    return builder.sub(builder.ptrtoint(end, I32), builder.ptrtoint(start, I32))
+
+
+def offset_rule(operation: Any, kind: PointerType, count: Any) -> tuple[Any, Emit]:
+    def emit(builder: Any, pointer: Any, items: Any) -> Any:
+        items = convert(builder, items, count, types.int32)
+        signed = {operator.add: items, operator.sub: builder.neg(items)}[operation]
+        return _moved(builder, pointer, signed, kind.target.BYTES)
+
+    return kind, emit
+
+
+_STORED = {Floats: (types.float32, F32), Ints: (types.int32, I32), Bytes: (types.int32, I8)}
+
+
+def _item_type(kind: PointerType) -> Any:
+    return _STORED[kind.target][0] if kind.target in _STORED else kind
+
+
+@infer_global(operator.getitem)
+class _GetItem(AbstractTemplate):  # type: ignore[misc]
+    def generic(self, args: Any, _: Any) -> Any:
+        return _item_type(args[0])(args[0], types.int32) if isinstance(args[0], PointerType) else None
+
+
+@infer_global(operator.setitem)
+class _SetItem(AbstractTemplate):  # type: ignore[misc]
+    def generic(self, args: Any, _: Any) -> Any:
+        pointer = args[0]
+        return (
+            types.none(pointer, types.int32, _item_type(pointer))
+            if isinstance(pointer, PointerType)
+            else None
+        )
+
+
+@lower_builtin(operator.getitem, PointerType, types.Integer)  # type: ignore[untyped-decorator]
+def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    target = signature.args[0].target
+    place = _moved(builder, args[0], args[1], target.BYTES)
+    if target not in _STORED:
+        return place
+    value = builder.load(builder.bitcast(place, _STORED[target][1].as_pointer()))
+    return builder.zext(value, I32) if target is Bytes else value
+
+
+@lower_builtin(operator.setitem, PointerType, types.Integer, types.Any)  # type: ignore[untyped-decorator]
+def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    target = signature.args[0].target
+    value = builder.trunc(args[2], I8) if target is Bytes else args[2]
+    place = _moved(builder, args[0], args[1], target.BYTES)
+    builder.store(value, builder.bitcast(place, value.type.as_pointer()))
+    return context.get_dummy_value()
+
+
+def _field_type(field: _Field) -> Any:
+    return {int: types.int32, float: types.float32}.get(field.kind) or PointerType(field.kind)
+
+
+def _field_place(builder: Any, struct: Any, field: _Field) -> Any:
+    stored = POINTER if field.far else F32 if field.kind is float else I32
+    return builder.bitcast(builder.gep(struct, [I32(field.offset)]), stored.as_pointer())
+
+
+def _is_near(field: _Field) -> bool:
+    return not field.far and issubclass(field.kind, Address)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = PointerType
+
+    def generic_resolve(self, kind: Any, name: str) -> Any:
+        return _field_type(kind.target.FIELDS[name])
+
+
+@lower_getattr_generic(PointerType)  # type: ignore[untyped-decorator]
+def _get_field(context: Any, builder: Any, kind: Any, struct: Any, name: str) -> Any:
+    field = kind.target.FIELDS[name]
+    value = builder.load(_field_place(builder, struct, field), align=4)
+    return builder.gep(struct, [value]) if _is_near(field) else value
+
+
+@lower_setattr_generic(PointerType)  # type: ignore[untyped-decorator]
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    field = signature.args[0].target.FIELDS[name]
+    value = context.cast(builder, args[1], signature.args[1], _field_type(field))
+    value = _between(builder, args[0], value) if _is_near(field) else value
+    builder.store(value, _field_place(builder, args[0], field), align=4)
+
+
+@lowered_by(lambda start, end: (types.int32, _between))
+def distance(start: Address, end: Address) -> int:
+    """Bytes from `start` to `end`."""
+    raise NotImplementedError
+
+
+@lowered_by(lambda _: (types.int32, lambda builder, pointer: builder.ptrtoint(pointer, I32)))
+def low_bits(pointer: Address) -> int:
+    """The low 32 bits of an address, which tell its alignment."""
+    raise NotImplementedError
+
+
+@lowered_by(lambda _: (types.boolean, cgutils.is_null))
+def is_null(pointer: Address) -> bool:
+    raise NotImplementedError
+
+
+@lowered_by(lambda: (PointerType(Bytes), lambda builder: POINTER(None)))
+def null() -> Bytes:
+    raise NotImplementedError
+
+
+def _first_byte(array: Any) -> tuple[Any, Emit]:
+    from numba.core.datamodel import default_manager
+
+    model = default_manager[array]
+    return PointerType(Bytes), lambda builder, value: builder.bitcast(
+        model.get(builder, value, "data"), POINTER
+    )
+
+
+@lowered_by(_first_byte)
+def address_of(array: Any) -> Bytes:
+    """The first byte of a C-contiguous NumPy array."""
+    raise NotImplementedError

@@ -1,0 +1,85 @@
+"""Loading and storing several floats at a time."""
+
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+
+from myoloop.core.dialect.lowering import EXPORTING, F32, I32, Emit, call_llvm, lowered_by
+from myoloop.core.dialect.memory import Floats
+from myoloop.core.dialect.numbers import convert, llvm_type, shaped
+
+# Channels that are handled side by side, and output neurons that are summed in registers.
+LANES, WIDE = (1, 16) if EXPORTING else (8, 64)
+
+Lanes: TypeAlias = float
+_LANES, _WIDE = shaped(types.float32, LANES), shaped(types.float32, WIDE)
+
+
+def _place(builder: Any, pointer: Any, kind: Any) -> Any:
+    return builder.bitcast(pointer, llvm_type(kind).as_pointer())
+
+
+def _first(builder: Any, count: Any) -> Any:
+    limit = convert(builder, count, types.int32, shaped(types.int32, LANES))
+    return builder.icmp_signed("<", ir.VectorType(I32, LANES)([I32(lane) for lane in range(LANES)]), limit)
+
+
+def _emit_load(builder: Any, pointer: Any, count: Any) -> Any:
+    place, kind = _place(builder, pointer, _LANES), llvm_type(_LANES)
+    if kind == F32:
+        return builder.load(place)
+    name = f"llvm.masked.load.v{LANES}f32.p0"
+    return call_llvm(builder, name, kind, place, I32(4), _first(builder, count), kind(None))
+
+
+def _store_rule(_: Any, __: Any, kind: Any) -> tuple[Any, Emit]:
+    def emit(builder: Any, pointer: Any, count: Any, value: Any) -> None:
+        place, value = _place(builder, pointer, _LANES), convert(builder, value, kind, _LANES)
+        if value.type == F32:
+            builder.store(value, place)
+        else:
+            name = f"llvm.masked.store.v{LANES}f32.p0"
+            call_llvm(builder, name, ir.VoidType(), value, place, I32(4), _first(builder, count))
+
+    return types.none, emit
+
+
+def _emit_store_wide(builder: Any, pointer: Any, value: Any) -> None:
+    builder.store(value, _place(builder, pointer, _WIDE), align=4)
+
+
+@lowered_by(lambda _, __: (_LANES, _emit_load))
+def load(source: Floats, count: int) -> Lanes:
+    """The next `count` floats (one or more), or as many as fill the lanes. Spare lanes are 0."""
+    raise NotImplementedError
+
+
+@lowered_by(_store_rule)
+def store(target: Floats, count: int, value: Lanes) -> None:
+    """Write the first `count` lanes (one or more), or all if there are fewer."""
+    raise NotImplementedError
+
+
+def _spread_rule(kind: Any) -> tuple[Any, Emit]:
+    target = shaped(kind, LANES)
+    return target, lambda builder, value: convert(builder, value, kind, target)
+
+
+@lowered_by(_spread_rule)
+def spread(value: Any) -> Any:
+    """`value` in every lane."""
+    raise NotImplementedError
+
+
+@lowered_by(
+    lambda _: (_WIDE, lambda builder, pointer: builder.load(_place(builder, pointer, _WIDE), align=4))
+)
+def load_wide(source: Floats) -> Lanes:
+    """The next `WIDE` floats."""
+    raise NotImplementedError
+
+
+@lowered_by(lambda _, __: (types.none, _emit_store_wide))
+def store_wide(target: Floats, value: Lanes) -> None:
+    raise NotImplementedError

@@ -1,0 +1,93 @@
+"""The core's own `log` and `exp`, so that every target rounds alike, and small loops over memory."""
+
+from myoloop.core.dialect import Address, Floats, Ints, Lanes, bits_of, from_bits, inline, kernel
+
+# ln 2 in two parts, the first so short that its product with an exponent is exact (Cody and Waite 1980).
+LN2_HIGH = 0.693359375
+LN2_LOW = -2.1219444005469057e-4
+SQRT_HALF_BITS = 0x3F3504F3
+TINY = 1e-30
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    """The natural logarithm of a positive, normal x, to about one part in ten million."""
+    shifted = bits_of(x) + (0x3F800000 - SQRT_HALF_BITS)
+    exponent = float((shifted >> 23) - 127)
+    mantissa = from_bits((shifted & 0x7FFFFF) + SQRT_HALF_BITS)
+    # With the mantissa between sqrt(1/2) and sqrt(2), five terms of 2 artanh(s) suffice.
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    z = s * s
+    series = s * (2.0 + z * (2 / 3 + z * (2 / 5 + z * (2 / 7 + z * (2 / 9)))))
+    return (series + exponent * LN2_LOW) + exponent * LN2_HIGH
+
+
+@inline
+def exp(x: Lanes) -> Lanes:
+    """e to the x, with x held between -80 and 80 so that the result is a normal number. NaN counts as -80."""
+    x = min(80.0, max(-80.0, x))
+    biased = int(x * 1.4426950408889634 + 127.5)
+    exponent = float(biased - 127)
+    r = (x - exponent * LN2_HIGH) - exponent * LN2_LOW
+    tail = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040)))
+    return (1.0 + r * (1.0 + r * (1 / 2 + r * (1 / 6 + r * tail)))) * from_bits(biased << 23)
+
+
+@inline
+def is_finite(x: float) -> bool:
+    return bits_of(x) & 0x7F800000 != 0x7F800000
+
+
+@kernel
+def all_finite(values: Floats, count: int) -> bool:
+    spoiled = 0
+    for i in range(count):
+        spoiled |= not is_finite(values[i])
+    return spoiled == 0
+
+
+@kernel
+def _copy_words(source: Ints, target: Ints, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@inline
+def copy(source: Address, target: Address, words: int) -> None:
+    """Copy four-byte words, first to last."""
+    _copy_words(Ints(source), Ints(target), words)
+
+
+@kernel
+def _clear_words(target: Ints, count: int) -> None:
+    for i in range(count):
+        target[i] = 0
+
+
+@inline
+def clear(target: Address, words: int) -> None:
+    _clear_words(Ints(target), words)
+
+
+@kernel
+def _same_words(left: Ints, right: Ints, count: int) -> bool:
+    difference = 0
+    for i in range(count):
+        difference |= left[i] ^ right[i]
+    return difference == 0
+
+
+@inline
+def same(left: Address, right: Address, words: int) -> bool:
+    """Whether two runs of words are equal, in a time that does not depend on where they differ."""
+    return _same_words(Ints(left), Ints(right), words)
+
+
+@kernel
+def argmax(values: Floats, count: int) -> int:
+    """The index of the first largest value."""
+    best = 0
+    for i in range(1, count):
+        if values[i] > values[best]:
+            best = i
+    return best

@@ -1,0 +1,100 @@
+"""The functions through which Python calls the kernels. Every array is C-contiguous and already checked."""
+
+from typing import Any
+
+from numba import float32, int32
+
+from myoloop.core import adaptation, decoder, lda, status, validation
+from myoloop.core.adaptation import Learner
+from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null
+from myoloop.core.elementary import copy
+from myoloop.core.format import Header
+from myoloop.core.state import Decision, State, arena_bytes
+
+Array = Any
+
+
+@inline
+def _measure(block: Array, size: int) -> tuple[int, int, int, int]:
+    model = Header(address_of(block))
+    code = validation.check(model, size)
+    if code != status.OK:
+        return code, 0, 0, 0
+    return code, arena_bytes(model, LANES), arena_bytes(model, 1), adaptation.learner_bytes(model)
+
+
+@entry
+def check(block: Array) -> tuple[int, int, int, int]:
+    """A model's status, then the bytes of its arena here, of its arena on a device, and of its learner."""
+    return _measure(block, int32(block.size))
+
+
+@inline
+def _load(arena: Array, capacity: int, block: Array, fresh: bool) -> bool:
+    state, model = State(address_of(arena)), Header(address_of(block))
+    if fresh:
+        decoder.start(state, capacity, model)
+        return True
+    restarts = not decoder.same_features(state.model, model)
+    state.capacity = capacity
+    decoder.swap(state, model)
+    return restarts
+
+
+@entry
+def load(arena: Array, block: Array, fresh: bool) -> bool:
+    """Start or swap to a model that fits. Returns whether a window must fill anew."""
+    return _load(arena, int32(arena.size), block, fresh)
+
+
+@inline
+def _decode(arena: Array, samples: Array, rows: int, records: Array) -> None:
+    state, source, target = State(address_of(arena)), Floats(address_of(samples)), Floats(address_of(records))
+    words = Decision.BYTES // 4 + state.decision.classes + state.decision.features
+    while rows > 0:
+        taken, decided = decoder.push(state, source, rows)
+        source += taken * state.model.channels
+        rows -= taken
+        if decided:
+            copy(state.decision, target, words)
+            target += words
+
+
+@entry
+def decode(arena: Array, samples: Array, records: Array) -> None:
+    """Push float32 `samples`, and write each decision that they bring to `records`."""
+    _decode(arena, samples, int32(samples.shape[0]), records)
+
+
+@inline
+def _solve(block: Array, work: Array) -> None:
+    lda.solve(Header(address_of(block)), Floats(address_of(work)))
+
+
+@entry
+def solve(block: Array, work: Array) -> None:
+    _solve(block, work)
+
+
+@inline
+def _start_learner(memory: Array, block: Array, strategy: int, confidence: float) -> None:
+    adaptation.start(Learner(address_of(memory)), Header(address_of(block)), strategy, confidence)
+
+
+@entry
+def start_learner(memory: Array, block: Array, strategy: int, confidence: float) -> None:
+    _start_learner(memory, block, int32(strategy), float32(confidence))
+
+
+@inline
+def _learn(memory: Array, record: Array, allowed: Array, has_context: bool) -> int:
+    learner = Learner(address_of(memory))
+    context = Bytes(address_of(allowed)) if has_context else null()
+    code = adaptation.observe(learner, Decision(address_of(record)), context)
+    return code if code != status.OK else int(adaptation.adapt(learner))
+
+
+@entry
+def learn(memory: Array, record: Array, allowed: Array, has_context: bool) -> int:
+    """Observe a decision and adapt. Returns 1 if there are new weights, else 0 or a status."""
+    return _learn(memory, record, allowed, has_context)

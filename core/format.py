@@ -1,0 +1,131 @@
+"""The parameter block: what `Model.save` writes and what a device runs. docs/model-format.md gives the bytes."""
+
+from myoloop.core.dialect import Bytes, Floats, Struct, inline
+
+MAGIC = int.from_bytes(b"MYOL", "little")
+VERSION = 1
+CHECKSUM_FROM = 16
+
+MAX_BYTES = 1 << 27
+MAX_CHANNELS = 512
+MAX_RATE_HZ = 50_000
+MIN_WINDOW, MAX_WINDOW = 8, 16_384
+MAX_STEPS_IN_WINDOW = 256
+MAX_BIQUADS = 16
+MAX_FEATURE_KINDS = 32
+MAX_FEATURES = 4096
+MAX_AR_ORDER = 6
+MAX_CLASSES = 128
+MAX_SIGMOIDS = 31
+MAX_LAYERS = 32
+MAX_WIDTH = 16_384
+MAX_VOTES = 255
+
+# Feature.kind. The first six are the rows of the partial sums, in order.
+MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(11)
+TDPSD_ROWS = 6
+# Layer.kind and Layer.activation.
+STANDARDISE, DENSE = range(2)
+LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)
+# Header.output.
+SOFTMAX, SIGMOID = range(2)
+# Header.flags.
+RING = 1
+# Header.rest and Movement.number and .opposite, where there is none.
+NONE = -1
+
+
+class Biquad(Struct):
+    """A second-order section with a0 = 1."""
+
+    b0: float
+    b1: float
+    b2: float
+    a1: float
+    a2: float
+
+
+class Feature(Struct):
+    """`rows` values for each channel. With `log_floor` above 0, a value x becomes ln(x + log_floor)."""
+
+    kind: int
+    rows: int
+    log_floor: float
+
+
+class Movement(Struct):
+    """A class. Its speed rises from 0 to 1 between the two efforts. `windows` is how many it has learned from."""
+
+    number: int
+    opposite: int
+    effort_low: float
+    effort_high: float
+    windows: float
+
+
+class Layer(Struct):
+    kind: int
+    activation: int
+    inputs: int
+    outputs: int
+    taps: int
+    values: Floats
+
+
+class Header(Struct):
+    magic: int
+    version: int
+    size: int
+    checksum: int
+    flags: int
+    channels: int
+    rate: float
+    window: int
+    step: int
+    zc_threshold: float
+    ssc_threshold: float
+    wamp_threshold: float
+    output: int
+    rest: int
+    votes: int
+    reject_below: float
+    smoothing: float
+    shrinkage: float
+    biquad_count: int
+    biquads: Biquad
+    feature_count: int
+    features: Feature
+    twiddle_count: int
+    twiddles: Floats
+    classes: int
+    movements: Movement
+    layer_count: int
+    layers: Layer
+    statistic_count: int
+    statistics: Floats
+    memory_count: int
+    memory: Floats
+    name_bytes: int
+    names: Bytes
+    note_bytes: int
+    notes: Bytes
+
+
+@inline
+def triangle(rows: int) -> int:
+    """Values in the first `rows` rows of a symmetric matrix, which is kept as its lower triangle."""
+    return (rows * (rows + 1)) >> 1
+
+
+@inline
+def value_count(layer: Layer) -> int:
+    """How many floats a layer owns: (centre, scale), or (inputs + 1, outputs) with the bias last."""
+    if layer.kind == STANDARDISE:
+        return 2 * layer.inputs
+    return (layer.inputs + 1) * layer.outputs
+
+
+@inline
+def feature_total(model: Header) -> int:
+    """The length of the feature vector."""
+    return model.layers[0].inputs

@@ -1,0 +1,127 @@
+"""Running class means and covariances, and the solve that turns them into LDA weights.
+
+Covariances are lower triangles, row by row.
+"""
+
+from myoloop.core.dialect import Floats, inline, kernel, sqrt
+from myoloop.core.elementary import TINY, copy
+from myoloop.core.format import Header, feature_total, triangle
+
+# A feature is left out if less than this share of its variance is its own, or if it barely varies at all.
+MIN_OWN_VARIANCE = 1e-5
+MIN_RELATIVE_VARIANCE = 1e-12
+
+
+@inline
+def class_mean(model: Header, label: int) -> Floats:
+    return model.statistics + label * feature_total(model)
+
+
+@inline
+def pooled_covariance(model: Header) -> Floats:
+    return class_mean(model, model.classes)
+
+
+@kernel
+def accumulate(x: Floats, size: int, count: float, mean: Floats, scatter: Floats, deviation: Floats) -> None:
+    """Add `x`, the `count`-th vector, to a mean and a sum of squared deviations (Welford 1962)."""
+    share = (count - 1.0) / count
+    for i in range(size):
+        deviation[i] = x[i] - mean[i]
+        mean[i] += deviation[i] / count
+    for i in range(size):
+        scaled = share * deviation[i]
+        for j in range(i + 1):
+            scatter[j] += scaled * deviation[j]
+        scatter += i + 1
+
+
+@kernel
+def mix(target: Floats, keep: float, source: Floats, weight: float, count: int) -> None:
+    """target = keep * target + weight * source."""
+    for i in range(count):
+        target[i] = keep * target[i] + weight * source[i]
+
+
+@inline
+def _less_products(value: float, left: Floats, right: Floats, count: int) -> float:
+    for i in range(count):
+        value -= left[i] * right[i]
+    return value
+
+
+@kernel
+def factor_row(covariance: Floats, shrinkage: float, centre: Floats, row: int, factor: Floats) -> None:
+    """One row of the Cholesky factor of a covariance that is shrunk towards its own diagonal.
+
+    The diagonal holds reciprocals, and 0 for a feature that is left out: it then gets no weight.
+    """
+    source, target = covariance + triangle(row), factor + triangle(row)
+    for j in range(row):
+        earlier = factor + triangle(j)
+        target[j] = _less_products((1.0 - shrinkage) * source[j], target, earlier, j) * earlier[j]
+    variance = source[row]
+    own = _less_products(variance, target, target, row)
+    varies = variance > MIN_RELATIVE_VARIANCE * centre[row] * centre[row] + TINY
+    target[row] = 1.0 / sqrt(own) if varies and own > MIN_OWN_VARIANCE * variance else 0.0
+
+
+@kernel
+def whiten(factor: Floats, size: int, x: Floats) -> float:
+    """Solve L y = x in place. Returns the squared length of y: the squared Mahalanobis length of x."""
+    length = 0.0
+    for i in range(size):
+        x[i] = _less_products(x[i], factor, x, i) * factor[i]
+        length += x[i] * x[i]
+        factor += i + 1
+    return length
+
+
+@kernel
+def find_centre(model: Header, centre: Floats) -> None:
+    """The mean of the class means. Features are taken relative to it, to keep float32's digits."""
+    size = feature_total(model)
+    copy(class_mean(model, 0), centre, size)
+    for k in range(1, model.classes):
+        mix(centre, 1.0, class_mean(model, k), 1.0, size)
+    for i in range(size):
+        centre[i] /= model.classes
+
+
+@kernel
+def solve_class(
+    model: Header, label: int, factor: Floats, centre: Floats, work: Floats, weights: Floats
+) -> None:
+    """Write one class's column of `weights` (features + 1, classes). All classes are equally likely."""
+    size, mean = feature_total(model), class_mean(model, label)
+    for i in range(size):
+        work[i] = mean[i] - centre[i]
+    weights[size * model.classes + label] = -0.5 * whiten(factor, size, work)
+    for i in range(size - 1, -1, -1):
+        row = factor + triangle(i)
+        weight = work[i] * row[i]
+        weights[i * model.classes + label] = weight
+        for j in range(i):
+            work[j] -= weight * row[j]
+
+
+@kernel
+def install(model: Header, centre: Floats, weights: Floats) -> None:
+    """Make a centre and weights the model's own."""
+    size, first = feature_total(model), model.layers[0].values
+    for i in range(size):
+        first[i], first[size + i] = centre[i], 1.0
+    copy(weights, model.layers[1].values, (size + 1) * model.classes)
+
+
+@kernel
+def solve(model: Header, work: Floats) -> None:
+    """Set a model's weights from its statistics, at once. `work` holds triangle(features) + 2 features."""
+    size = feature_total(model)
+    centre, factor, weights = work + size, work + 2 * size, model.layers[1].values
+    find_centre(model, centre)
+    for row in range(size):
+        factor_row(pooled_covariance(model), model.shrinkage, centre, row, factor)
+    for label in range(model.classes):
+        solve_class(model, label, factor, centre, work, weights)
+    install(model, centre, weights)

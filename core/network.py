@@ -1,0 +1,114 @@
+"""Classifiers, as a chain of layers. An LDA is a network with one linear layer."""
+
+from myoloop.core import format as fmt
+from myoloop.core.dialect import (
+    LANES,
+    WIDE,
+    Floats,
+    Ints,
+    inline,
+    kernel,
+    load,
+    load_wide,
+    store,
+    store_wide,
+    where,
+)
+from myoloop.core.elementary import all_finite, argmax, exp
+from myoloop.core.format import Header, Layer
+from myoloop.core.state import State
+
+LEAK = 0.01
+
+
+@inline
+def _standardise(layer: Layer, x: Floats, y: Floats) -> None:
+    count, centre = layer.inputs, layer.values
+    scale = centre + count
+    for i in range(0, count, LANES):
+        n = count - i
+        store(y + i, n, (load(x + i, n) - load(centre + i, n)) * load(scale + i, n))
+
+
+@inline
+def _dense_wide(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> int:
+    """The outputs that fill whole groups of `WIDE`; returns how many. Inputs that a ReLU zeroed are skipped."""
+    inputs, outputs, weights = layer.inputs, layer.outputs, layer.values
+    used = 0
+    for i in range(inputs):
+        nonzero[used] = i
+        used += x[i] != 0.0
+    done = 0
+    while done + WIDE <= outputs:
+        column = weights + done
+        total = load_wide(column + inputs * outputs)
+        for j in range(used):
+            i = nonzero[j]
+            total += x[i] * load_wide(column + i * outputs)
+        # Skipped terms could only have changed the sign of a zero, which adding 0 settles.
+        store_wide(y + done, total + 0.0)
+        done += WIDE
+    return done
+
+
+@kernel
+def dense(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> None:
+    """y = bias + x @ weights, with the terms added in the order of the inputs."""
+    inputs, outputs = layer.inputs, layer.outputs
+    done = _dense_wide(layer, x, y, nonzero) if outputs >= WIDE else 0
+    for o in range(done, outputs, LANES):
+        n, weight = outputs - o, layer.values + o
+        total = load(weight + inputs * outputs, n)
+        for i in range(inputs):
+            total += x[i] * load(weight, n)
+            weight += outputs
+        store(y + o, n, total + 0.0)
+
+
+@kernel
+def activate(activation: int, x: Floats, y: Floats, count: int) -> None:
+    if activation == fmt.LOGISTIC:
+        for i in range(0, count, LANES):
+            store(y + i, count - i, 1.0 / (1.0 + exp(-load(x + i, count - i))))
+    elif activation == fmt.RELU:
+        for i in range(0, count, LANES):
+            value = load(x + i, count - i)
+            store(y + i, count - i, where(value < 0.0, 0.0, value))
+    else:
+        for i in range(0, count, LANES):
+            value = load(x + i, count - i)
+            store(y + i, count - i, where(value < 0.0, LEAK * value, value))
+
+
+@kernel
+def softmax(x: Floats, y: Floats, count: int) -> None:
+    peak = x[argmax(x, count)]
+    for i in range(0, count, LANES):
+        store(y + i, count - i, exp(load(x + i, count - i) - peak))
+    total = 0.0
+    for i in range(count):
+        total += y[i]
+    for i in range(0, count, LANES):
+        store(y + i, count - i, load(y + i, count - i) / total)
+
+
+@kernel
+def classify(state: State, model: Header, features: Floats, scores: Floats) -> bool:
+    """Write a score for each class. Returns False, with none written, if the network overflowed."""
+    x, y, spare = features, state.front, state.back
+    for i in range(model.layer_count):
+        layer = model.layers[i]
+        if layer.kind == fmt.STANDARDISE:
+            _standardise(layer, x, y)
+        else:
+            dense(layer, x, y, state.nonzero)
+        if layer.activation != fmt.LINEAR:
+            activate(layer.activation, y, y, layer.outputs)
+        x, y, spare = y, spare, y
+    if not all_finite(x, model.classes):
+        return False
+    if model.output == fmt.SOFTMAX:
+        softmax(x, scores, model.classes)
+    else:
+        activate(fmt.LOGISTIC, x, scores, model.classes)
+    return True

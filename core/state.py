@@ -1,0 +1,126 @@
+"""The decoder's arena: every byte that changes while it runs. Its size follows from the model."""
+
+from myoloop.core import format as fmt
+from myoloop.core.dialect import Far, Floats, Ints, Struct, distance, inline, kernel
+from myoloop.core.format import Header, feature_total
+
+# Decision.fault.
+NO_FAULT, BAD_SAMPLES = range(2)
+TDPSD_SUMS = 10
+# Bits of State.kinds.
+COUNTS = 1 << fmt.ZC | 1 << fmt.SSC
+POWERS = 1 << fmt.RMS | 1 << fmt.WAMP
+SPECTRAL = 1 << fmt.MNF | 1 << fmt.MDF
+WHOLE_WINDOW = 1 << fmt.VAR | 1 << fmt.AR | SPECTRAL
+MOMENTS = 1 << fmt.TDPSD
+
+
+class Decision(Struct):
+    """Followed in memory by `classes` scores and then `features` features."""
+
+    label: int
+    active: int
+    fault: int
+    rejected: int
+    confidence: float
+    speed: float
+    effort: float
+    end: int
+    classes: int
+    features: int
+
+
+class State(Struct):
+    """Signal arrays are (rows, channels). The parts that depend on the classifier come last."""
+
+    mark: int
+    capacity: int
+    model: Far[Header]
+    kinds: int
+    blocks: int  # Steps that a window's sums reach into.
+    cut: int  # The row of the oldest of them that is the window's third sample.
+    sum_count: int
+    pushed: int
+    filled: int  # Rows of `samples` that are written.
+    first: int  # The first of them that is real: the very first step can be short.
+    waiting: int  # Steps until the first window is full.
+    spoiled: int  # Decisions still to come whose window holds bad samples.
+    primed: int  # Whether the filters have their offsets.
+    newest: int  # The slot of `sums` for the latest step.
+    oldest: int  # The row of `ring` that is overwritten next.
+    voted: int
+    smoothed: int
+    samples: Floats  # (step, channels), after the last two rows of the step before.
+    logs: Floats  # The same for TDPSD's log power.
+    offsets: Floats
+    delays: Floats
+    sums: Floats  # (blocks, 2, sum_count): over a whole step, and from where a window opens in it.
+    totals: Floats
+    ring: Floats
+    frequencies: Floats
+    scratch: Floats
+    ballots: Ints
+    average: Floats
+    decision: Decision
+    front: Floats
+    back: Floats
+    nonzero: Ints
+
+
+@inline
+def scores_of(decision: Decision) -> Floats:
+    return Floats(decision + 1)
+
+
+@inline
+def features_of(decision: Decision) -> Floats:
+    return scores_of(decision) + decision.classes
+
+
+@kernel
+def kinds_in(model: Header) -> int:
+    """A bit for each kind of feature that the model uses."""
+    kinds = 0
+    for i in range(model.feature_count):
+        kinds |= 1 << model.features[i].kind
+    return kinds
+
+
+@kernel
+def lay_out(state: State, model: Header, lanes: int) -> int:
+    """Fill in the sizes and places in `state`, touching nothing after it. Returns the bytes needed."""
+    channels, step, kinds = model.channels, model.step, kinds_in(model)
+    state.kinds = kinds
+    state.blocks = (model.window - 3) // step + 1
+    state.cut = state.blocks * step - (model.window - 2)
+    rows = 6 + TDPSD_SUMS if kinds & MOMENTS else 6 if kinds & POWERS else 4 if kinds & COUNTS else 2
+    state.sum_count = rows * channels
+
+    state.samples = Floats(state + 1) + 2 * channels
+    state.logs = state.samples + (step + 2 if kinds & MOMENTS else step) * channels
+    state.offsets = state.logs + (step * channels if kinds & MOMENTS else 0)
+    state.delays = state.offsets + (channels if model.biquad_count else 0)
+    state.sums = state.delays + 2 * model.biquad_count * channels
+    state.totals = state.sums + 2 * state.blocks * state.sum_count
+    state.ring = state.totals + state.sum_count
+    state.frequencies = state.ring + (model.window * channels if kinds & WHOLE_WINDOW else 0)
+    state.scratch = state.frequencies + (2 * channels if kinds & SPECTRAL else 0)
+    points = model.twiddle_count if kinds & SPECTRAL else model.window + fmt.MAX_AR_ORDER
+    state.ballots = Ints(
+        state.scratch + (2 * (points + fmt.MAX_AR_ORDER) * lanes if kinds & WHOLE_WINDOW else 0)
+    )
+
+    widest = 0
+    for i in range(model.layer_count):
+        widest = max(widest, max(model.layers[i].inputs, model.layers[i].outputs))
+    state.average = Floats(state.ballots + model.votes)
+    state.decision = Decision(state.average + model.classes)
+    state.front = scores_of(state.decision) + model.classes + feature_total(model)
+    state.back = state.front + widest
+    state.nonzero = Ints(state.back + widest)
+    return distance(state, state.nonzero + widest)
+
+
+@kernel
+def arena_bytes(model: Header, lanes: int) -> int:
+    return lay_out(State.on_stack(), model, lanes)

@@ -1,0 +1,19 @@
+"""What set-up kernels return. The C header and Python's error messages follow these numbers."""
+
+OK = 0
+BAD_ARGUMENT = -1
+MISALIGNED = -2
+SHORT_ARENA = -3
+NOT_A_MODEL = -4
+NEWER_MODEL = -5
+TRUNCATED = -6
+BAD_CHECKSUM = -7
+BAD_SETTINGS = -8
+BAD_LAYOUT = -9
+BAD_FEATURES = -10
+BAD_CLASSES = -11
+BAD_LAYERS = -12
+NOT_FINITE = -13
+MISSING_KERNEL = -14
+OTHER_SIGNAL = -15
+CANNOT_ADAPT = -16

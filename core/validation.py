@@ -1,0 +1,189 @@
+"""Checking a parameter block. No other kernel checks anything, so all of them rest on this one."""
+
+from myoloop.core import format as fmt
+from myoloop.core import status
+from myoloop.core.checksum import crc32
+from myoloop.core.dialect import Address, Bytes, Floats, distance, inline, is_null, kernel, low_bits
+from myoloop.core.elementary import TINY, all_finite
+from myoloop.core.format import Biquad, Feature, Header, Layer, Movement, triangle, value_count
+
+
+@inline
+def _within(value: float, low: float, high: float) -> bool:
+    return (value >= low) & (value <= high)
+
+
+@kernel
+def check_envelope(model: Header, size: int) -> int:
+    """Whether `size` bytes start with a whole model of a version that this core reads."""
+    if is_null(model):
+        return status.BAD_ARGUMENT
+    if low_bits(model) & 3:
+        return status.MISALIGNED
+    if size < fmt.CHECKSUM_FROM:
+        return status.TRUNCATED
+    if model.magic != fmt.MAGIC or model.version < 1:
+        return status.NOT_A_MODEL
+    if model.version > fmt.VERSION:
+        return status.NEWER_MODEL
+    if not _within(model.size, Header.BYTES, fmt.MAX_BYTES) or model.size & 3:
+        return status.BAD_LAYOUT
+    return status.TRUNCATED if model.size > size else status.OK
+
+
+@kernel
+def checksum_of(model: Header) -> int:
+    return crc32(0, Bytes(model) + fmt.CHECKSUM_FROM, model.size - fmt.CHECKSUM_FROM)
+
+
+@kernel
+def _settings_hold(model: Header) -> bool:
+    return (
+        _within(model.flags, 0, fmt.RING)
+        and _within(model.channels, 1, fmt.MAX_CHANNELS)
+        and _within(model.rate, 1.0, fmt.MAX_RATE_HZ)
+        and _within(model.window, fmt.MIN_WINDOW, fmt.MAX_WINDOW)
+        and _within(model.step, 1, model.window)
+        and model.window <= model.step * fmt.MAX_STEPS_IN_WINDOW
+        and _within(model.zc_threshold, 0.0, 1e30)
+        and _within(model.ssc_threshold, 0.0, 1e30)
+        and _within(model.wamp_threshold, 0.0, 1e30)
+        and _within(model.output, fmt.SOFTMAX, fmt.SIGMOID)
+        and _within(model.classes, 2, fmt.MAX_SIGMOIDS if model.output == fmt.SIGMOID else fmt.MAX_CLASSES)
+        and _within(model.rest, fmt.NONE, model.classes - 1)
+        and _within(model.votes, 1, fmt.MAX_VOTES)
+        and _within(model.reject_below, 0.0, 1.0)
+        and _within(model.smoothing, 0.0, 0.999)
+        and _within(model.shrinkage, 0.0, 1.0)
+        and _within(model.biquad_count, 0, fmt.MAX_BIQUADS)
+        and _within(model.feature_count, 1, fmt.MAX_FEATURE_KINDS)
+        and _within(model.layer_count, 1, fmt.MAX_LAYERS)
+    )
+
+
+@kernel
+def _claim_bytes(model: Header, used: int, start: Bytes, count: int, item_bytes: int) -> int:
+    offset = distance(model, start)
+    if used < 0 or count < 0 or offset & 3 or not _within(offset, used, model.size):
+        return -1
+    return offset + count * item_bytes if count <= (model.size - offset) // item_bytes else -1
+
+
+@inline
+def _claim(model: Header, used: int, start: Address, count: int, item_bytes: int) -> int:
+    """The end of a section that lies in the block after its first `used` bytes, else -1 from here on."""
+    return _claim_bytes(model, used, Bytes(start), count, item_bytes)
+
+
+@kernel
+def _feature_total(model: Header) -> int:
+    """The length of the feature vector, or -1 if a feature is malformed."""
+    rows = 0
+    for i in range(model.feature_count):
+        feature = model.features[i]
+        kind, floor = feature.kind, feature.log_floor
+        expected = fmt.TDPSD_ROWS if kind == fmt.TDPSD else 1
+        if kind == fmt.AR:
+            expected = max(1, min(feature.rows, fmt.MAX_AR_ORDER))
+        if not _within(kind, 0, fmt.TDPSD) or feature.rows != expected:
+            return -1
+        if floor != 0.0 and (kind > fmt.VAR or not _within(floor, TINY, 1e30)):
+            return -1
+        points = model.twiddle_count
+        if _within(kind, fmt.MNF, fmt.MDF) and (
+            points & (points - 1) or not _within(points, model.window, 2 * model.window - 1)
+        ):
+            return -1
+        rows += expected
+    return rows * model.channels
+
+
+@kernel
+def _classes_hold(model: Header) -> bool:
+    for i in range(model.classes):
+        movement = model.movements[i]
+        if not (
+            _within(movement.opposite, fmt.NONE, model.classes - 1)
+            and _within(movement.effort_low, 0.0, 1e30)
+            and _within(movement.effort_high, movement.effort_low, 1e30)
+            and _within(movement.windows, 0.0, 1e30)
+        ):
+            return False
+    names = 0
+    for i in range(model.name_bytes):
+        names += model.names[i] == 0
+    return names == model.classes and model.names[model.name_bytes - 1] == 0
+
+
+@kernel
+def _layer_holds(layer: Layer, inputs: int) -> bool:
+    if layer.inputs != inputs or not _within(layer.outputs, 1, fmt.MAX_WIDTH) or layer.taps != 0:
+        return False
+    if layer.kind == fmt.STANDARDISE:
+        return layer.outputs == inputs and layer.activation == fmt.LINEAR
+    return layer.kind == fmt.DENSE and _within(layer.activation, fmt.LINEAR, fmt.LOGISTIC)
+
+
+@kernel
+def _statistics_hold(model: Header, features: int) -> bool:
+    """Statistics belong to an LDA: a standardising layer, then a linear one, then a softmax."""
+    return (
+        model.statistic_count == model.classes * features + triangle(features)
+        and model.layer_count == 2
+        and model.layers[0].kind == fmt.STANDARDISE
+        and model.layers[1].kind == fmt.DENSE
+        and model.output == fmt.SOFTMAX
+    )
+
+
+@kernel
+def check_contents(model: Header) -> int:
+    """Check every size, offset and number of a model whose envelope holds. Sections are in a fixed order."""
+    if not _settings_hold(model):
+        return status.BAD_SETTINGS
+    used = _claim(model, Header.BYTES, model.biquads, model.biquad_count, Biquad.BYTES)
+    used = _claim(model, used, model.features, model.feature_count, Feature.BYTES)
+    used = _claim(model, used, model.twiddles, model.twiddle_count, 4)
+    used = _claim(model, used, model.movements, model.classes, Movement.BYTES)
+    used = _claim(model, used, model.layers, model.layer_count, Layer.BYTES)
+    if used < 0:
+        return status.BAD_LAYOUT
+    features = _feature_total(model)
+    if not _within(features, 1, fmt.MAX_FEATURES):
+        return status.BAD_FEATURES
+    width = features
+    for i in range(model.layer_count):
+        layer = model.layers[i]
+        if not _layer_holds(layer, width):
+            return status.BAD_LAYERS
+        used = _claim(model, used, layer.values, value_count(layer), 4)
+        if used < 0:
+            return status.BAD_LAYOUT
+        if not all_finite(layer.values, value_count(layer)):
+            return status.NOT_FINITE
+        width = layer.outputs
+    if width != model.classes or (model.statistic_count != 0 and not _statistics_hold(model, features)):
+        return status.BAD_LAYERS
+    used = _claim(model, used, model.statistics, model.statistic_count, 4)
+    used = _claim(model, used, model.memory, model.memory_count, 4)
+    used = _claim(model, used, model.names, model.name_bytes, 1)
+    if _claim(model, used, model.notes, model.note_bytes, 1) < 0:
+        return status.BAD_LAYOUT
+    if not _classes_hold(model):
+        return status.BAD_CLASSES
+    finite = (
+        all_finite(Floats(model.biquads), 5 * model.biquad_count)
+        and all_finite(model.twiddles, model.twiddle_count)
+        and all_finite(model.statistics, model.statistic_count)
+        and all_finite(model.memory, model.memory_count)
+    )
+    return status.OK if finite else status.NOT_FINITE
+
+
+@kernel
+def check(model: Header, size: int) -> int:
+    """OK, or why the `size` bytes at `model` must not be run."""
+    code = check_envelope(model, size)
+    if code != status.OK:
+        return code
+    return check_contents(model) if checksum_of(model) == model.checksum else status.BAD_CHECKSUM

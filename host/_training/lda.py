@@ -1,0 +1,39 @@
+"""Linear discriminant analysis."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint, Layer
+from myoloop._model import Model
+from myoloop._names import FEATURE_SETS
+from myoloop._packing import pack, sealed
+from myoloop.core import entries
+from myoloop.host._training.windows import Windows
+
+SHRINKAGE = 0.1
+
+
+def solved(plan: Blueprint) -> Model:
+    """The LDA for a blueprint's statistics, from the same solve that adapts it on a device."""
+    size, classes = plan.front_end.size, len(plan.movements)
+    layers = (
+        Layer.standardise(np.zeros(size), np.ones(size)),
+        Layer.dense(np.zeros((size, classes)), np.zeros(classes)),
+    )
+    block = Model(pack(replace(plan, layers=layers)))._block.copy()
+    entries.solve(block, np.zeros(size * (size + 1) // 2 + 2 * size, np.float32))
+    return Model(sealed(block))
+
+
+def fit_lda(plan: Blueprint, windows: Windows) -> Model:
+    """Every class counts alike, however long it was recorded."""
+    groups = [windows.features[windows.labels == k].astype(np.float64) for k in range(len(plan.movements))]
+    means = np.array([group.mean(axis=0) for group in groups])
+    pooled = sum(np.atleast_2d(np.cov(group, rowvar=False)) for group in groups) / len(groups)
+    statistics = np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]])
+    # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
+    baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
+    return solved(
+        replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else SHRINKAGE)
+    )

@@ -1,0 +1,66 @@
+"""What a model keeps about each class: its number, its efforts, and whether it is rest."""
+
+import re
+
+import numpy as np
+
+from myoloop._blueprint import Movement
+from myoloop._errors import MyoloopError
+from myoloop.core import format as fmt
+from myoloop.host._recordings import Recordings
+from myoloop.host._training.windows import Windows
+
+REST_NAMES = frozenset({"rest", "resting", "nomotion", "nomovement", "relax", "relaxed", "neutral", "idle"})
+# Unnamed, the quietest class is rest if its effort is under this share of the other classes' median.
+QUIET_SHARE = 0.7
+# Speed rises between these shares of the way from rest to a class's full effort (Campbell et al. 2024).
+SPEED_FROM, SPEED_TO = 0.2, 0.7
+MAX_NAME_LENGTH = 200
+
+
+def check_classes(recordings: Recordings) -> None:
+    classes = recordings.classes
+    if not 2 <= len(classes) <= fmt.MAX_CLASSES:
+        raise MyoloopError(
+            f"Training needs from 2 to {fmt.MAX_CLASSES} classes, but the recordings have {len(classes)}, "
+            f"such as {classes[0]} in {recordings.takes[0].source}."
+        )
+    for name in classes:
+        if not 0 < len(name) <= MAX_NAME_LENGTH or re.search("[\0\ud800-\udfff]", name):
+            raise MyoloopError(
+                f"The class name {name[:40]!r} must be 1 to {MAX_NAME_LENGTH} characters of valid text with no NUL."
+            )
+
+
+def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int:
+    """The class that was named, or is called rest, or is clearly the quietest. Otherwise none."""
+    classes = recordings.classes
+    if name is not None:
+        numbers = [str(number) for number in recordings.class_numbers]
+        if name not in classes and (name not in numbers or name == "None"):
+            raise MyoloopError(f"Unknown class {name!r} for rest. The recordings have {', '.join(classes)}.")
+        return classes.index(name) if name in classes else numbers.index(name)
+    for k, each in enumerate(classes):
+        if re.sub(r"[\W_]", "", each.lower()) in REST_NAMES:
+            return k
+    efforts = np.array([np.median(windows.efforts[windows.labels == k]) for k in range(len(classes))])
+    quietest = int(efforts.argmin())
+    return quietest if efforts[quietest] < QUIET_SHARE * np.median(np.delete(efforts, quietest)) else fmt.NONE
+
+
+def describe_movements(recordings: Recordings, windows: Windows, rest: int) -> tuple[Movement, ...]:
+    still = 0.0 if rest == fmt.NONE else float(np.median(windows.efforts[windows.labels == rest]))
+    movements = []
+    for k, (name, number) in enumerate(zip(recordings.classes, recordings.class_numbers, strict=True)):
+        efforts = windows.efforts[windows.labels == k]
+        span = max(0.0, float(np.quantile(efforts, 0.95)) - still)
+        movements.append(
+            Movement(
+                name=name,
+                number=number if number is not None and abs(number) < 2**31 else fmt.NONE,
+                effort_low=still + SPEED_FROM * span,
+                effort_high=still + SPEED_TO * span,
+                windows=len(efforts),
+            )
+        )
+    return tuple(movements)

@@ -1,0 +1,84 @@
+"""What a user can choose when training, checked once."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from myoloop._errors import MyoloopError
+from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
+from myoloop.core import format as fmt
+
+
+def feature_names(features: str | Sequence[str]) -> tuple[str, ...]:
+    """Spell out a set's name, a comma-separated list, or a sequence of either."""
+    names: list[str] = []
+    for given in features.split(",") if isinstance(features, str) else features:
+        name = str(given).strip().lower().replace("-", "_")
+        if name not in FEATURE_SETS and name not in FEATURES:
+            raise MyoloopError(
+                f"Unknown feature {given!r}. The sets are {', '.join(FEATURE_SETS)}; "
+                f"the single features are {', '.join(FEATURES)}."
+            )
+        names += FEATURE_SETS.get(name, (name,))
+    if not names:
+        raise MyoloopError("No features were named. Leave the choice out for the default ones.")
+    return tuple(dict.fromkeys(names))
+
+
+def _check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        raise MyoloopError(f"Unknown {name} {value!r}. Choose from {', '.join(map(str, choices))}.")
+
+
+def _check_range(name: str, value: object, low: float, high: float, kind: type = Real) -> None:
+    if not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
+        whole = "a whole number " if kind is Integral else ""
+        raise MyoloopError(f"{name} must be {whole}from {low:.10g} to {high:.10g}, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    features: tuple[str, ...]
+    classifier: str
+    window_ms: float
+    step_ms: float
+    filter: str
+    mains_hz: int | None
+    threshold: float
+    ring: bool
+    rest: str | None
+    votes: int
+    reject_below: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        _check_choice("classifier", self.classifier, CLASSIFIERS)
+        _check_choice("filter", self.filter, ("auto", "none"))
+        if self.mains_hz is not None:
+            _check_choice("mains frequency", self.mains_hz, (50, 60))
+        _check_range("The window in ms", self.window_ms, 1, 60_000)
+        _check_range("The step in ms", self.step_ms, 0.01, 60_000)
+        if self.step_ms > self.window_ms:
+            raise MyoloopError(
+                f"The step ({self.step_ms:g} ms) is longer than the window ({self.window_ms:g} ms). Shorten it."
+            )
+        _check_range("The threshold", self.threshold, 0, 1e9)
+        _check_range("The number of votes", self.votes, 1, fmt.MAX_VOTES, Integral)
+        _check_range("The confidence to reject below", self.reject_below, 0, 1)
+        _check_range("The seed", self.seed, 0, 2**32 - 1, Integral)
+
+    def window_and_step(self, rate: float) -> tuple[int, int]:
+        """Both in samples, to the nearest one."""
+        window, step = (math.floor(ms * rate / 1000 + 0.5) for ms in (self.window_ms, self.step_ms))
+        if not fmt.MIN_WINDOW <= window <= fmt.MAX_WINDOW:
+            raise MyoloopError(
+                f"A window of {self.window_ms:g} ms is {window} samples at {rate:g} Hz, but must be from "
+                f"{fmt.MIN_WINDOW} to {fmt.MAX_WINDOW}. Check the rate and the window."
+            )
+        if window > step * fmt.MAX_STEPS_IN_WINDOW:
+            raise MyoloopError(
+                f"A step of {self.step_ms:g} ms is too short at {rate:g} Hz: it must be at least one sample, "
+                f"and at least 1/{fmt.MAX_STEPS_IN_WINDOW} of the window."
+            )
+        return window, step
