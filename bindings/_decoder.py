@@ -98,7 +98,5 @@ class Decoder:
 
 def _checked_model(model: Model) -> Model:
     if not isinstance(model, Model):
-        raise ModelError(
-            f"A decoder needs a Model, not {type(model).__name__}. Model.load reads one from a file."
-        )
+        raise ModelError(f"A decoder needs a Model, not {type(model).__name__}. Model.load reads one from a file.")
     return model

@@ -23,9 +23,7 @@ class Model:
 
     def __init__(self, content: bytes, *, _place: str = "Model") -> None:
         if not isinstance(content, bytes | bytearray | memoryview):
-            raise ModelError(
-                f"A model is made from bytes, not {type(content).__name__}. Model.load reads a file."
-            )
+            raise ModelError(f"A model is made from bytes, not {type(content).__name__}. Model.load reads a file.")
         content = bytes(content)
         if not content.startswith(b"MYOL"[: len(content)]):
             raise ModelError(f"{_place}: {REASONS[status.NOT_A_MODEL]}")

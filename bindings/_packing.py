@@ -50,13 +50,9 @@ def pack(plan: Blueprint) -> bytes:
         header[count], header[name] = len(items), append(items.tobytes())
 
     section("biquads", "biquad_count", np.array(front.biquads, "<f4"))
-    section(
-        "features", "feature_count", np.array([astuple(each) for each in front.features], fmt.Feature.DTYPE)
-    )
+    section("features", "feature_count", np.array([astuple(each) for each in front.features], fmt.Feature.DTYPE))
     section("twiddles", "twiddle_count", front.twiddles())
-    section(
-        "movements", "classes", np.array([astuple(each)[1:] for each in plan.movements], fmt.Movement.DTYPE)
-    )
+    section("movements", "classes", np.array([astuple(each)[1:] for each in plan.movements], fmt.Movement.DTYPE))
     table = np.zeros(len(plan.layers), fmt.Layer.DTYPE)
     section("layers", "layer_count", table)
     start = int(header["layers"])
@@ -93,9 +89,7 @@ def unpack(block: Block) -> Blueprint:
     layers = []
     for i, row in enumerate(section("layers", "layer_count", fmt.Layer.DTYPE).tolist()):
         kind, activation, inputs, outputs, taps, place = row
-        owned = values(
-            header["layers"] + i * fmt.Layer.BYTES + place, Layer.shape(kind, inputs, outputs, taps)
-        )
+        owned = values(header["layers"] + i * fmt.Layer.BYTES + place, Layer.shape(kind, inputs, outputs, taps))
         layers.append(Layer(kind, inputs, outputs, owned, activation, taps))
     names = section("names", "name_bytes", np.uint8).tobytes().decode().split("\0")[:-1]
     if len(set(names)) < len(names) or not all(names):
@@ -106,9 +100,7 @@ def unpack(block: Block) -> Blueprint:
     movements = section("movements", "classes", fmt.Movement.DTYPE).tolist()
     return Blueprint(
         front_end=FrontEnd(
-            features=tuple(
-                Feature(*row) for row in section("features", "feature_count", fmt.Feature.DTYPE).tolist()
-            ),
+            features=tuple(Feature(*row) for row in section("features", "feature_count", fmt.Feature.DTYPE).tolist()),
             biquads=tuple(section("biquads", "biquad_count", fmt.Biquad.DTYPE).tolist()),
             **{name: header[name] for name in _FRONT_END_FIELDS},
         ),

@@ -89,9 +89,7 @@ def find_centre(model: Header, centre: Floats) -> None:
 
 
 @kernel
-def solve_class(
-    model: Header, label: int, factor: Floats, centre: Floats, work: Floats, weights: Floats
-) -> None:
+def solve_class(model: Header, label: int, factor: Floats, centre: Floats, work: Floats, weights: Floats) -> None:
     """Write one class's column of `weights` (features + 1, classes). All classes are equally likely."""
     size, mean = feature_total(model), class_mean(model, label)
     for i in range(size):

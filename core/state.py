@@ -106,9 +106,7 @@ def lay_out(state: State, model: Header, lanes: int) -> int:
     state.frequencies = state.ring + (model.window * channels if kinds & WHOLE_WINDOW else 0)
     state.scratch = state.frequencies + (2 * channels if kinds & SPECTRAL else 0)
     points = model.twiddle_count if kinds & SPECTRAL else model.window + fmt.MAX_AR_ORDER
-    state.ballots = Ints(
-        state.scratch + (2 * (points + fmt.MAX_AR_ORDER) * lanes if kinds & WHOLE_WINDOW else 0)
-    )
+    state.ballots = Ints(state.scratch + (2 * (points + fmt.MAX_AR_ORDER) * lanes if kinds & WHOLE_WINDOW else 0))
 
     widest = 0
     for i in range(model.layer_count):

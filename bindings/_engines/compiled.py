@@ -55,6 +55,4 @@ class NumbaEngine:
         return restarted
 
     def __reduce__(self) -> str:
-        raise TypeError(
-            "A Decoder cannot be copied or sent to another process. Make one from its model there."
-        )
+        raise TypeError("A Decoder cannot be copied or sent to another process. Make one from its model there.")

@@ -33,10 +33,7 @@ def _operator_rule(operation: Any, left: Any, right: Any) -> tuple[Any, Emit]:
 
 
 _PRIMITIVES = {
-    **{
-        operation: primitive(partial(_operator_rule, operation), 2)
-        for operation in (*ARITHMETIC, *COMPARISONS)
-    },
+    **{operation: primitive(partial(_operator_rule, operation), 2) for operation in (*ARITHMETIC, *COMPARISONS)},
     **{builtin: primitive(rule, arity) for builtin, (rule, arity) in BUILTINS.items()},
 }
 
@@ -81,9 +78,7 @@ class _Narrow(FunctionPass):  # type: ignore[misc]
         elif op in ("binop", "inplace_binop") or (op == "unary" and node.fn is operator.neg):
             function = block.scope.redefine("$primitive", place)
             operation = node.immutable_fn if op == "inplace_binop" else node.fn
-            block.body.append(
-                ir.Assign(ir.Global("primitive", _PRIMITIVES[operation], place), function, place)
-            )
+            block.body.append(ir.Assign(ir.Global("primitive", _PRIMITIVES[operation], place), function, place))
             return ir.Expr.call(function, [node.value] if op == "unary" else [node.lhs, node.rhs], (), place)
         else:
             return node
@@ -159,9 +154,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("myoloop."):
             self.given = True
-            logging.getLogger("myoloop").warning(
-                "Compiling myoloop's core for this machine. This happens once."
-            )
+            logging.getLogger("myoloop").warning("Compiling myoloop's core for this machine. This happens once.")
 
     def on_end(self, ended: Any) -> None:
         pass

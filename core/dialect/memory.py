@@ -148,11 +148,7 @@ class _GetItem(AbstractTemplate):  # type: ignore[misc]
 class _SetItem(AbstractTemplate):  # type: ignore[misc]
     def generic(self, args: Any, _: Any) -> Any:
         pointer = args[0]
-        return (
-            types.none(pointer, types.int32, _item_type(pointer))
-            if isinstance(pointer, PointerType)
-            else None
-        )
+        return types.none(pointer, types.int32, _item_type(pointer)) if isinstance(pointer, PointerType) else None
 
 
 @lower_builtin(operator.getitem, PointerType, types.Integer)  # type: ignore[untyped-decorator]
@@ -236,9 +232,7 @@ def _first_byte(array: Any) -> tuple[Any, Emit]:
     from numba.core.datamodel import default_manager
 
     model = default_manager[array]
-    return PointerType(Bytes), lambda builder, value: builder.bitcast(
-        model.get(builder, value, "data"), POINTER
-    )
+    return PointerType(Bytes), lambda builder, value: builder.bitcast(model.get(builder, value, "data"), POINTER)
 
 
 @lowered_by(_first_byte)

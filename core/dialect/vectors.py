@@ -72,9 +72,7 @@ def spread(value: Any) -> Any:
     raise NotImplementedError
 
 
-@lowered_by(
-    lambda _: (_WIDE, lambda builder, pointer: builder.load(_place(builder, pointer, _WIDE), align=4))
-)
+@lowered_by(lambda _: (_WIDE, lambda builder, pointer: builder.load(_place(builder, pointer, _WIDE), align=4)))
 def load_wide(source: Floats) -> Lanes:
     """The next `WIDE` floats."""
     raise NotImplementedError

@@ -22,13 +22,9 @@ class Adapter:
     `uhc` learns from windows whose highest score is at least `uhc_confidence`.
     """
 
-    def __init__(
-        self, decoder: Decoder, strategy: str = "auto", *, uhc_confidence: float = PAPER_CONFIDENCE
-    ) -> None:
+    def __init__(self, decoder: Decoder, strategy: str = "auto", *, uhc_confidence: float = PAPER_CONFIDENCE) -> None:
         if not isinstance(decoder, Decoder):
-            raise MyoloopError(
-                f"An adapter needs a Decoder, not {type(decoder).__name__}: pass Decoder(model)."
-            )
+            raise MyoloopError(f"An adapter needs a Decoder, not {type(decoder).__name__}: pass Decoder(model).")
         if strategy not in STRATEGIES:
             raise MyoloopError(f"Unknown strategy {strategy!r}. Choose from {', '.join(STRATEGIES)}.")
         if not 0 <= uhc_confidence <= 1:
@@ -84,7 +80,5 @@ class Adapter:
             if name in self._index:
                 context[self._index[name]], named = 1, True
             elif name != self._model.rest:
-                raise MyoloopError(
-                    f"Unknown class {name!r} in allowed. The model has {', '.join(self._index)}."
-                )
+                raise MyoloopError(f"Unknown class {name!r} in allowed. The model has {', '.join(self._index)}.")
         return context if named else None

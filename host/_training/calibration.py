@@ -42,9 +42,7 @@ def train(
         reject_below: the confidence under which a decision becomes rest.
     """
     if not isinstance(recordings, Recordings):
-        raise MyoloopError(
-            f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them."
-        )
+        raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
     settings = Settings(
         features=feature_names(features),
         classifier=classifier,

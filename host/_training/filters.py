@@ -28,9 +28,7 @@ def _from_sections(description: str, sections: NDArray[np.float64]) -> Filter:
 
 def high_pass(low_hz: float, rate: float) -> Filter:
     """A second-order Butterworth high-pass filter."""
-    return _from_sections(
-        f"high-pass {low_hz:g} Hz", signal.butter(2, low_hz, "highpass", fs=rate, output="sos")
-    )
+    return _from_sections(f"high-pass {low_hz:g} Hz", signal.butter(2, low_hz, "highpass", fs=rate, output="sos"))
 
 
 def band_pass(low_hz: float, high_hz: float, rate: float) -> Filter:
@@ -41,9 +39,7 @@ def band_pass(low_hz: float, high_hz: float, rate: float) -> Filter:
 
 def notch(mains_hz: float, rate: float) -> Filter:
     if mains_hz >= rate / 2:
-        raise MyoloopError(
-            f"A {mains_hz:g} Hz notch needs a rate above {2 * mains_hz:g} Hz, not {rate:g} Hz."
-        )
+        raise MyoloopError(f"A {mains_hz:g} Hz notch needs a rate above {2 * mains_hz:g} Hz, not {rate:g} Hz.")
     coefficients = np.concatenate(signal.iirnotch(mains_hz, NOTCH_QUALITY, fs=rate))
     return _from_sections(f"notch {mains_hz:g} Hz", coefficients[None])
 

@@ -34,6 +34,4 @@ def fit_lda(plan: Blueprint, windows: Windows) -> Model:
     statistics = np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]])
     # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
     baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
-    return solved(
-        replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else SHRINKAGE)
-    )
+    return solved(replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else SHRINKAGE))

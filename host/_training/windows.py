@@ -55,9 +55,7 @@ def _check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd)
                 f"{MIN_WINDOWS}. Record at least {seconds:.2g} s of it with no gap; a few seconds is better."
             )
     if not windows.efforts.any() or not np.ptp(windows.features, axis=0).any():
-        raise MyoloopError(
-            "Every channel is flat in these recordings. Check the electrodes and record again."
-        )
+        raise MyoloopError("Every channel is flat in these recordings. Check the electrodes and record again.")
 
 
 def _plain_feature(name: str) -> Feature:
@@ -97,12 +95,8 @@ def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Fil
     floors = {fmt.MAV: LOG_FLOOR * mav, fmt.WL: LOG_FLOOR * length, fmt.RMS: LOG_FLOOR * rms}
     floors[fmt.VAR] = floors[fmt.RMS] ** 2
     features = tuple(
-        replace(feature, log_floor=max(floors.get(feature.kind, 1.0), 1e-29))
-        if name.startswith("log_")
-        else feature
+        replace(feature, log_floor=max(floors.get(feature.kind, 1.0), 1e-29)) if name.startswith("log_") else feature
         for name, feature in zip(settings.features, plain, strict=True)
     )
     # The Willison amplitude counts jumps above the noise: by default, twice the mean jump at rest.
-    return replace(
-        front_end, features=features, wamp_threshold=settings.threshold or 2 * length / (window - 1)
-    )
+    return replace(front_end, features=features, wamp_threshold=settings.threshold or 2 * length / (window - 1))
