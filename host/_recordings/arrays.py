@@ -47,11 +47,7 @@ def library_errors(path: Path) -> Iterator[None]:
     except (RecordingError, PermissionError):
         raise
     except Exception as error:
-        cause = (
-            "it holds Python objects, not plain arrays"
-            if "bject" in str(error)
-            else "it is cut short or damaged"
-        )
+        cause = "it holds Python objects, not plain arrays" if "bject" in str(error) else "it is cut short or damaged"
         raise RecordingError(f"Cannot read {path} as {path.suffix}: {cause}. Export it again.") from error
 
 
@@ -80,11 +76,7 @@ def open_mat(path: Path, columns: Columns | None, channels: int | None) -> Conte
     with library_errors(path), path.open("rb") as file:
         if matlab.matfile_version(file)[0] == 2:
             raise RecordingError(f"{path} is in MATLAB's v7.3 format. Save it again with save(..., '-v7').")
-        plain = {
-            name: shape
-            for name, shape, kind in matlab.whosmat(file)
-            if kind not in ("struct", "cell", "sparse")
-        }
+        plain = {name: shape for name, shape, kind in matlab.whosmat(file) if kind not in ("struct", "cell", "sparse")}
         names = _choose(list(plain), str(path))
         check_size(sum(4 * math.prod(plain[name]) for name in names.values()), f"{path}, unpacked,")
         loaded = matlab.loadmat(file, variable_names=list(names.values()))
@@ -100,9 +92,7 @@ def _choose(names: list[str], source: str) -> dict[str, str]:
             chosen[role] = found[0]
     others = [name for name in names if name not in chosen.values()]
     if "signal" not in chosen and len(others) != 1:
-        raise RecordingError(
-            f"{source}: cannot tell which of the arrays {others[:20]} is the signal. Call it emg."
-        )
+        raise RecordingError(f"{source}: cannot tell which of the arrays {others[:20]} is the signal. Call it emg.")
     return chosen if "signal" in chosen else chosen | {"signal": others[0]}
 
 
@@ -111,15 +101,13 @@ def _from_variables(
 ) -> Contents:
     signal = variables["signal"]
     labels = np.squeeze(variables["labels"]) if "labels" in variables else None
-    known_length = labels.size if labels is not None and labels.ndim == 1 else None
-    if signal.ndim == 2 and known_length in signal.shape and signal.shape[0] != signal.shape[1]:
-        channels = signal.size // max(known_length, 1)
+    known_length = labels.size if labels is not None and labels.ndim == 1 else -1
+    if signal.ndim == 2 and known_length > 0 and known_length in signal.shape and signal.shape[0] != signal.shape[1]:
+        channels = signal.size // known_length
     contents = _from_matrix(lambda: signal, columns, channels, source)
     if labels is not None:
         samples = contents.whole().samples
-        marks = [
-            _per_sample(variables.get(role), role, len(samples), source) for role in ("labels", "repetitions")
-        ]
+        marks = [_per_sample(variables.get(role), role, len(samples), source) for role in ("labels", "repetitions")]
         assert marks[0] is not None
         length = min(len(mark) for mark in marks if mark is not None)
         spans = spans_of(marks[0][:length], None if marks[1] is None else marks[1][:length])
@@ -159,9 +147,7 @@ def _per_sample(marks: Array | None, role: str, length: int, source: str) -> Arr
     )
 
 
-def _from_matrix(
-    load: Callable[[], Array], columns: Columns | None, channels: int | None, source: str
-) -> Contents:
+def _from_matrix(load: Callable[[], Array], columns: Columns | None, channels: int | None, source: str) -> Contents:
     """`load` is called again for each block, so that a mapped file's pages are let go."""
     first = load()
     if first.dtype.kind not in "fiu" or first.ndim not in (1, 2) or not first.size:

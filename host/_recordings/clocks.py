@@ -54,7 +54,7 @@ def is_clock(values: Values) -> bool:
     if len(steps) < 31:
         return bool(rises == len(steps) and np.ptp(steps) < 0.25 * steps.min())
     if not falls:
-        return bool(rises >= len(steps) / 4 or (rises and values[0] > 1e9))
+        return bool(rises >= len(steps) / 4 or values[0] > 1e9)
     # A counter that wraps, or a time that starts again with each take.
     step = np.median(steps)
     return bool(step > 0 and np.mean(np.abs(steps - step) < 0.25 * step) > 0.9 and falls <= len(steps) / 15)

@@ -26,8 +26,9 @@ _NAMED_ROLES = {
         "count": r"((sample|frame|packet|row) )?(index|idx|id|no|nr|num|number|count|counter)"
         r"|samples?|(sub )?frame|packet|row|(subject|participant|session|exercise)( id)?",
         "sensor": r"[agm] ?[xyz]"
-        r"|(.* )?((acc(el(erometer|eration)?)?|gyro?(scope)?|mag(netometer)?)[xyz]?|imu|quat(ernion)?"
-        r"|orientation|roll|pitch|yaw|markers?|trigger|events?|status|battery|eeg|ecg|eog)( .*)?",
+        r"|(.* )?((acc(el(erometer|eration)?)?|gyro?(scope)?|magnetometer)[xyz]?|mag( \d+)? ?[xyz]"
+        r"|imu|quat(ernion)?|orientation|roll|pitch|yaw|markers?|trigger"
+        r"|events?|status|battery|eeg|ecg|eog)( .*)?",
         "emg": r"(.* )?(s?emg|exg)( .*)?|(ch|chan|channel|electrode) \d+",
     }.items()
 }
@@ -86,8 +87,12 @@ def _named_role(column: Column) -> str:
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
     role = next((role for role, pattern in _NAMED_ROLES.items() if pattern.fullmatch(words)), "")
     # A title can pass for a header, and "sample" can mean the signal. No clock or counter falls so often.
-    restless = np.count_nonzero(np.diff(column.values) < 0) > max(len(column.values) / 4, 3)
+    restless = _falls(column.values) > max(len(column.values) / 4, 3)
     return "" if restless and role in ("time", "count") else role
+
+
+def _falls(values: Values) -> int:
+    return int(np.count_nonzero(values[1:] < values[:-1]))
 
 
 def _find_signal(table: Sequence[Column], roles: Mapping[int, str], source: str) -> list[int]:
@@ -106,8 +111,9 @@ def _find_signal(table: Sequence[Column], roles: Mapping[int, str], source: str)
     if not named and not unknown:
         raise RecordingError(f"{source}: no column looks like EMG. Name the signal columns with --columns.")
     for i in unknown:
-        steps = np.diff(table[i].values)
-        if len(unknown) > 1 and len(steps) > 30 and np.all(steps >= 0) and np.count_nonzero(steps) > 2:
+        values = table[i].values
+        rises = _falls(values[::-1])
+        if len(unknown) > 1 and len(values) > 30 and rises > 2 and not _falls(values):
             others = _ranges([other for other in unknown if other != i])
             raise RecordingError(
                 f"{source}: {_called(table, i)} never falls, so it may be a time or a label. Name the signal "
@@ -128,9 +134,7 @@ def _only(role: str, table: Sequence[Column], roles: Mapping[int, str], source: 
     return found[0] if found else None
 
 
-def _rate(
-    table: Sequence[Column], roles: Mapping[int, str], signal: Sequence[int], source: str
-) -> float | None:
+def _rate(table: Sequence[Column], roles: Mapping[int, str], signal: Sequence[int], source: str) -> float | None:
     rates = {}
     for i, role in roles.items():
         if role in ("time", "clock"):
@@ -144,9 +148,7 @@ def _rate(
     return common_rate([rates[i] for i in own], source)
 
 
-def _parse_choice(
-    columns: Columns | None, names: Sequence[str], source: str
-) -> tuple[list[int], dict[str, int]]:
+def _parse_choice(columns: Columns | None, names: Sequence[str], source: str) -> tuple[list[int], dict[str, int]]:
     signal: list[int] = []
     chosen: dict[str, int] = {}
     for item in columns.split(",") if isinstance(columns, str) else map(str, columns or ()):

@@ -61,9 +61,7 @@ def spans_of(labels: NDArray[Any], repetitions: NDArray[Any] | None) -> list[Spa
             changes |= (marks[1:] != marks[:-1]) & (known[1:] | known[:-1])
     edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(labels)]
     spans = (
-        Span(
-            start, stop, _spelled(labels[start]), "" if repetitions is None else _spelled(repetitions[start])
-        )
+        Span(start, stop, _spelled(labels[start]), "" if repetitions is None else _spelled(repetitions[start]))
         for start, stop in pairwise(edges)
     )
     return [span for span in spans if span.label]

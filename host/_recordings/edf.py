@@ -28,9 +28,7 @@ def open_edf(path: Path, columns: Columns | None) -> Contents:
             read = edfio.read_bdf if raw.read(1) == b"\xff" else edfio.read_edf
         file = read(path, header_encoding="latin-1")
         if file.reserved.endswith("+D") and not file.is_continuous:
-            raise RecordingError(
-                f"{path} has gaps in time (EDF+D). Export each continuous part as its own file."
-            )
+            raise RecordingError(f"{path} has gaps in time (EDF+D). Export each continuous part as its own file.")
         roles = assign_roles([Column(signal.label) for signal in file.signals], columns, str(path))
         marks = [i for i in (roles.label, roles.repetition) if roles.label is not None and i is not None]
         used = [file.signals[i] for i in (*roles.signal, *marks)]

@@ -31,16 +31,12 @@ class Piece:
         return self.name or str(self.number)
 
 
-def cut(
-    block: Block, name: Name | None, known: Mapping[int, str], source: str, *, by_pattern: bool
-) -> list[Piece]:
+def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, *, by_pattern: bool) -> list[Piece]:
     """One piece if the file's name gives its class, else one for each labelled span."""
     if name and name.label is not None:
         inside = sorted({_parse(span.label, source) for span in block.spans}, key=str)
         label, number = _parse(name.label, source)
-        agree = len(inside) == 1 and (
-            inside[0] == (label, number) or (inside[0][0] is None) != (label is None)
-        )
+        agree = len(inside) == 1 and (inside[0] == (label, number) or (inside[0][0] is None) != (label is None))
         if inside and not agree and not by_pattern:
             raise RecordingError(
                 f"{source}: its name says class {name.label}, but its contents say "
@@ -88,12 +84,12 @@ def _parse(label: str, source: str) -> tuple[str | None, int | None]:
         value = float(label.replace(",", ".")) if re.fullmatch(r"[-+\d.,e]+", label) else None
     except ValueError:
         value = None
+    if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", label):
+        raise RecordingError(f"{source}: the label {label[:40]!r} holds characters that are not text. Retype it.")
     if value is None:
         return unicodedata.normalize("NFC", label), None
     if not value.is_integer() or abs(value) >= 1e9:
-        raise RecordingError(
-            f"{source}: {label!r} cannot be a class or a repetition. Use names or whole numbers."
-        )
+        raise RecordingError(f"{source}: {label!r} cannot be a class or a repetition. Use names or whole numbers.")
     return None, int(value)
 
 
@@ -109,9 +105,7 @@ def _repetitions(spans: Sequence[Span], source: str) -> list[int | None]:
     return numbers
 
 
-def name_classes(
-    pieces: Sequence[Piece], classes: Sequence[str] | None
-) -> tuple[list[Piece], dict[str, int | None]]:
+def name_classes(pieces: Sequence[Piece], classes: Sequence[str] | None) -> tuple[list[Piece], dict[str, int | None]]:
     """Name bare numbers as `classes` or other files do. Also gives each class's number."""
     _check_exercises(pieces)
     if classes is not None:
@@ -133,24 +127,25 @@ def name_classes(
     spellings: dict[str, Piece] = {}
     for piece in named:
         numbers[piece.label] |= set() if piece.number is None else {piece.number}
-        if (other := spellings.setdefault(piece.label.casefold(), piece)).label != piece.label:
+        if (other := spellings.setdefault(spelling_key(piece.label), piece)).label != piece.label:
             raise RecordingError(
                 f"{piece.source} has the class {piece.label!r}, and {other.source} has {other.label!r}. "
-                "Spell them alike, or tell them apart by more than case."
+                "Spell them alike, or tell them apart by more than case and punctuation."
             )
     # Folders that number their classes differently leave only the names to go by.
-    clear = {
-        name: min(found) for name, found in numbers.items() if len(found) == 1 and len(names[min(found)]) < 2
-    }
+    clear = {name: min(found) for name, found in numbers.items() if len(found) == 1 and len(names[min(found)]) < 2}
     return named, {name: clear.get(name) for name in numbers}
+
+
+def spelling_key(label: str) -> str:
+    """What Hand_Open, "hand open" and HandOpen have in common."""
+    return re.sub(r"[\s_.*]|(?<=\w)-(?=\w)", "", unicodedata.normalize("NFKC", label).casefold())
 
 
 def checked_classes(classes: str | Sequence[str]) -> list[str]:
     names = [str(name).strip() for name in (classes.split(",") if isinstance(classes, str) else classes)]
     if not names or not all(names) or len(set(names)) < len(names):
-        raise RecordingError(
-            f"Cannot use the classes {names}. Give a different name for each of 0, 1, 2 and so on."
-        )
+        raise RecordingError(f"Cannot use the classes {names}. Give a different name for each of 0, 1, 2 and so on.")
     return names
 
 
@@ -158,8 +153,7 @@ def _named_by_user(piece: Piece, classes: Sequence[str]) -> Piece:
     if piece.number is None:
         if piece.label not in classes:
             raise RecordingError(
-                f"{piece.source}: class {piece.label!r} is not among --classes. Add it, "
-                "or leave out --classes."
+                f"{piece.source}: class {piece.label!r} is not among --classes. Add it, or leave out --classes."
             )
         return replace(piece, number=classes.index(piece.label))
     if not 0 <= piece.number < len(classes):

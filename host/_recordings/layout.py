@@ -50,9 +50,7 @@ def find_layout(head: Sequence[Line], source: str) -> Layout:
         )
     cells = Counter(map(len, rows)).most_common(1)[0][0]
     if cells > _MAX_COLUMNS:
-        raise RecordingError(
-            f"{source}: {cells:,} values on a line. Give one line for each sample, not each channel."
-        )
+        raise RecordingError(f"{source}: {cells:,} values on a line. Give one line for each sample, not each channel.")
     kinds = [_usual_kind(column) for column in zip(*(row for row in rows if len(row) == cells), strict=True)]
     first = _first_row(head, separator, kinds)
     if _numbers_the_columns(head[first : first + 2], separator):
@@ -77,9 +75,7 @@ def _separator(body: Sequence[str], sample: Sequence[str], source: str) -> str |
         kinds = [kind_of(cell) for text in sample for cell in split_cells(text, separator)[:64] if cell]
         return sum(kind != "text" for kind in kinds) / max(len(kinds), 1)
 
-    marks: list[str | None] = [
-        mark for mark in "\t;|," if 2 * sum(mark in text for text in sample) > len(sample)
-    ]
+    marks: list[str | None] = [mark for mark in "\t;|," if 2 * sum(mark in text for text in sample) > len(sample)]
     if marks == [","] and not any(" " in text.strip() for text in sample):
         return "," if _commas_separate(body, sample, source) else ";"
     best = max([*marks, None], key=share_of_values)
@@ -105,9 +101,7 @@ def _commas_separate(body: Sequence[str], sample: Sequence[str], source: str) ->
     elif all(re.fullmatch(rf"{pair}(,{pair})+,?", text.strip()) for text in sample):
         fractions = [cell for text in body for cell in text.split(",")[1::2]]
         wholes = [cell for text in body for cell in text.split(",")[::2]]
-        if any(re.match(r"0\d", cell) for cell in fractions) and not any(
-            re.match(r"0\d", cell) for cell in wholes
-        ):
+        if any(re.match(r"0\d", cell) for cell in fractions) and not any(re.match(r"0\d", cell) for cell in wholes):
             raise RecordingError(
                 f"{source}: in {sample[0][:40]!r} the comma seems to be both separator and decimal mark. "
                 "Save the file with semicolons between the values, or with decimal points."
@@ -132,18 +126,15 @@ def _first_row(head: Sequence[Line], separator: str | None, usual: Sequence[Kind
         if is_comment(text):
             continue
         kinds = [kind_of(cell) for cell in split_cells(text, separator)]
-        numbers, words = kinds.count("number"), kinds.count("text")
-        fits = all(
-            kind == other or "empty" in (kind, other) for kind, other in zip(kinds, usual, strict=False)
-        )
-        if fits and numbers and len(kinds) >= len(usual) - usual.count("empty"):
+        numbers, words = kinds.count("number") + kinds.count("stamp"), kinds.count("text")
+        fits = all(kind == other or "empty" in (kind, other) for kind, other in zip(kinds, usual, strict=False))
+        whole = len(kinds) >= len(usual) - usual.count("empty")
+        if fits and whole and ("number" in kinds or not (numbers or words)):
             return i if doubtful is None else doubtful
         if not numbers and words >= usual.count("number") and i < 100:
             doubtful = None  # This is the header, so the numbers above it were metadata.
         elif doubtful is None and (
-            numbers > words
-            or (fits and not words)
-            or (numbers and kinds[0] == "number" and len(kinds) == len(usual))
+            kinds.count("number") > words or (numbers and whole and kinds[0] == usual[0] != "text")
         ):
             doubtful = i
     return doubtful or 0

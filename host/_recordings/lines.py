@@ -21,7 +21,7 @@ _MARKS = {
 _TYPOGRAPHY = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0xFEFF: None, 0x200B: None}
 _NUMBER = re.compile(r"[-+]?((\d+([.,]\d+)*\.?|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _STAMP = re.compile(
-    r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d+ days?)?[ T]?"
+    r"(\d{1,4}([-/.]\d\d?[-/.]|[- ][A-Z][a-z]{2}[- ])\d{2,4}|\d+ days?)?[ T]?"
     r"(\d\d?:\d\d(:\d\d)?([.,:]\d+)?)?( ?[AP]M|Z| UTC| ?[-+]\d\d:?\d\d)?"
 )
 # A spreadsheet's error values also begin with "#", and they are cells.
@@ -94,9 +94,7 @@ def split_cells(text: str, separator: str | None) -> list[str]:
     else:
         try:
             cells = next(
-                csv.reader(
-                    [text if separator else text.strip()], delimiter=separator or " ", skipinitialspace=True
-                )
+                csv.reader([text if separator else text.strip()], delimiter=separator or " ", skipinitialspace=True)
             )
         except csv.Error:
             cells = [text]

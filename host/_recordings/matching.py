@@ -8,6 +8,7 @@ from myoloop._errors import RecordingError
 from myoloop.host._recordings.clocks import same_rate
 from myoloop.host._recordings.columns import Columns
 from myoloop.host._recordings.folders import Paths
+from myoloop.host._recordings.labels import spelling_key
 from myoloop.host._recordings.reading import read_takes
 from myoloop.host._recordings.takes import Recordings, class_number
 
@@ -19,9 +20,7 @@ def read_for_model(
     model: "Model", paths: Paths, *, pattern: str | None = None, columns: Columns | None = None
 ) -> Recordings:
     """Read recordings at the model's rate, labelled with the model's classes."""
-    found = read_takes(
-        paths, rate=model.rate, pattern=pattern, classes=None, columns=columns, channels=model.channels
-    )
+    found = read_takes(paths, rate=model.rate, pattern=pattern, classes=None, columns=columns, channels=model.channels)
     return match_to_model(found, model)
 
 
@@ -31,8 +30,7 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
     first = recordings.takes[0].source
     if recordings.channels != model.channels:
         raise RecordingError(
-            f"{first}: {recordings.channels} channels, but the model has {model.channels}. "
-            "Use the same electrodes."
+            f"{first}: {recordings.channels} channels, but the model has {model.channels}. Use the same electrodes."
         )
     if not same_rate(recordings.rate, model.rate):
         raise RecordingError(
@@ -41,16 +39,16 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
         )
     model_numbers = dict(zip(model.classes, model.class_numbers, strict=True))
     by_number = {number: name for name, number in model_numbers.items() if number is not None}
-    by_spelling = {_letters(name): name for name in model.classes}
+    by_spelling = {spelling_key(name): name for name in model.classes}
     numbers = {
         name: number
         for name, number in zip(recordings.classes, recordings.class_numbers, strict=True)
         if name in sources
     }
     by_name = {
-        name: name if name in model_numbers else by_spelling[_letters(name)]
+        name: name if name in model_numbers else by_spelling[spelling_key(name)]
         for name in numbers
-        if name in model_numbers or (class_number(name) is None and _letters(name) in by_spelling)
+        if name in model_numbers or (class_number(name) is None and spelling_key(name) in by_spelling)
     }
     renamed = dict(by_name)
     for name, number in numbers.items():
@@ -66,14 +64,9 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
         if by_name and not bare and class_number(renamed[name]) is None:
             # The other names agree, so this one may be another movement.
             warnings.warn(
-                f"{sources[name]}: {name!r} is taken as the model's {renamed[name]!r}, "
-                f"as both are class {number}.",
+                f"{sources[name]}: {name!r} is taken as the model's {renamed[name]!r}, as both are class {number}.",
                 stacklevel=2,
             )
     classes = tuple(name for name in model.classes if name in renamed.values())
     takes = tuple(replace(take, label=renamed[take.label]) for take in recordings.takes)
     return Recordings(takes, model.rate, classes, tuple(model_numbers[name] for name in classes))
-
-
-def _letters(name: str) -> str:
-    return name.casefold().replace("_", " ").replace("-", " ")

@@ -49,9 +49,7 @@ class Pattern:
         for expression in self._expressions:
             if match := expression.fullmatch(tail):
                 fields = match.groupdict()
-                for start, stop in sorted(
-                    (match.span(key) for key in ("rep", "class") if key in fields), reverse=True
-                ):
+                for start, stop in sorted((match.span(key) for key in ("rep", "class") if key in fields), reverse=True):
                     tail = tail[:start] + tail[stop:]
                 return Name(
                     fields.get("class"),
@@ -91,9 +89,7 @@ def read_class_names(folder: Path) -> dict[int, str]:
                 content = file.read(_MAX_METADATA_BYTES)
         for number, name in _numbered_names(content, path):
             if names.setdefault(number, name) != name:
-                raise RecordingError(
-                    f"{path} calls class {number} both {names[number]!r} and {name!r}. Keep one."
-                )
+                raise RecordingError(f"{path} calls class {number} both {names[number]!r} and {name!r}. Keep one.")
     return names
 
 
@@ -102,9 +98,7 @@ def _numbered_names(content: bytes, path: Path) -> list[tuple[int, str]]:
         metadata = json.loads(content)
         if not isinstance(metadata, dict):
             return []
-        records = [
-            record for record in metadata.values() if isinstance(record, dict) and "class_name" in record
-        ]
+        records = [record for record in metadata.values() if isinstance(record, dict) and "class_name" in record]
         pairs = [
             *metadata.get("class_map", {}).items(),
             *((r["class_idx"], r["class_name"]) for r in records),

@@ -71,9 +71,7 @@ def open_recording(
         if not path.is_file():
             raise RecordingError(f"{path} is not a regular file. Give one recording's file.")
         if suffix in FOREIGN_SUFFIXES:
-            raise RecordingError(
-                f"{path}: {suffix} files cannot be read. Export it as .csv, .npy, .mat or .edf."
-            )
+            raise RecordingError(f"{path}: {suffix} files cannot be read. Export it as .csv, .npy, .mat or .edf.")
         if not size:
             raise RecordingError(f"{path} is empty. Record it again, or remove it.")
         if not streamed or suffix in (".npz", ".mat", ".edf", ".bdf"):
@@ -87,15 +85,9 @@ def open_recording(
         else:
             contents = open_text(path, columns)
     if channels is not None and contents.channels != channels:
-        advice = (
-            "Choose the model's with --columns."
-            if contents.channels > channels
-            else "Use the same electrodes."
-        )
+        advice = "Choose the model's with --columns." if contents.channels > channels else "Use the same electrodes."
         raise RecordingError(f"{path}: {contents.channels} channels, but the model has {channels}. {advice}")
-    if contents.rate is not None and not same_rate(
-        checked_rate(contents.rate, str(path)), rate or contents.rate
-    ):
+    if contents.rate is not None and not same_rate(checked_rate(contents.rate, str(path)), rate or contents.rate):
         raise RecordingError(
             f"{path} was recorded at {contents.rate:g} Hz, but "
             + (

@@ -81,9 +81,7 @@ class Recordings:
     def __post_init__(self) -> None:
         takes = tuple(self.takes)
         if not takes or not all(isinstance(take, Take) for take in takes):
-            raise RecordingError(
-                "Recordings need one or more takes, each a Take(samples, label, repetition)."
-            )
+            raise RecordingError("Recordings need one or more takes, each a Take(samples, label, repetition).")
         for take in takes:
             if take.samples.shape[1] != takes[0].samples.shape[1]:
                 raise RecordingError(

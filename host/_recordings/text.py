@@ -18,6 +18,7 @@ from myoloop.host._recordings.lines import (
     MISSING,
     Line,
     is_number,
+    kind_of,
     legible,
     read_lines,
     split_cells,
@@ -73,26 +74,32 @@ class _Table:
         if quick is None or "stamp" in kinds:
             for i, cells in enumerate(zip(*map(self._cells, rows), strict=True)):
                 if kinds[i] in ("number", "stamp") and i not in values:
-                    values[i] = np.array(
-                        list(map(stamp_seconds if kinds[i] == "stamp" else _leniently, cells))
-                    )
+                    values[i] = np.array(list(map(stamp_seconds if kinds[i] == "stamp" else _leniently, cells)))
         return [Column(name, kinds[i], values.get(i, np.empty(0))) for i, name in enumerate(names)]
 
     def block(self, rows: Sequence[Line], roles: Roles) -> Block:
+        if 0 not in (*roles.signal, roles.label) and self.layout.kinds[0] in ("number", "stamp"):
+            self._refuse_footers(rows)
         values = self._quickly(rows, roles.signal, comma=self.decimal_mark == ",")
         cells = [self._cells(row) for row in rows] if values is None or roles.label is not None else []
         if values is None:
             values = np.array(
-                [
-                    [self._number(row[i], line, i) for i in roles.signal]
-                    for line, row in zip(rows, cells, strict=True)
-                ]
+                [[self._number(row[i], line, i) for i in roles.signal] for line, row in zip(rows, cells, strict=True)]
             )
         samples = as_samples(values, self.source)
         if roles.label is None:
             return Block(samples)
         repetitions = None if roles.repetition is None else self._words(rows, cells, roles.repetition)
         return Block(samples, spans_of(self._words(rows, cells, roles.label), repetitions))
+
+    def _refuse_footers(self, rows: Sequence[Line]) -> None:
+        """A row of totals or means has a word where the time or index should be."""
+        for row in rows:
+            if not row[1][0].isdigit() and kind_of(cell := self._cells(row)[0]) == "text":
+                raise RecordingError(
+                    f"{self.source}, line {row[0]}: {legible(cell)[:40]!r} is no time or index. "
+                    "Remove the line if it is not a sample."
+                )
 
     def _quickly(self, rows: Sequence[Line], wanted: Sequence[int], *, comma: bool) -> Values | None:
         """NumPy's parser, for lines with nothing odd in them; else None."""
@@ -144,14 +151,13 @@ class _Table:
             f"cannot read {legible(cell)[:40]!r} as a number. {advice}"
         )
 
-    def _words(
-        self, rows: Sequence[Line], cells: Sequence[Sequence[str]], column: int
-    ) -> NDArray[np.object_]:
+    def _words(self, rows: Sequence[Line], cells: Sequence[Sequence[str]], column: int) -> NDArray[np.object_]:
         words = [row[column] for row in cells]
         spelled = {word: "" if word.lower() in {*MISSING, "nan"} else legible(word) for word in words}
         for word, spelling in spelled.items():
             # Western words have an accent here and there; whole words of high bytes are another script.
-            if re.search("[\udc80-\udcff]{3}|[\udc80-\udc9b]", word):
+            foreign = re.search("[\udc80-\udcff]{3}|[\udc80-\udc9b]", word)
+            if foreign or (re.search("[\udc80-\udcff]", word) and re.search("[\x80-\ud7ff]", word)):
                 raise RecordingError(
                     f"{self.source}, line {rows[words.index(word)][0]}: the label {spelling[:40]!r} is in an "
                     "unknown encoding. Save the file as UTF-8."
@@ -173,10 +179,7 @@ def _decimal_mark(rows: Sequence[Line], layout: Layout, signal: Sequence[int], s
     if "," not in text and "." not in text:
         return ""
     cells = [
-        (number, cells[i])
-        for number, line in rows
-        for cells in [split_cells(line, layout.separator)]
-        for i in signal
+        (number, cells[i]) for number, line in rows for cells in [split_cells(line, layout.separator)] for i in signal
     ]
     marked = [(number, cell) for number, cell in cells if "," in cell or "." in cell]
     for _, cell in marked:
@@ -202,9 +205,7 @@ def _rate(layout: Layout, roles: Roles, source: str) -> float | None:
         # Delsys states a rate for each channel, the accelerometers' too.
         for match in [match for match in found if "EMG" in match.string] or found:
             kilo = "khz" in f"{match[1]}{match[3]}".lower()
-            number = (
-                match[2].replace(",", "") if re.fullmatch(r"\d\d?,\d00", match[2]) and not kilo else match[2]
-            )
+            number = match[2].replace(",", "") if re.fullmatch(r"\d\d?,\d00", match[2]) and not kilo else match[2]
             stated.append(_leniently(number) * (1000 if kilo else 1))
     if roles.rate is None or not stated:
         return roles.rate or common_rate(stated, source)

@@ -17,9 +17,7 @@ CIIL_CLASSES = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wris
 def save(folder, *names, samples=SIGNAL, header=""):
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        np.savetxt(
-            folder / name, samples, fmt="%s", delimiter=",", header=header, comments="", encoding="utf-8"
-        )
+        np.savetxt(folder / name, samples, fmt="%s", delimiter=",", header=header, comments="", encoding="utf-8")
 
 
 def save_names(folder, *names):
@@ -43,9 +41,7 @@ def test_public_sets_read_as_numpy_reads_them(folder, count, classes):
     recordings = read_recordings(data(folder), rate=200)
     assert (len(recordings.takes), recordings.classes) == (count, classes)
     for take in recordings.takes:
-        expected = (
-            np.load(take.source) if take.source.endswith("npy") else np.loadtxt(take.source, delimiter=",")
-        )
+        expected = np.load(take.source) if take.source.endswith("npy") else np.loadtxt(take.source, delimiter=",")
         np.testing.assert_array_equal(take.samples, expected.astype(np.float32))
         assert take.source[:-4].endswith(f"_{classes.index(take.label)}")
 
@@ -127,6 +123,13 @@ def test_a_class_number_is_never_taken_for_a_channel(tmp_path):
     for number in (0, 1):
         save(tmp_path, f"R_0_C_{number}.csv", samples=np.column_stack([SIGNAL, [number] * 60]))
     with pytest.raises(RecordingError, match="channel 4 holds the class number"):
+        read_recordings(tmp_path, rate=200)
+
+
+@pytest.mark.parametrize("typo", ["Hand open", "hand_open.", "\x1b[32mhand_open"])
+def test_a_mistyped_label_does_not_become_a_class(tmp_path, typo):
+    save(tmp_path, "a.csv", samples=np.column_stack([SIGNAL, ["hand_open"] * 59 + [typo]]))
+    with pytest.raises(RecordingError, match=r"Spell them alike|Retype"):
         read_recordings(tmp_path, rate=200)
 
 

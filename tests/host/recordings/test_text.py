@@ -67,14 +67,10 @@ def test_ways_of_saving_combine_freely(
 
 def delsys(separator, mark):
     titles = "".join(
-        f"Label: Sensor 1: {name} Sampling frequency: {rate:e} Number of points: 300 Unit: V\n".replace(
-            ".", mark
-        )
+        f"Label: Sensor 1: {name} Sampling frequency: {rate:e} Number of points: 300 Unit: V\n".replace(".", mark)
         for name, rate in [("ACC X 1", 148.148), ("EMG 1", 1925.926)]
     )
-    header = ["X[s]", '"Sensor 1: ACC X 1"'] + [
-        name for i in range(4) for name in ("X[s]", f'"Sensor {i}: EMG {i}"')
-    ]
+    header = ["X[s]", '"Sensor 1: ACC X 1"'] + [name for i in range(4) for name in ("X[s]", f'"Sensor {i}: EMG {i}"')]
     rows = [
         ([f"{i / 148.148:e}", "0.98"] if i < 23 else ["", ""])
         + [cell for value in row for cell in (f"{i / 1925.926:e}", f"{value:e}")]
@@ -83,28 +79,25 @@ def delsys(separator, mark):
     return titles + "\n".join(separator.join(row).replace(".", mark) for row in [header, *rows])
 
 
-OPENBCI = (
-    "%OpenBCI Raw EXG Data\n%Number of channels = 4\n%Sample Rate = 250 Hz\n%Board = Ganglion\n"
-    + table(
-        ", ",
-        header=[
-            "Sample Index",
-            *(f"EXG Channel {i}" for i in range(4)),
-            "Accel Channel 0",
-            "Other",
-            "Other",
-            "Timestamp",
-            "Timestamp (Formatted)",
-        ],
-        before=lambda i: [float(i % 256)],
-        after=lambda i: [
-            0.04,
-            192.0,
-            i % 3,
-            1.7e9 + i // 10 * 0.043,
-            f"2023-11-14 22:13:{20 + i // 10 * 0.043:.3f}",
-        ],
-    )
+OPENBCI = "%OpenBCI Raw EXG Data\n%Number of channels = 4\n%Sample Rate = 250 Hz\n%Board = Ganglion\n" + table(
+    ", ",
+    header=[
+        "Sample Index",
+        *(f"EXG Channel {i}" for i in range(4)),
+        "Accel Channel 0",
+        "Other",
+        "Other",
+        "Timestamp",
+        "Timestamp (Formatted)",
+    ],
+    before=lambda i: [float(i % 256)],
+    after=lambda i: [
+        0.04,
+        192.0,
+        i % 3,
+        1.7e9 + i // 10 * 0.043,
+        f"2023-11-14 22:13:{20 + i // 10 * 0.043:.3f}",
+    ],
 )
 FORMS = {
     "pandas' numbered header": (table(header="0123"), None),
@@ -134,6 +127,8 @@ FORMS = {
         200,
     ),
     "dates": (table(before=lambda i: [f"2024-03-01 10:00:{i / 200:06.3f}"]), 200),
+    "MATLAB's dates": (table(before=lambda i: [f"01-Mar-2024 10:00:{i / 200:06.3f}"]), 200),
+    "a date for a title": ("2024-03-01 10:00\n" + table(), None),
     "a label column": (table(after=lambda i: ["hand open"]), None),
     "OpenBCI": (OPENBCI, 250),
     "Delsys": (delsys(",", "."), 1925.926),
@@ -158,6 +153,12 @@ def test_missing_and_infinite_samples_keep_their_place(read, separator, line):
     np.testing.assert_array_equal(samples, expected)
 
 
+def test_a_first_row_of_missing_samples_is_not_a_header(read):
+    samples, _ = read(with_line(table(), 1, "NA,NA,NA,NA"))
+    assert np.isnan(samples[0]).all()
+    np.testing.assert_array_equal(samples[1:], SIGNAL[1:].astype(np.float32))
+
+
 def test_one_channel_with_decimal_commas_is_not_two(read):
     samples, _ = read("\n".join(f"{value:.2f}".replace(".", ",") for value in SIGNAL[:, 0]))
     np.testing.assert_array_equal(samples, SIGNAL[:, :1].astype(np.float32))
@@ -174,6 +175,11 @@ REFUSED = {
     "a long line": (with_line(table(), 7, "1,2,3,4,5"), "line 7: 5 values"),
     "a short line among trailing separators": (with_line(table(end=","), 7, "1,2,3,"), "line 7: 3 values"),
     "a typo in the first line": (with_line(table(), 1, "1,2,3x,4"), "line 1, column 3: cannot read '3x'"),
+    "a bad cell beside the first stamp": (
+        with_line(FORMS["dates"][0], 1, "2024-03-01 10:00:00.000,a,b,c,4"),
+        "line 1, column 2",
+    ),
+    "a row of totals": (FORMS["milliseconds"][0] + "Total,1,2,3,4", "line 302: 'Total' is no time"),
     "a word among the samples": (with_line(table(), 90, "1,error,3,4"), "line 90, column 2"),
     "a header of another width": (table(header=NAMES[:3]), "line 1: the header names 3 columns"),
     "two decimal marks": (with_line(table(";", mark=","), 50, "1.234;2;3;4"), "line 50.*one decimal mark"),
