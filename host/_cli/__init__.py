@@ -1,0 +1,90 @@
+"""The `myoloop` command.
+
+Each command is a module here with `add_arguments(parser)` and `execute(args)`; its docstring is its help.
+It imports NumPy, Numba and rich only inside its functions, so that help and usage errors come at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from textwrap import fill
+from typing import NoReturn
+
+from myoloop import MyoloopError, __version__
+from myoloop.host._cli.output import printable, say_aside, warn
+
+COMMANDS = {
+    "demo": "calibrate, turn the band and recover, on a synthetic arm",
+    "train": "calibrate a model on recordings",
+    "evaluate": "score a model on recordings",
+    "run": "decode a signal, one line for each decision",
+    "simulate": "adapt a model while a replayed person plays a task",
+    "inspect": "show what a model holds",
+}
+
+# What a shell reports for a program ended by SIGINT and by SIGPIPE.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)}\nSee `{self.prog} --help`.\n")
+
+
+def build_parser() -> Parser:
+    # Abbreviations are off because a flag added later would break the scripts that use them.
+    parser = Parser(
+        prog="myoloop",
+        description="Myoelectric control that adapts as the signal drifts. Research software, not a medical device.",
+        epilog="Start with `myoloop demo`. Each command has examples under `myoloop COMMAND --help`.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"myoloop {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for name, summary in COMMANDS.items():
+        module = import_module(f"{__name__}.{name}")
+        description, _, examples = (module.__doc__ or "").partition("Examples:")
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description="\n\n".join(fill(paragraph, 78) for paragraph in description.strip().split("\n\n")),
+            epilog=f"examples:{examples}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = build_parser()
+    args = parser.parse_args(argv)
+    if args.command is None:
+        parser.print_help()
+        return 0
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            args.execute(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except (MyoloopError, OSError) as error:
+        say_aside(f"myoloop {args.command}: {error}")
+        return 1
+    except MemoryError:
+        say_aside(f"myoloop {args.command}: out of memory. Use fewer or shorter recordings.")
+        return 1
+    return 0

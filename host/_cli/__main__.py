@@ -1,0 +1,3 @@
+from myoloop.host._cli import main
+
+raise SystemExit(main())

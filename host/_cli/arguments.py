@@ -1,0 +1,74 @@
+"""Arguments that several commands share, and the checks on them."""
+
+import argparse
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from myoloop import MyoloopError
+
+
+def seconds(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number above 0, not {text!r}")
+    return float(text)
+
+
+def seed(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**32):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0 to {2**32 - 1}, not {text!r}")
+    return int(text)
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=seed, default=0, metavar="N", help="fixes all chance (default: 0)")
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model file, from `myoloop train`")
+
+
+def add_json(parser: argparse.ArgumentParser, shape: str = "one JSON object") -> None:
+    parser.add_argument("--json", action="store_true", help=f"print {shape} and nothing else")
+
+
+def add_pattern(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--pattern", help="how the files are named, such as 'x_{rep}_{class}.txt'")
+
+
+def add_columns(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns", metavar="LIST", help="the columns to read, by name or from 1, such as 2-9,label=10"
+    )
+
+
+def check_output(output: str, inputs: Sequence[str] = ()) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace a recording."""
+    target = Path(os.path.realpath(output))
+    if target.is_dir():
+        raise MyoloopError(f"Cannot write {output}: it is a folder. Give a file name.")
+    if not target.parent.is_dir():
+        raise MyoloopError(f"Cannot write {output}: its folder does not exist. Create it first.")
+    if not target.is_file() or target.stat().st_size == 0:
+        return
+    # The suffix counts too: in `-o *.csv` the shell makes the first recording the output and not an input.
+    from myoloop.host._recordings.signals import SUFFIXES
+
+    sources = [Path(name) for name in inputs if Path(name).exists()]
+    is_input = any(place.samefile(source) for source in sources for place in (target, *target.parents))
+    if (is_input or target.suffix.lower() in {*SUFFIXES, ".json"}) and not _holds_model(target):
+        raise MyoloopError(
+            f"{output} exists and looks like part of the recordings, so it is not overwritten. "
+            "Choose another output name."
+        )
+
+
+def _holds_model(path: Path) -> bool:
+    from myoloop import Model
+
+    try:
+        Model.load(path)
+    except MyoloopError:
+        return False
+    return True

@@ -1,0 +1,61 @@
+"""Score a model on labelled recordings, without adapting it.
+
+Accuracy is the share of windows whose highest score is the recorded class, before voting and
+rejection. Each take is decoded from a fresh start.
+
+Examples:
+  myoloop evaluate arm.myo subject0/trial_3 subject0/trial_4
+  myoloop evaluate arm.myo test --pattern 'gesture_{rep}_{class}.txt' --json
+"""
+
+import argparse
+from dataclasses import asdict
+
+from myoloop.host._cli import arguments
+from myoloop.host._cli.output import percent, progress, say, say_json, say_table
+
+MATRIX_COLUMNS = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_model(parser)
+    parser.add_argument("recordings", nargs="+", metavar="RECORDINGS", help="files or folders")
+    arguments.add_pattern(parser)
+    arguments.add_columns(parser)
+    arguments.add_json(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    with progress("Evaluating"):
+        from myoloop import Model
+        from myoloop.host._measures import evaluate
+        from myoloop.host._recordings import read_for_model
+
+        model = Model.load(args.model)
+        recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
+        result = evaluate(model, recordings)
+    if args.json:
+        say_json(asdict(result))
+        return
+    left_out = f" ({result.bad_windows:,} more left out for NaN or infinite samples)" if result.bad_windows else ""
+    say_table(
+        [
+            ("accuracy", percent(result.accuracy)),
+            ("active error", percent(result.active_error)),
+            ("instability", percent(result.instability)),
+            ("macro-F1", percent(result.macro_f1)),
+            ("windows", f"{result.windows:,}{left_out}"),
+        ]
+    )
+    say()
+    say("Confusion matrix, in windows: recorded class (rows) by decided class (columns)")
+    # Columns carry short keys, since a row of full names would not fit a terminal.
+    keys = [f"({index})" for index in range(len(result.classes))]
+    for start in range(0, len(result.classes), MATRIX_COLUMNS):
+        shown = slice(start, start + MATRIX_COLUMNS)
+        rows = [
+            (name, keys[index], *counts[shown], percent(counts[index] / sum(counts)) if any(counts) else "-")
+            for index, (name, counts) in enumerate(zip(result.classes, result.confusion, strict=True))
+        ]
+        say()
+        say_table(rows, ("recorded", "", *keys[shown], "correct"))

@@ -1,0 +1,81 @@
+"""Adapt a model while a replayed person plays a task.
+
+The person streams their own recordings of the movement that they intend, late and with slips. The
+adapter sees only decisions and the task's context, never a label. To measure the gain, evaluate the
+adapted model on recordings that were not replayed.
+
+Examples:
+  myoloop simulate arm.myo --user subject0/trial_1 subject0/trial_2 -o adapted.myo
+  myoloop simulate arm.myo --user subject0/trial_1 --strategy p+n --seconds 300 --json
+"""
+
+import argparse
+
+from myoloop._names import STRATEGIES
+from myoloop.host._cli import arguments
+from myoloop.host._cli.output import percent, progress, say, say_json, say_table
+
+FIELDS = ("seconds", "decisions", "updates", "targets_reached", "targets_missed", "online_accuracy")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    arguments.add_model(parser)
+    add("--user", nargs="+", required=True, metavar="RECORDINGS", help="the files or folders to replay")
+    add("-o", "--output", metavar="ADAPTED", help="the file to write the adapted model to")
+    add("--task", default="targets", help="what the person plays (default: %(default)s)")
+    add("--strategy", choices=tuple(STRATEGIES), default="auto", help="how to adapt (default: %(default)s)")
+    add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
+    add("--delay-ms", type=float, default=300, metavar="MS", help="the reaction delay (default: %(default)s)")
+    add(
+        "--slips",
+        type=float,
+        default=0.1,
+        metavar="SHARE",
+        help="the share of time spent on a wrong movement (default: %(default)s)",
+    )
+    arguments.add_seed(parser)
+    arguments.add_pattern(parser)
+    arguments.add_columns(parser)
+    arguments.add_json(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.output is not None:
+        arguments.check_output(args.output, args.user)
+    with progress("Playing") as report:
+        from myoloop import Model
+        from myoloop.host._recordings import read_for_model
+        from myoloop.host._simulation import ReplayedArm, simulate
+
+        model = Model.load(args.model)
+        recordings = read_for_model(model, args.user, pattern=args.pattern, columns=args.columns)
+        played = simulate(
+            model,
+            ReplayedArm(recordings, args.seed),
+            task=args.task,
+            strategy=args.strategy,
+            seconds=args.seconds,
+            seed=args.seed,
+            delay_ms=args.delay_ms,
+            slips=args.slips,
+            on_second=lambda second, _: report(second / args.seconds),
+        )
+    if args.output is not None:
+        played.model.save(args.output)
+    if args.json:
+        setting = {"task": args.task, "strategy": args.strategy, "model_id": played.model.model_id}
+        say_json(setting | {name: getattr(played, name) for name in FIELDS})
+        return
+    say_table(
+        [
+            ("task", f"{args.task}, played by a replayed person for {played.seconds:g} s"),
+            ("strategy", args.strategy),
+            ("decisions", f"{played.decisions:,}"),
+            ("model updates", f"{played.updates:,}"),
+            ("targets", f"{played.targets_reached} reached, {played.targets_missed} missed"),
+            ("online accuracy", f"{percent(played.online_accuracy)}, changes of movement included"),
+        ]
+    )
+    say()
+    say(f"Saved {args.output}" if args.output else "The adapted model was not saved. Pass -o FILE to keep it.")

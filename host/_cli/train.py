@@ -1,0 +1,95 @@
+"""Calibrate a model on labelled recordings.
+
+Where a movement was recorded more than once, accuracy is reported on repetitions held out in turn.
+The saved model uses all of them. Flat or clipped channels and confused movements get a warning.
+
+Examples:
+  myoloop train subject0/training --rate 200 --ring -o arm.myo
+  myoloop train emg --rate 1000 --pattern 'x_{rep}_{class}.txt' -o arm.myo
+  myoloop train takes --rate 200 --classes rest,open,close -o arm.myo
+  myoloop train session.edf --features hudgins --filter none -o arm.myo
+"""
+
+import argparse
+from functools import partial
+
+from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
+from myoloop.host._cli import arguments
+from myoloop.host._cli.output import percent, progress, say, say_table, warn
+
+SETTINGS = (
+    "features",
+    "classifier",
+    "window_ms",
+    "step_ms",
+    "filter",
+    "mains_hz",
+    "ring",
+    "rest",
+    "votes",
+    "reject_below",
+    "threshold",
+    "seed",
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recordings", nargs="+", metavar="RECORDINGS", help="files or folders")
+    parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the model file to write")
+    parser.add_argument("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
+    parser.add_argument("--classes", metavar="A,B,C", help="names for classes 0, 1, 2 and so on")
+    arguments.add_pattern(parser)
+    arguments.add_columns(parser)
+    arguments.add_seed(parser)
+
+    # A setting that is left out stays out of the namespace, so `train` alone holds the defaults.
+    add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
+    add("--ring", action="store_true", help="the channels circle the arm in order, so the band can turn")
+    add("--rest", metavar="NAME", help="the class that means no movement (default: by name or quietness)")
+    add("--filter", choices=("auto", "none"), help="auto suits the filters to the rate (default: auto)")
+    add("--mains-hz", type=int, choices=(50, 60), help="the mains frequency to notch out")
+    add("--window-ms", type=float, metavar="MS", help="the signal behind one decision (default: 200)")
+    add("--step-ms", type=float, metavar="MS", help="the time between decisions (default: 100)")
+    add(
+        "--features",
+        metavar="SET|A,B",
+        help=f"a set ({', '.join(FEATURE_SETS)}) or a list from {', '.join(FEATURES)} (default: auto)",
+    )
+    add("--threshold", type=float, metavar="X", help="the dead band of the counting features (default: 0)")
+    add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
+    add("--votes", type=int, metavar="N", help="decide by the majority of the last N windows (default: 1)")
+    add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0)")
+
+
+def execute(args: argparse.Namespace) -> None:
+    arguments.check_output(args.output, args.recordings)
+    with progress("Calibrating"):
+        from myoloop.host._recordings import read_recordings
+        from myoloop.host._training import train
+        from myoloop.host._training.review import review
+
+        recordings = read_recordings(
+            args.recordings, rate=args.rate, pattern=args.pattern, classes=args.classes, columns=args.columns
+        )
+        fit = partial(train, **{name: value for name, value in vars(args).items() if name in SETTINGS})
+        model = fit(recordings)
+        model.save(args.output)
+    with progress("Checking the calibration") as report:
+        checked = review(model, recordings, fit, report)
+
+    rows = []
+    for index, name in enumerate(model.classes):
+        takes = [take for take in recordings.takes if take.label == name]
+        seconds = sum(len(take.samples) for take in takes) / recordings.rate
+        counts = checked.confusion[index]
+        held_out = percent(counts[index] / counts.sum()) if counts.any() else "-"
+        rows.append((f"{name} (rest)" if name == model.rest else name, len(takes), f"{seconds:.1f}", held_out))
+    say_table(rows, ("class", "takes", "seconds", "held-out accuracy"))
+    say()
+    if checked.accuracy is None:
+        say("No held-out accuracy: it needs two or more usable repetitions of a movement.")
+    else:
+        say(f"Accuracy on held-out repetitions: {percent(checked.accuracy)} ({checked.folds} folds)")
+    say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
+    for warning in checked.warnings:
+        warn(warning)
