@@ -7,21 +7,26 @@ SHELL := bash
 PYTHON ?= python3
 WORKERS ?= 2
 VENV := .venv
+BENCH_VENV := .venv-bench
 BIN := $(CURDIR)/$(VENV)/bin
 PIP := -m pip --disable-pip-version-check install --quiet
 
-.PHONY: help demo test lint format
+.PHONY: help demo test lint format bench
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
 	@echo "make test     lint, then every test"
 	@echo "make lint     style, types and import directions"
 	@echo "make format   fix what ruff can fix"
+	@echo "make bench    time a decision beside LibEMG, in an environment of its own"
 
 demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
 
+# The demo compiles the kernels once, so that the workers find them in Numba's cache.
 test: $(VENV)/dev.stamp lint
+	@mkdir -p build
+	"$(BIN)/myoloop" demo --output build/demo.png > /dev/null
 	"$(BIN)/python" -m pytest -n $(WORKERS)
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
@@ -38,9 +43,13 @@ format: | $(VENV)/bin/lint-imports
 	"$(BIN)/ruff" check --fix-only .
 	"$(BIN)/ruff" format .
 
-$(VENV)/bin/pip:
+bench: $(BENCH_VENV)/bench.stamp
+	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks/test_push_speed.py \
+		--benchmark-columns=median,iqr,rounds
+
+$(VENV)/bin/pip $(BENCH_VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("myoloop needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(@:/bin/pip=)
 
 $(VENV)/run.stamp: pyproject.toml | $(VENV)/bin/pip
 	"$(BIN)/python" $(PIP) --editable .
@@ -52,3 +61,7 @@ $(VENV)/dev.stamp: pyproject.toml | $(VENV)/bin/pip
 
 $(VENV)/bin/lint-imports:
 	@$(MAKE) --no-print-directory $(VENV)/dev.stamp
+
+$(BENCH_VENV)/bench.stamp: pyproject.toml benchmarks/requirements-libemg.txt | $(BENCH_VENV)/bin/pip
+	$(BENCH_VENV)/bin/python $(PIP) --editable . --requirement benchmarks/requirements-libemg.txt
+	@touch $@

@@ -1,0 +1,44 @@
+"""The README's examples run as written, in order, on the public recordings."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from support import ROOT, data
+
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+BLOCKS = re.findall(r"^```(sh|python)\n(.*?)^```", README, re.MULTILINE | re.DOTALL)
+# Blocks that download or install. test_install.py covers the installs.
+SET_UP = ("make ", "pip install ", "git clone ")
+
+
+def test_the_examples_run_and_show_the_fall_and_the_recovery(tmp_path):
+    (tmp_path / "CIILData").symlink_to(data("ciil"))
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    printed = {"sh": "", "python": ""}
+    for language, code in BLOCKS:
+        if not code.startswith(SET_UP):
+            runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
+            done = subprocess.run([*runner, code], cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, f"{code}\n{done.stderr}"
+            printed[language] += done.stdout
+    turned, adapted = map(float, re.findall(r"^accuracy +([\d.]+)%", printed["sh"], re.MULTILINE))
+    assert turned < 70 < 85 < adapted
+    assert "Hand_Open" in printed["python"]
+
+
+def test_the_make_targets_that_it_names_exist():
+    named = set(re.findall(r"(?:^|`)make (\w+)", README, re.MULTILINE))
+    assert {"demo", "test"} <= named <= set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
+
+
+def test_links_between_the_pages_lead_somewhere():
+    broken = [
+        (page.name, link)
+        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+        for link in re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", page.read_text(encoding="utf-8"))
+        if not (page.parent / link).exists()
+    ]
+    assert broken == []
