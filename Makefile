@@ -45,7 +45,7 @@ format: | $(VENV)/bin/lint-imports
 
 bench: $(BENCH_VENV)/bench.stamp
 	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks/test_push_speed.py \
-		--benchmark-columns=median,iqr,rounds
+		--quiet --benchmark-columns=median,iqr,rounds -W ignore::PendingDeprecationWarning
 
 $(VENV)/bin/pip $(BENCH_VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("myoloop needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'

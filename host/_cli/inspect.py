@@ -36,11 +36,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
+    from myoloop.core.format import STANDARDISE
 
     model = Model.load(args.model)
+    plan, front_end = model._plan, model._plan.front_end
+    widths = [front_end.size, *(layer.outputs for layer in plan.layers if layer.kind != STANDARDISE)]
+    thresholds = {"zc": front_end.zc_threshold, "ssc": front_end.ssc_threshold, "wamp": front_end.wamp_threshold}
     file_bytes = len(model.to_bytes())
     if args.json:
-        say_json({name: getattr(model, name) for name in FIELDS} | {"file_bytes": file_bytes})
+        details = {
+            "thresholds": thresholds,
+            "layer_widths": widths,
+            "shrinkage": plan.shrinkage,
+            "class_windows": [movement.windows for movement in plan.movements],
+            "speed_efforts": [(movement.effort_low, movement.effort_high) for movement in plan.movements],
+            "file_bytes": file_bytes,
+        }
+        say_json({name: getattr(model, name) for name in FIELDS} | details)
         return
 
     def span(samples: int) -> str:
@@ -54,7 +66,9 @@ def execute(args: argparse.Namespace) -> None:
             ("window", span(model.window_samples)),
             ("step", span(model.step_samples)),
             ("features", ", ".join(model.features)),
-            ("classifier", model.classifier),
+            ("thresholds", ", ".join(f"{name} {level:g}" for name, level in thresholds.items())),
+            ("classifier", f"{model.classifier}, {' x '.join(map(str, widths))}"),
+            ("shrinkage", f"{plan.shrinkage:.3g}"),
             ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
             ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
             ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
@@ -63,5 +77,14 @@ def execute(args: argparse.Namespace) -> None:
         ]
     )
     say()
-    numbers = ["-" if number is None else number for number in model.class_numbers]
-    say_table(zip(model.classes, numbers, strict=True), ("class", "number in the recordings"))
+    rows = [
+        (
+            each.name,
+            "-" if number is None else number,
+            f"{each.windows:.0f}",
+            f"{each.effort_low:.3g}",
+            f"{each.effort_high:.3g}",
+        )
+        for each, number in zip(plan.movements, model.class_numbers, strict=True)
+    ]
+    say_table(rows, ("class", "number", "windows", "effort at speed 0", "effort at speed 1"))

@@ -11,7 +11,6 @@ Examples:
 """
 
 import argparse
-from functools import partial
 
 from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
@@ -71,11 +70,11 @@ def execute(args: argparse.Namespace) -> None:
         recordings = read_recordings(
             args.recordings, rate=args.rate, pattern=args.pattern, classes=args.classes, columns=args.columns
         )
-        fit = partial(train, **{name: value for name, value in vars(args).items() if name in SETTINGS})
-        model = fit(recordings)
+        settings = {name: getattr(args, name) for name in SETTINGS if name in args}
+        model = train(recordings, **settings)
         model.save(args.output)
     with progress("Checking the calibration") as report:
-        checked = review(model, recordings, fit, report)
+        checked = review(model, recordings, lambda kept: train(kept, **settings), report)
 
     rows = []
     for index, name in enumerate(model.classes):

@@ -54,6 +54,8 @@ def test_inspect_shows_the_settings_given_to_train(myoloop, takes):
         "step_samples": 10,
         "filters": [],
         "features": ["mav", "wl"],
+        "layer_widths": [16, 5],
+        "class_windows": [3 * ((400 - 50) // 10 + 1)] * 5,
         "votes": 3,
         "reject_below": 0.5,
     }
