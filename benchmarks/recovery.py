@@ -30,13 +30,11 @@ ROWS = [
 
 
 def recovery_table(name: str, people: list[Participant], seeds: int, rules: str) -> Table:
-    title = f"{name}: {len(people)} people, {SPLITS[name].seconds} s of play, {seeds} seeds"
-    table = _table(title, ["model", "strategy"], ["mean", "seeds' range", "worst person", "paper"])
+    title = f"{name}: {len(people)} people, {SPLITS[name].seconds} s of play, seeds: {seeds}"
+    table = _table(title, ["model", "strategy"], ["mean", "seeds' range", "worst person", "worst game", "paper"])
     models = {kind: [make(person) for person in people] for kind, make in MODELS.items()}
     progress = Console(stderr=True)
-    for kind, strategy in track(
-        ROWS, name, console=progress, transient=True, disable=not progress.is_terminal
-    ):
+    for kind, strategy in track(ROWS, name, console=progress, transient=True, disable=not progress.is_terminal):
         by_person = [
             [person.accuracy(model)]
             if strategy == "none"
@@ -51,6 +49,7 @@ def recovery_table(name: str, people: list[Participant], seeds: int, rules: str)
             f"{fmean(by_seed):.1f}",
             f"{min(by_seed):.1f} to {max(by_seed):.1f}" if len(by_seed) > 1 else "",
             f"{100 * min(map(fmean, by_person)):.1f}",
+            f"{100 * min(map(min, by_person)):.1f}",
             "" if published is None else f"{published:.1f}",
         )
     return table
@@ -75,24 +74,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", choices=SPLITS, action="append", help="only this split (may be repeated)")
     parser.add_argument("--seeds", type=int, default=3, help="games for each person and strategy (default 3)")
-    parser.add_argument(
-        "--rules", choices=PAPER, default="minimal", help="the game's preset (default minimal)"
-    )
+    parser.add_argument("--rules", choices=PAPER, default="minimal", help="the game's preset (default minimal)")
     options = parser.parse_args()
     if options.seeds < 1:
         parser.error("--seeds must be 1 or more")
     console = Console(highlight=False)
     console.print("Accuracy in percent, on real recordings that were neither trained on nor played.")
-    console.print("Ours: a replayed person, 300 ms late, 10% slips. Paper: live people, who learn too.\n")
+    console.print("Ours: replayed people, 300 ms late, 10% slips. Paper: live people.\n")
     for name in options.split or SPLITS:
         try:
             people = read_people(DATA, SPLITS[name])
         except MyoloopError as error:
             sys.exit(str(error))
         console.print(
-            recovery_table(name, people, options.seeds, options.rules)
-            if name in PAPER
-            else offline_table(people)
+            recovery_table(name, people, options.seeds, options.rules) if name in PAPER else offline_table(people)
         )
 
 

@@ -20,13 +20,12 @@ class Split:
     play: tuple[str, ...]
     score: tuple[str, ...]
     seconds: int = 0
+    uhc_confidence: float = 0.99
     pattern: str | None = None
 
 
 SPLITS = {
-    "shift": Split(
-        "ciil/ElectrodeShift", 200, ("training",), ("trial_1", "trial_2"), ("trial_3", "trial_4"), 300
-    ),
+    "shift": Split("ciil/ElectrodeShift", 200, ("training",), ("trial_1", "trial_2"), ("trial_3", "trial_4"), 300),
     "minimal": Split(
         "ciil/MinimalTrainingData",
         200,
@@ -34,6 +33,7 @@ SPLITS = {
         tuple(f"test/trial_{n}" for n in range(3)),
         tuple(f"test/trial_{n}" for n in range(3, 7)),
         120,
+        uhc_confidence=1.0,
     ),
     "3dc": Split("3dc", 1000, ("train/EMG",), (), ("test/EMG",), pattern="3dc_EMG_gesture_{rep}_{class}.txt"),
 }
@@ -62,7 +62,13 @@ class Participant:
         assert self.play is not None, f"{self.split.folder} has nothing set aside to play with"
         arm = ReplayedArm(match_to_model(self.play, model), seed)
         return simulate(
-            model, arm, strategy=strategy, rules=rules, seconds=self.split.seconds, seed=seed
+            model,
+            arm,
+            strategy=strategy,
+            uhc_confidence=self.split.uhc_confidence,
+            rules=rules,
+            seconds=self.split.seconds,
+            seed=seed,
         ).model
 
 
@@ -74,9 +80,7 @@ def read_people(root: Path, split: Split) -> list[Participant]:
         if (home / split.calibrate[0]).is_dir() and (number := re.search(r"\d+$", home.name))
     }
     if not homes:
-        raise MyoloopError(
-            f"No recordings in {root / split.folder}. Set MYOLOOP_DATA (see docs/datasets.md)."
-        )
+        raise MyoloopError(f"No recordings in {root / split.folder}. Set MYOLOOP_DATA (see docs/datasets.md).")
     return [_read_person(homes[number], split) for number in sorted(homes)]
 
 
@@ -84,6 +88,4 @@ def _read_person(home: Path, split: Split) -> Participant:
     def read(folders: tuple[str, ...]) -> Recordings:
         return read_recordings([home / name for name in folders], rate=split.rate, pattern=split.pattern)
 
-    return Participant(
-        split, read(split.calibrate), read(split.play) if split.play else None, read(split.score)
-    )
+    return Participant(split, read(split.calibrate), read(split.play) if split.play else None, read(split.score))

@@ -48,13 +48,12 @@ class ReplayedArm:
     def __init__(self, recordings: Recordings, seed: int = 0) -> None:
         self.rate: float = recordings.rate
         self.channels: int = recordings.channels
-        self.classes: tuple[str, ...] = recordings.classes
         self._tapes = {}
-        for name, rng in zip(self.classes, seeded(seed).spawn(len(self.classes)), strict=True):
+        for name, rng in zip(recordings.classes, seeded(seed).spawn(len(recordings.classes)), strict=True):
             takes = [take.samples for take in recordings.takes if take.label == name]
-            if not takes:
-                raise MyoloopError(f"The recordings hold no samples of {name!r}. Record that movement again.")
-            self._tapes[name] = Tape(_shuffled_for_ever(takes, rng))
+            if takes:
+                self._tapes[name] = Tape(_shuffled_for_ever(takes, rng))
+        self.classes: tuple[str, ...] = tuple(self._tapes)
 
     def perform(self, movement: str, n_samples: int) -> Samples:
         check_request(self, movement, n_samples)

@@ -7,6 +7,7 @@ from random import Random
 from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop.core.adaptation import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
 from myoloop.host._simulation.arm import Arm, seeded
 from myoloop.host._simulation.person import Habits, Person, TargetAim
@@ -42,6 +43,7 @@ def simulate(
     task: str = "targets",
     rules: str = "minimal",
     strategy: str = "auto",
+    uhc_confidence: float = PAPER_CONFIDENCE,
     seconds: float = 120,
     seed: int = 0,
     delay_ms: float = 300,
@@ -61,12 +63,10 @@ def simulate(
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
     rng = Random(int(seeded(seed).integers(2**63)))
-    game: Task[TargetState, TargetOutcome] = TargetGame(
-        model.classes, model.rest, step_s, TARGET_RULES[rules]
-    )
+    game: Task[TargetState, TargetOutcome] = TargetGame(model.classes, model.rest, step_s, TARGET_RULES[rules])
     person = Person(TargetAim(step_s, rng), model.classes, Habits(delay_ms, slips), step_s, rng)
     decoder = Decoder(model)
-    adapter = Adapter(decoder, strategy=strategy)
+    adapter = Adapter(decoder, strategy=strategy, uhc_confidence=uhc_confidence)
 
     decisions = correct = reported = 0
     for step in range(1, steps + 1):
@@ -80,9 +80,7 @@ def simulate(
             reported += 1
             on_second(reported, adapter)
     played_s = steps * step_samples / rate
-    return Simulation(
-        adapter.model, played_s, decisions, adapter.updates, correct / decisions, game.outcome()
-    )
+    return Simulation(adapter.model, played_s, decisions, adapter.updates, correct / decisions, game.outcome())
 
 
 def _count_steps(model: Model, seconds: float) -> int:

@@ -54,6 +54,9 @@ _MAX_RECORDING_S = 3600
 class SyntheticArm:
     """Makes the five movements of Campbell et al. 2024. Each seed is a slightly different person."""
 
+    _activation: NDArray[np.float64]  # of each muscle now, on its way to the goal
+    _goal: NDArray[np.float64]
+
     def __init__(self, seed: int = 0) -> None:
         self.rate: float = _RATE
         self.channels: int = _CHANNELS
@@ -111,7 +114,7 @@ class SyntheticArm:
     def _contract(self, movement: str) -> None:
         self._movement = movement
         variation = self._vary(_EFFORT_SPREAD, 1) * self._vary(_PATTERN_SPREAD, len(_MUSCLES))
-        self._goal: NDArray[np.float64] = self._patterns[movement] * variation
+        self._goal = self._patterns[movement] * variation
 
     def _vary(self, spread: float, size: int) -> NDArray[np.float64]:
         return self._rng.lognormal(0, spread, size)

@@ -30,9 +30,7 @@ class TargetRules:
     def __post_init__(self) -> None:
         for name in ("dwell_s", "timeout_s", "radius", "speed_per_s"):
             if not 0 < getattr(self, name) < math.inf:
-                raise MyoloopError(
-                    f"The target game's {name} is {getattr(self, name)}. Give a number above 0."
-                )
+                raise MyoloopError(f"The target game's {name} is {getattr(self, name)}. Give a number above 0.")
 
 
 # The paper's first and second experiments.
@@ -88,7 +86,7 @@ class TargetGame:
         self._dwell_steps = 1 if self._rest is None else max(1, round(rules.dwell_s / step_s))
         self._timeout_steps = round(rules.timeout_s / step_s)
         self._trials: list[Trial] = []
-        self._reached = 0
+        self._reached = self._dwelt = 0
         self._begin_trial((0.0, 0.0))
 
     @property

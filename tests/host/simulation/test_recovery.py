@@ -24,9 +24,7 @@ def test_the_papers_model_scores_as_an_independent_one_did(name, count, expected
 
 @pytest.mark.parametrize(("name", "count", "floor"), [("shift", 11, 0.93), ("minimal", 6, 0.91)])
 def test_auto_recovers_accuracy_on_unseen_trials(name, count, floor):
-    scores = [
-        person.accuracy(person.adapt(person.default_model(), "auto", 0)) for person in people(name, count)
-    ]
+    scores = [person.accuracy(person.adapt(person.default_model(), "auto", 0)) for person in people(name, count)]
     assert fmean(scores) >= floor
 
 
