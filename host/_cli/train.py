@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SET|A,B",
         help=f"a set ({', '.join(FEATURE_SETS)}) or a list from {', '.join(FEATURES)} (default: auto)",
     )
-    add("--threshold", type=float, metavar="X", help="the dead band of the counting features (default: 0)")
+    add("--threshold", type=float, metavar="X", help="the dead band of zc, ssc and wamp, in signal units")
     add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
     add("--votes", type=int, metavar="N", help="decide by the majority of the last N windows (default: 1)")
     add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0)")
