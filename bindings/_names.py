@@ -7,7 +7,6 @@ CLASSIFIERS = ("lda",)
 KINDS = ("mav", "wl", "zc", "ssc", "rms", "wamp", "var", "ar", "mnf", "mdf", "tdpsd")
 FEATURES = (*KINDS, "ar6", *(f"log_{name}" for name in KINDS[: KINDS.index("ar")]))
 FEATURE_SETS = {
-    "auto": ("log_mav", "log_wl"),
+    "auto": ("log_mav", "log_zc", "log_ssc", "log_wl"),
     "hudgins": ("mav", "zc", "ssc", "wl"),
-    "log_hudgins": ("log_mav", "log_zc", "log_ssc", "log_wl"),
 }

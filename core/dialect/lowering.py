@@ -42,7 +42,11 @@ def primitive(rule: Rule, arity: int) -> Any:
 
 def lowered_by(rule: Rule) -> Callable[[Function], Function]:
     """Replace a typed declaration by the primitive that `rule` defines."""
-    return lambda declared: cast(Function, primitive(rule, declared.__code__.co_argcount))
+
+    def replace(declared: Function) -> Function:
+        return cast(Function, primitive(rule, declared.__code__.co_argcount))
+
+    return replace
 
 
 def call_llvm(builder: Any, name: str, result: Any, *values: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import inspect
 import operator
-from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args
 
 import numpy as np
 from numba import types
@@ -96,7 +96,7 @@ class Struct(Address):
         super().__init_subclass__()
         cls.FIELDS, cls.BYTES, formats = {}, 0, []
         for name, kind in inspect.get_annotations(cls).items():
-            far = get_origin(kind) is Annotated
+            far = "far" in get_args(kind)
             cls.FIELDS[name] = _Field(cls.BYTES, get_args(kind)[0] if far else kind, far)
             cls.BYTES += 8 if far else 4
             formats.append((name, "<u8" if far else "<f4" if kind is float else "<i4"))

@@ -11,7 +11,8 @@ from myoloop._packing import pack, sealed
 from myoloop.core import entries
 from myoloop.host._training.windows import Windows
 
-SHRINKAGE = 0.1
+# Shrinkage is the number of features over the number of windows, held between these.
+LEAST_SHRINKAGE, MOST_SHRINKAGE = 0.02, 0.25
 
 
 def solved(plan: Blueprint) -> Model:
@@ -32,6 +33,7 @@ def fit_lda(plan: Blueprint, windows: Windows) -> Model:
     means = np.array([group.mean(axis=0) for group in groups])
     pooled = sum(np.atleast_2d(np.cov(group, rowvar=False)) for group in groups) / len(groups)
     statistics = np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]])
+    shrinkage = float(np.clip(means.shape[1] / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
     # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
     baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
-    return solved(replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else SHRINKAGE))
+    return solved(replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else shrinkage))

@@ -58,7 +58,7 @@ def _check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd)
         raise MyoloopError("Every channel is flat in these recordings. Check the electrodes and record again.")
 
 
-def _plain_feature(name: str) -> Feature:
+def plain_feature(name: str) -> Feature:
     kind = KINDS.index(name.removeprefix("log_").rstrip("6"))
     return Feature(kind, {"ar": 4, "ar6": 6, "tdpsd": fmt.TDPSD_ROWS}.get(name, 1))
 
@@ -72,7 +72,7 @@ def _quiet_level(values: Floats) -> float:
 def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> FrontEnd:
     """Set the thresholds and floors that depend on the signal's scale. Refuses classes with too little data."""
     window, step = settings.window_and_step(recordings.rate)
-    channels, plain = recordings.channels, tuple(map(_plain_feature, settings.features))
+    channels, plain = recordings.channels, tuple(map(plain_feature, settings.features))
     front_end = FrontEnd(
         channels=channels,
         rate=recordings.rate,

@@ -1,0 +1,80 @@
+"""Small models and signals that tests share."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from myoloop import Model
+from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
+from myoloop._packing import header_of, sealed
+from myoloop.core import format as fmt
+from myoloop.host import read_recordings, train
+from myoloop.host._simulation import SyntheticArm
+from support import data
+
+HUDGINS = tuple(Feature(kind) for kind in (fmt.MAV, fmt.ZC, fmt.SSC, fmt.WL))
+
+
+@cache
+def synthetic(seed=0):
+    return SyntheticArm(seed).record(3, 2)
+
+
+@cache
+def synthetic_model(**settings):
+    return train(synthetic(), **settings)
+
+
+@cache
+def real(folder):
+    """One folder of the first person in the electrode-shift set."""
+    return read_recordings(data("ciil/ElectrodeShift/subject0") / folder, rate=200)
+
+
+def joined(recordings):
+    return np.concatenate([take.samples for take in recordings.takes])
+
+
+def altered(model, **changes):
+    return Model._from_plan(replace(model._plan, **changes))
+
+
+def random_network(front_end, widths, output=fmt.SOFTMAX, activation=fmt.RELU, centre=0.0, scale=1.0):
+    """An MLP with He-scaled random weights. The last width is the number of classes."""
+    rng, size = np.random.default_rng(0), front_end.size
+    layers = [Layer.standardise(np.broadcast_to(centre, size), np.broadcast_to(scale, size))]
+    for i, (inputs, outputs) in enumerate(zip((size, *widths), widths, strict=False)):
+        weights, bias = rng.normal(0, (2 / inputs) ** 0.5, (inputs, outputs)), rng.normal(0, 0.1, outputs)
+        layers.append(Layer.dense(weights, bias, fmt.LINEAR if i == len(widths) - 1 else activation))
+    movements = tuple(Movement(f"m{k}", effort_high=10.0) for k in range(widths[-1]))
+    return Model._from_plan(Blueprint(front_end, movements, tuple(layers), output=output, rest=widths[-1] - 1))
+
+
+def puppet(names=("rest", "a", "b"), **settings):
+    """A model whose logit for class k is the level of channel k, less 5. `pose` makes its input."""
+    size = len(names)
+    front_end = FrontEnd(size, 100.0, 10, 10, (Feature(fmt.MAV),))
+    movements = settings.pop("movements", None) or tuple(Movement(name) for name in names)
+    layer = Layer.dense(np.eye(size), np.full(size, -5.0))
+    return Model._from_plan(Blueprint(front_end, movements, (layer,), **{"rest": 0, **settings}))
+
+
+def pose(*levels):
+    """A step of steady signal for each row of levels."""
+    return np.repeat(np.array(levels, np.float32), 10, axis=0)
+
+
+def mutations(model, count, seed=0):
+    """Model files with a few words of their header and tables changed, and the checksum put right."""
+    rng, words = np.random.default_rng(seed), np.frombuffer(model.to_bytes(), "<i4")
+    header = header_of(model._block)
+    table_end = (header["layers"] + header["layer_count"] * fmt.Layer.BYTES) // 4
+    places = np.r_[4 : header["twiddles"] // 4, header["movements"] // 4 : table_end]
+    extremes = [0, 1, -1, 2, 7, 255, 4096, 2**16, 2**30, 2**31 - 1, -(2**31), 0x7F800000]
+    for _ in range(count):
+        changed = words.copy()
+        for place in rng.choice(places, rng.integers(1, 3)):
+            near = int(changed[place]) + int(rng.choice([-4, -1, 1, 4]))
+            changed[place] = rng.choice(extremes) if rng.random() < 0.5 else np.int64(near).astype(np.int32)
+        yield sealed(changed.view(np.uint8))
