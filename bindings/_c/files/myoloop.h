@@ -1,0 +1,140 @@
+/* myoloop: fixed-memory myoelectric decoding and adaptation.
+ *
+ * The library allocates nothing and calls nothing outside itself. You own all memory: a model, an arena to decode in
+ * and, to adapt, an adapter's memory. Each must start on a multiple of 4 bytes, and none may overlap another.
+ * A model is the content of a .myo file. It is data: any model that fits runs without a rebuild.
+ *
+ * Every function returns 0 or more on success. Otherwise it returns a MYOLOOP_ERROR and has changed nothing.
+ * Calls on one arena or adapter must not interrupt each other.
+ *
+ * The decisions are those of myoloop on the host, bit for bit, while the FPU is in its reset state: round to nearest,
+ * with no flush to zero.
+ */
+#ifndef MYOLOOP_H
+#define MYOLOOP_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define MYOLOOP_LINKAGE_ extern "C"
+extern "C" {
+#else
+#define MYOLOOP_LINKAGE_ extern
+#endif
+
+enum {
+    MYOLOOP_OK = 0,
+    MYOLOOP_ERROR_BAD_ARGUMENT = -1,    /* null, out of range, overlapping, or not yet initialised */
+    MYOLOOP_ERROR_MISALIGNED = -2,      /* memory that does not start on a multiple of 4 bytes */
+    MYOLOOP_ERROR_SHORT_ARENA = -3,     /* less memory than this model needs */
+    MYOLOOP_ERROR_NOT_A_MODEL = -4,
+    MYOLOOP_ERROR_NEWER_MODEL = -5,     /* a later format than this library reads */
+    MYOLOOP_ERROR_TRUNCATED = -6,
+    MYOLOOP_ERROR_BAD_CHECKSUM = -7,
+    MYOLOOP_ERROR_BAD_SETTINGS = -8,    /* -8 to -13: the checksum holds, but the model is malformed */
+    MYOLOOP_ERROR_BAD_LAYOUT = -9,
+    MYOLOOP_ERROR_BAD_FEATURES = -10,
+    MYOLOOP_ERROR_BAD_CLASSES = -11,
+    MYOLOOP_ERROR_BAD_LAYERS = -12,
+    MYOLOOP_ERROR_NOT_FINITE = -13,
+    MYOLOOP_ERROR_MISSING_KERNEL = -14, /* the model needs a part that MYOLOOP_WITHOUT left out */
+    MYOLOOP_ERROR_OTHER_SIGNAL = -15,   /* another channel count or sample rate than the running model's */
+    MYOLOOP_ERROR_CANNOT_ADAPT = -16    /* only an LDA adapts on a device */
+};
+
+/* Why a decision is rest whatever the arm does. Later versions may add more. */
+enum {
+    MYOLOOP_FAULT_NONE = 0,
+    MYOLOOP_FAULT_BAD_SAMPLES = 1 /* the window holds a NaN, an infinity or an absurd magnitude */
+};
+
+/* One step's result. It lives in the arena, until the next push or swap. */
+typedef struct myoloop_decision {
+    int32_t label;    /* the class after rejection and voting; -1 is rest in a model with no rest class */
+    uint32_t active;  /* with simultaneous movements, a bit for each class in motion; `label` is the strongest */
+    int32_t fault;    /* a MYOLOOP_FAULT */
+    int32_t rejected; /* 1 if the confidence was too low */
+    float confidence;
+    float speed;      /* 0 to 1 */
+    float effort;     /* the mean absolute value over all channels, in the samples' unit */
+    uint32_t end;     /* samples pushed when the window closed, modulo 2^32 */
+    int32_t classes;
+    int32_t features;
+} myoloop_decision;
+
+/* The decision's `classes` scores, before rejection and voting, and its `features` features. */
+static inline const float *myoloop_scores(const myoloop_decision *decision) {
+    return (const float *)(const void *)(decision + 1);
+}
+static inline const float *myoloop_features(const myoloop_decision *decision) {
+    return myoloop_scores(decision) + decision->classes;
+}
+
+/* ---- Decoding ---- */
+
+/* The bytes of arena that a model needs. */
+int32_t myoloop_arena_size(const void *model, uint32_t model_size);
+
+/* Check a model and begin decoding with it. The model is read in place, and may be in flash: leave it unchanged until
+ * another has been swapped in. */
+int32_t myoloop_init(void *arena, uint32_t arena_size, const void *model, uint32_t model_size);
+
+/* Take up to `count` samples, each a float for every channel, stopping after one that closes a window.
+ * Returns how many were taken: call again with the rest. `*decision` is set to the new decision, or to null. */
+int32_t myoloop_push(void *arena, const float *samples, uint32_t count, const myoloop_decision **decision);
+
+/* Check a model and use it from the next decision on. On an error the old model keeps running. If the filters, window
+ * and kinds of features are the same, no decision is missed; otherwise a window has to fill first. */
+int32_t myoloop_swap(void *arena, const void *model, uint32_t model_size);
+
+/* Set `*name` to a class's name in the running model, as UTF-8. */
+int32_t myoloop_class_name(const void *arena, int32_t label, const char **name);
+
+/* ---- Adapting ---- */
+
+enum {
+    MYOLOOP_STRATEGY_AUTO = 0,
+    MYOLOOP_STRATEGY_NONE = 1,
+    MYOLOOP_STRATEGY_UHC = 2, /* these four are from Campbell et al. 2024 */
+    MYOLOOP_STRATEGY_P = 3,
+    MYOLOOP_STRATEGY_N = 4,
+    MYOLOOP_STRATEGY_P_AND_N = 5
+};
+
+/* The bytes of memory that adapting a model needs, beside the arena. */
+int32_t myoloop_adapter_size(const void *model, uint32_t model_size);
+
+/* Begin adapting a copy of a model. An arena that myoloop_adapt has updated runs that copy, so swap another model into
+ * it before you initialise the same adapter again. */
+int32_t myoloop_adapter_init(void *adapter, uint32_t adapter_size, const void *model, uint32_t model_size,
+                             int32_t strategy);
+
+/* Learn from a decision. Call it for every one, since the adapter keeps time by counting them. `allowed` has a byte
+ * for each class, non-zero if that movement would make sense now; it is null when nothing is known. */
+int32_t myoloop_observe(void *adapter, const myoloop_decision *decision, const uint8_t *allowed);
+
+/* Do a bounded slice of any update that is due: call it once after each myoloop_observe. Returns 1 if new parameters
+ * are ready and have been swapped into `arena` (which may be null), else 0. */
+int32_t myoloop_adapt(void *adapter, void *arena);
+
+/* Set `*model` to the adapted model, as a whole .myo file to store or send, and return its size. It stays whole until
+ * the next call on the adapter. */
+int32_t myoloop_adapter_model(void *adapter, const void **model);
+
+#ifdef __cplusplus
+}
+#endif
+
+/* ---- Leaving kernels out ----
+ *
+ * Link with --gc-sections, and functions that you never call take no flash. To drop a kernel that only some models
+ * use, write MYOLOOP_WITHOUT(part) in one source file, outside any function. A model that needs the part is then
+ * refused. The parts are: filters, powers (RMS and WAMP), variance, autoregression, spectrum (MNF and MDF), tdpsd.
+ */
+#define MYOLOOP_WITHOUT(part)                          \
+    MYOLOOP_LINKAGE_ const int32_t myoloop_has_##part; \
+    MYOLOOP_LINKAGE_ void myoloop_part_##part(void);   \
+    const int32_t myoloop_has_##part = 0;              \
+    void myoloop_part_##part(void) {}
+
+#endif
