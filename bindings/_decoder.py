@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from myoloop._decision import Decision, Labels
-from myoloop._engines import Engine
-from myoloop._engines.compiled import NumbaEngine
+from myoloop._engines import Engine, start_engine
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
 
@@ -34,9 +33,14 @@ def checked_samples(samples: ArrayLike, channels: int) -> NDArray[Any]:
 
 
 class Decoder:
-    """Runs a model on a stream of samples, in fixed memory. Use each decoder from one thread at a time."""
+    """Runs a model on a stream of samples, in fixed memory. Use each decoder from one thread at a time.
 
-    def __init__(self, model: Model) -> None:
+    `engine` is `numba`, `onnx` (the streaming graph in ONNX Runtime) or `cortex-m4` (the exported machine code,
+    in an emulator).
+    """
+
+    def __init__(self, model: Model, engine: str = "numba") -> None:
+        self._engine_name = engine
         self._model = _checked_model(model)
         self._channels = model.channels
         self.reset()
@@ -48,7 +52,7 @@ class Decoder:
 
     def reset(self) -> None:
         """Forget every sample, as if the decoder were new."""
-        self._engine: Engine = NumbaEngine(self._model)
+        self._engine: Engine = start_engine(self._engine_name, self._model)
         self._labels = Labels(self._model)
         self._end = 0
         self._await_window()

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from myoloop._blueprint import Blueprint
-from myoloop._errors import ModelError
+from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath, write_atomically
+from myoloop._names import C_TARGETS
 from myoloop._packing import aligned, header_of, pack, unpack
 from myoloop._refusals import REASONS
 from myoloop.core import entries, status
@@ -69,6 +70,22 @@ class Model:
     def save(self, path: StrPath) -> None:
         """Write the model in one step: if that fails, a file that was there stays whole."""
         write_atomically(path, self.to_bytes())
+
+    def export(self, path: StrPath, to: str) -> list[Path]:
+        """Write the model for another runtime, and return the files written.
+
+        `to="onnx"` writes graphs at and beside the file `path`. `cortex-m4`, `aarch64` and `native` write a C library,
+        the model and an example into the folder `path`.
+        """
+        if to == "onnx":
+            from myoloop._onnx import export_onnx
+
+            return export_onnx(self, path)
+        if to in C_TARGETS:
+            from myoloop._c.project import export_c
+
+            return export_c(self, to, path)
+        raise MyoloopError(f"Cannot export to {to!r}. Choose from onnx, {', '.join(C_TARGETS)}.")
 
     @cached_property
     def model_id(self) -> str:

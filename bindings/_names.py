@@ -1,6 +1,8 @@
 """The names that users choose among. It imports nothing, so that help text is quick."""
 
 STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
+ENGINES = ("numba", "onnx", "cortex-m4")
+C_TARGETS = ("cortex-m4", "aarch64", "native")
 CLASSIFIERS = ("lda",)
 
 # In the order of the core's numbers for them.

@@ -79,15 +79,20 @@ def _same_ballots(old: Header, new: Header) -> bool:
 
 
 @kernel
+def accepts(state: State, model: Header) -> int:
+    """OK if a checked model can take over from the running one."""
+    if model.channels != state.model.channels or model.rate != state.model.rate:
+        return status.OTHER_SIGNAL
+    return fits(model, state.capacity)
+
+
+@kernel
 def swap(state: State, model: Header) -> int:
     """Run a checked model from the next decision on, or return why not and change nothing.
 
     With the same filters, window and kinds of features, no decision is missed. Otherwise a window fills anew.
     """
-    old = state.model
-    if model.channels != old.channels or model.rate != old.rate:
-        return status.OTHER_SIGNAL
-    code = fits(model, state.capacity)
+    old, code = state.model, accepts(state, model)
     if code != status.OK:
         return code
     if not same_features(old, model):

@@ -1,6 +1,18 @@
 """The core's own `log` and `exp`, so that every target rounds alike, and small loops over memory."""
 
-from myoloop.core.dialect import Address, Floats, Ints, Lanes, bits_of, from_bits, inline, kernel
+from myoloop.core.dialect import (
+    WIDE,
+    Address,
+    Floats,
+    Ints,
+    Lanes,
+    bits_of,
+    from_bits,
+    inline,
+    kernel,
+    load_wide,
+    store_wide,
+)
 
 # ln 2 in two parts, the first so short that its product with an exponent is exact (Cody and Waite 1980).
 LN2_HIGH = 0.693359375
@@ -48,6 +60,9 @@ def all_finite(values: Floats, count: int) -> bool:
 
 @kernel
 def _copy_words(source: Ints, target: Ints, count: int) -> None:
+    while count >= WIDE:
+        store_wide(Floats(target), load_wide(Floats(source)))
+        source, target, count = source + WIDE, target + WIDE, count - WIDE
     for i in range(count):
         target[i] = source[i]
 

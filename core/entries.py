@@ -30,21 +30,29 @@ def check(block: Array) -> tuple[int, int, int, int]:
 
 
 @inline
-def _load(arena: Array, capacity: int, block: Array, fresh: bool) -> bool:
+def _load(arena: Array, capacity: int, block: Array, fresh: bool) -> None:
     state, model = State(address_of(arena)), Header(address_of(block))
     if fresh:
         decoder.start(state, capacity, model)
-        return True
-    restarts = not decoder.same_features(state.model, model)
-    state.capacity = capacity
-    decoder.swap(state, model)
-    return restarts
+    else:
+        state.capacity = capacity
+        decoder.swap(state, model)
 
 
 @entry
-def load(arena: Array, block: Array, fresh: bool) -> bool:
-    """Start or swap to a model that fits. Returns whether a window must fill anew."""
-    return _load(arena, int32(arena.size), block, fresh)
+def load(arena: Array, block: Array, fresh: bool) -> None:
+    """Start or swap to a model that fits."""
+    _load(arena, int32(arena.size), block, fresh)
+
+
+@inline
+def _same_features(old: Array, new: Array) -> bool:
+    return decoder.same_features(Header(address_of(old)), Header(address_of(new)))
+
+
+@entry
+def same_features(old: Array, new: Array) -> bool:
+    return _same_features(old, new)
 
 
 @inline

@@ -67,6 +67,13 @@ def _describe(sums: Floats, channels: int, n: int, window: int) -> tuple[Lanes, 
     return f0, f2, f4, 0.5 * (f2 + f4) - f0, power2 - 0.5 * (power0 + power4), ratio
 
 
+@inline
+def _correlate(place: Floats, channels: int, n: int, plain: Lanes, logged: Lanes) -> Floats:
+    """Write one row of descriptors, and return the place of the next."""
+    store(place, n, -2.0 * (plain * logged) / max(TINY, plain * plain + logged * logged))
+    return place + channels
+
+
 @optional("tdpsd")
 def tdpsd(state: State, model: Header, features: Floats, closing: bool) -> None:
     """Sum the step's moments; or, when `closing` a window, write its (6, channels) descriptors."""
@@ -81,8 +88,11 @@ def tdpsd(state: State, model: Header, features: Floats, closing: bool) -> None:
         return
     for c in range(0, channels, LANES):
         n = channels - c
-        plain = _describe(state.totals + SIGNAL_ROW * channels + c, channels, n, model.window)
-        logged = _describe(state.totals + LOG_ROW * channels + c, channels, n, model.window)
-        for row in range(6):
-            a, b = plain[row], logged[row]
-            store(features + row * channels + c, n, -2.0 * (a * b) / max(TINY, a * a + b * b))
+        a = _describe(state.totals + SIGNAL_ROW * channels + c, channels, n, model.window)
+        b = _describe(state.totals + LOG_ROW * channels + c, channels, n, model.window)
+        place = _correlate(features + c, channels, n, a[0], b[0])
+        place = _correlate(place, channels, n, a[1], b[1])
+        place = _correlate(place, channels, n, a[2], b[2])
+        place = _correlate(place, channels, n, a[3], b[3])
+        place = _correlate(place, channels, n, a[4], b[4])
+        _correlate(place, channels, n, a[5], b[5])

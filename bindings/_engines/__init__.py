@@ -3,8 +3,11 @@
 from typing import Protocol
 
 from myoloop._blueprint import Floats
+from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop._names import ENGINES
 from myoloop._packing import Block
+from myoloop.core import entries
 
 
 class Learner(Protocol):
@@ -24,3 +27,25 @@ class Engine(Protocol):
 
     def learner(self, model: Model, strategy: int, confidence: float) -> Learner:
         """Begin adapting a model that can adapt."""
+
+
+def same_features(old: Model, new: Model) -> bool:
+    """Whether a swap between two models keeps the window."""
+    return entries.same_features(old._block, new._block)
+
+
+def start_engine(name: str, model: Model) -> Engine:
+    """Each engine's libraries are imported when it is first asked for."""
+    if name == "numba":
+        from myoloop._engines.compiled import NumbaEngine
+
+        return NumbaEngine(model)
+    if name == "onnx":
+        from myoloop._engines.onnx import OnnxEngine
+
+        return OnnxEngine(model)
+    if name in ("cortex-m4", "native"):  # The second checks an export, and is not offered.
+        from myoloop._engines.library import LibraryEngine, machine_for
+
+        return LibraryEngine(machine_for(name), model)
+    raise MyoloopError(f"Unknown engine {name!r}. Choose from {', '.join(ENGINES)}.")

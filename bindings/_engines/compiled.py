@@ -4,6 +4,7 @@ import numpy as np
 
 from myoloop._blueprint import Floats
 from myoloop._decision import record_dtype
+from myoloop._engines import same_features
 from myoloop._model import Model
 from myoloop._packing import Block, aligned, sealed
 from myoloop.core import adaptation, entries
@@ -50,7 +51,8 @@ class NumbaEngine:
             larger = aligned(model._host_arena_bytes)
             larger[: self._arena.size] = self._arena
             self._arena = larger
-        restarted = entries.load(self._arena, model._block, False)
+        entries.load(self._arena, model._block, False)
+        restarted = not same_features(self._model, model)
         self._use(model)
         return restarted
 

@@ -9,7 +9,7 @@ reference counts. Inside a `@kernel`:
   do not depend on how many a target has.
 """
 
-from myoloop.core.dialect.compiler import entry, inline, kernel, linked, optional
+from myoloop.core.dialect.compiler import entry, exported, inline, kernel, linked, optional
 from myoloop.core.dialect.memory import (
     Address,
     Bytes,
@@ -19,9 +19,11 @@ from myoloop.core.dialect.memory import (
     Struct,
     address_of,
     distance,
+    give,
     is_null,
     low_bits,
     null,
+    precedes,
 )
 from myoloop.core.dialect.numbers import bits_of, from_bits, sqrt, where
 from myoloop.core.dialect.vectors import LANES, WIDE, Lanes, load, load_wide, spread, store, store_wide
@@ -40,7 +42,9 @@ __all__ = [
     "bits_of",
     "distance",
     "entry",
+    "exported",
     "from_bits",
+    "give",
     "inline",
     "is_null",
     "kernel",
@@ -50,6 +54,7 @@ __all__ = [
     "low_bits",
     "null",
     "optional",
+    "precedes",
     "spread",
     "sqrt",
     "store",

@@ -24,6 +24,8 @@ from myoloop.core.dialect.numbers import ARITHMETIC, BUILTINS, COMPARISONS, bina
 
 # The kernel behind each part that firmware may leave out.
 OPTIONAL: dict[str, Any] = {}
+# The kernel behind each function of the C library.
+EXPORTED: dict[str, Any] = {}
 
 
 def _operator_rule(operation: Any, left: Any, right: Any) -> tuple[Any, Emit]:
@@ -39,6 +41,8 @@ _PRIMITIVES = {
 
 
 def _narrowed(value: Any) -> Any:
+    if type(value) is bool:  # A literal would compile its callee once for each value.
+        return np.bool_(value)
     if type(value) is float:
         return np.float32(value)
     if type(value) is int:
@@ -109,6 +113,12 @@ def inline(function: Function) -> Function:
     return cast(Function, _compile(forceinline=True)(function))
 
 
+def exported(function: Function) -> Function:
+    """A kernel that the C library offers as `myoloop_<name>`. Its annotations give its C types."""
+    EXPORTED[f"myoloop_{function.__name__}"] = compiled = kernel(function)
+    return compiled
+
+
 def optional(part: str) -> Callable[[Function], Function]:
     """A kernel that firmware may leave out. A model that needs it is refused unless `linked(part)`."""
 
@@ -127,7 +137,7 @@ def linked(part: str) -> Callable[[], bool]:
             return llvm.IntType(1)(1)
         name = f"myoloop_has_{part}"
         flag = builder.module.globals.get(name) or llvm.GlobalVariable(builder.module, I32, name)
-        flag.linkage, flag.initializer = "weak", I32(1)
+        flag.linkage, flag.initializer, flag.global_constant = "weak", I32(1), True
         return builder.icmp_signed("!=", builder.load(flag), I32(0))
 
     @lowered_by(lambda: (types.boolean, emit))

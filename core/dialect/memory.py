@@ -218,6 +218,21 @@ def low_bits(pointer: Address) -> int:
     raise NotImplementedError
 
 
+@lowered_by(lambda _, __: (types.boolean, lambda builder, first, second: builder.icmp_unsigned("<", first, second)))
+def precedes(first: Address, second: Address) -> bool:
+    raise NotImplementedError
+
+
+def _emit_give(builder: Any, place: Any, pointer: Any) -> None:
+    builder.store(pointer, builder.bitcast(place, POINTER.as_pointer()), align=4)
+
+
+@lowered_by(lambda _, __: (types.none, _emit_give))
+def give(place: Address, pointer: Address) -> None:
+    """`*place = pointer`, for a C caller's pointer variable."""
+    raise NotImplementedError
+
+
 @lowered_by(lambda _: (types.boolean, cgutils.is_null))
 def is_null(pointer: Address) -> bool:
     raise NotImplementedError

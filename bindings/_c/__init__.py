@@ -1,0 +1,1 @@
+"""The core as a C library: compiled from the Numba source, with no C compiler."""

@@ -1,0 +1,73 @@
+"""What a model costs on a Cortex-M4, measured by linking the library and running it in the emulator."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoloop._blueprint import Floats
+from myoloop._c.emulator import FLASH, Emulator, link
+from myoloop._c.exercise import noise_for
+from myoloop._c.library import object_code
+from myoloop._c.parts import PARTS, parts_of
+from myoloop._engines.library import LibraryEngine
+from myoloop._model import Model
+from myoloop.core import adaptation
+
+_DECODING = tuple(f"myoloop_{name}" for name in ("arena_size", "init", "push", "swap", "class_name"))
+_ADAPTING = tuple(f"myoloop_{name}" for name in ("adapter_size", "adapter_init", "observe", "adapt", "adapter_model"))
+_DECISIONS = 8
+_UPDATES = 2
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Code is linked without the parts that the model does not use. Instructions are those of the costliest step."""
+
+    code_bytes: int
+    adapting_code_bytes: int | None
+    model_bytes: int
+    arena_bytes: int
+    stack_bytes: int
+    adapter_bytes: int | None
+    instructions: int
+    adapting_instructions: int | None  # To observe and adapt, beside deciding.
+
+
+def _adapting_instructions(emulator: Emulator, engine: LibraryEngine, model: Model, records: list[bytes]) -> int:
+    learner, most, updates = engine.learner(model, adaptation.AUTO, 1.0), 0, 0
+    allowed = (np.arange(len(model.classes)) < 2).astype(np.uint8)
+    with emulator.counting() as runs:
+        for step in range(round(30 * model.rate / model.step_samples)):
+            runs.clear()
+            updates += learner.learn(records[step % len(records)], np.roll(allowed, step // len(records)))
+            most = max(most, emulator.instructions(runs))
+            if updates == _UPDATES:
+                break
+    return most
+
+
+def measure(model: Model, signal: Floats | None = None) -> Footprint:
+    """On `signal`, or on noise. Only a network's cost depends on it, since inputs that a ReLU zeroed are skipped."""
+    code, unused = object_code("cortex-m4")[0], set(PARTS) - set(parts_of(model))
+    adapts = model._learner_bytes > 0
+    decoding, adapting = link(code, FLASH, _DECODING, unused), link(code, FLASH, _DECODING + _ADAPTING, unused)
+    emulator = Emulator(adapting)
+    engine, window, step = LibraryEngine(emulator, model), model.window_samples, model.step_samples
+    signal = noise_for(model, 1 + _DECISIONS) if signal is None else signal
+    records, most = [engine.decide(signal[:window])], 0
+    with emulator.counting() as runs:
+        for start in range(window, len(signal) - step + 1, step):
+            runs.clear()
+            records.append(engine.decide(signal[start : start + step]))
+            most = max(most, emulator.instructions(runs))
+    learning = _adapting_instructions(emulator, engine, model, records) if adapts else None
+    return Footprint(
+        code_bytes=len(decoding.code),
+        adapting_code_bytes=len(adapting.code) if adapts else None,
+        model_bytes=len(model.to_bytes()),
+        arena_bytes=model.arena_bytes,
+        stack_bytes=emulator.stack_bytes(),
+        adapter_bytes=model._learner_bytes if adapts else None,
+        instructions=most,
+        adapting_instructions=learning,
+    )

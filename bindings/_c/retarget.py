@@ -1,0 +1,124 @@
+"""From portable IR to one processor's object code, refusing anything that the core must not contain."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+from llvmlite import binding as llvm
+
+from myoloop._errors import MyoloopError
+
+
+@dataclass(frozen=True)
+class Target:
+    triple: str
+    cpu: str = ""
+    features: str = ""
+    relocation: str = "pic"
+
+
+TARGETS = {
+    "cortex-m4": Target("thumbv7em-none-eabihf", "cortex-m4", "+vfp4d16sp", "static"),
+    "aarch64": Target("aarch64-unknown-linux-gnu"),
+    "native": Target(llvm.get_process_triple()),
+}
+# Without "no-builtins", LLVM would turn loops into calls of the C library's memcpy and memset.
+_ATTRIBUTES = 'nounwind "no-builtins"'
+_INLINE_THRESHOLD = 40
+_FORBIDDEN = {
+    "a call outside the library": r"^declare (?!.*@llvm\.(?:fabs|sqrt|[su]m(?:in|ax)|[su]cmp|u(?:sub|add)\.sat|abs|fshl"
+    r"|bswap|ctpop|assume|lifetime|experimental\.noalias)\.?).*",
+    "a variable or an exception": r"^@(?!myoloop_).*",
+    "double precision": r"^.*\bdouble\b.*",
+    "fast-math": r"^.* (?:fadd|fsub|fmul|fdiv|fcmp) (?:fast|contract|reassoc|arcp|afn) .*",
+    "a 64-bit division": r"^.* [su](?:div|rem) (?:exact )?i64 .*",
+    "the host's processor": r'^.*"target-(?:cpu|features)".*',
+}
+
+
+class ExportError(MyoloopError):
+    """The installed Numba compiles the core in a way that this release does not know to be right."""
+
+    def __init__(self, finding: str) -> None:
+        super().__init__(
+            f"Cannot build the C library with Numba {numba.__version__}: {finding}. Nothing was exported. "
+            "Install a Numba that this myoloop was tested with (see docs/deploying.md), and report this."
+        )
+
+
+def _machine(target: Target) -> Any:
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    return llvm.Target.from_triple(target.triple).create_target_machine(
+        target.cpu, target.features, opt=2, reloc=target.relocation, codemodel="small"
+    )
+
+
+def _optimised(portable: str, machine: Any, target: Target) -> Any:
+    module = llvm.parse_assembly(re.sub(r"^(define [^\n]*) \{$", rf"\1 {_ATTRIBUTES} {{", portable, flags=re.M))
+    module.triple, module.data_layout = target.triple, str(machine.target_data)
+    for value in (*module.functions, *module.global_variables):
+        if value.name.startswith(("myoloop_part_", "myoloop_has_")):
+            value.linkage = "weak_any"  # MYOLOOP_WITHOUT overrides it.
+        elif not value.is_declaration and not value.name.startswith("myoloop_"):
+            value.linkage = "internal"
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+    options.loop_interleaving, options.inlining_threshold = False, _INLINE_THRESHOLD
+    builder = llvm.create_pass_builder(machine, options)
+    # The first run turns Numba's status-and-result convention into plain calls, which the second can then simplify.
+    for _ in range(2):
+        builder.getModulePassManager().run(module, builder)
+    return module
+
+
+def _readable_names(module: Any) -> None:
+    """Name each kernel `module.function`, for the reader of a map file or a debugger."""
+    for function in module.functions:
+        if found := re.match(r"_ZN7myoloop4core(\d+)(\w+)", function.name):
+            home, rest = found[2][: int(found[1])], found[2][int(found[1]) :]
+            length = rest[: len(rest) - len(rest.lstrip("0123456789"))]
+            function.name = f"core.{home}.{rest[len(length) :][: int(length)]}"
+
+
+def _in_sections(text: str) -> str:
+    """Give everything its own ELF section, so that --gc-sections can drop it."""
+    text = re.sub(r"^(define [^@\n]*@([\w.]+)\([^\n]*) \{$", r'\1 section ".text.\2" {', text, flags=re.M)
+    return re.sub(r"^(@(\w+) = [^\n]*?)((?:, align \d+)?)$", r'\1, section ".rodata.\2"\3', text, flags=re.M)
+
+
+def _for_gcc_arm(code: bytes) -> bytes:
+    """Mark a Thumb object as GCC marks its own, which llvmlite has no option for."""
+    start = code.rindex(b"aeabi\0") - 4
+    end = start + int.from_bytes(code[start : start + 4], "little")
+    # The linker wants Tag_ABI_VFP_args = 1 (hard float). It takes the place of the half-float format, which is unused.
+    half_float, hard_float = bytes([38, 1]), bytes([28, 1])
+    if code.count(half_float, start, end) != 1:
+        raise ExportError("the object's ARM attributes are not as expected")
+    code = code[:start] + code[start:end].replace(half_float, hard_float) + code[end:]
+    # Newlib's objects have no stack note, and the linker warns if only some do.
+    return code.replace(b".note.GNU-stack\0", b".comment.unused\0")
+
+
+def compile_for(portable: str, name: str) -> tuple[bytes, list[str]]:
+    """The object file for a target, and the symbols that it offers."""
+    target = TARGETS[name]
+    machine = _machine(target)
+    try:
+        module = _optimised(portable, machine, target)
+        _readable_names(module)
+        text = str(module)
+        for what, pattern in _FORBIDDEN.items():
+            if found := re.search(pattern, text, re.M):
+                raise ExportError(f"the code holds {what} ({found[0].strip()[:100]})")
+        if "linux" in target.triple or "none" in target.triple:
+            text = _in_sections(text)
+        module = llvm.parse_assembly(text)
+        module.verify()
+    except RuntimeError as error:
+        raise ExportError(f"LLVM does not accept its IR ({str(error).strip()[:200]})") from error
+    values = (*module.functions, *module.global_variables)
+    code = machine.emit_object(module)
+    symbols = [value.name for value in values if value.name.startswith("myoloop_")]
+    return _for_gcc_arm(code) if name == "cortex-m4" else code, symbols

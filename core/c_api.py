@@ -1,0 +1,151 @@
+"""The functions of myoloop.h, which documents them. They check what C hands over, then call the kernels."""
+
+from myoloop.core import adaptation, decoder, status, validation
+from myoloop.core.adaptation import Learner, learner_bytes
+from myoloop.core.dialect import (
+    LANES,
+    Address,
+    Bytes,
+    Floats,
+    exported,
+    give,
+    inline,
+    is_null,
+    kernel,
+    low_bits,
+    null,
+    precedes,
+)
+from myoloop.core.format import Header
+from myoloop.core.state import Decision, State, arena_bytes
+
+MAX_SIZE = 0x7FFFFFFF
+
+
+@inline
+def _size(given: int) -> int:
+    """A uint32_t as an int."""
+    return MAX_SIZE if given < 0 else given
+
+
+@inline
+def is_word_aligned(memory: Address) -> bool:
+    return not is_null(memory) and low_bits(memory) & 3 == 0
+
+
+@inline
+def is_running(arena: State) -> bool:
+    return is_word_aligned(arena) and arena.mark == decoder.MARK
+
+
+@inline
+def _is_learning(adapter: Learner) -> bool:
+    return is_word_aligned(adapter) and adapter.mark == adaptation.MARK
+
+
+@kernel
+def _admit(memory: Bytes, size: int, model: Header, model_size: int) -> int:
+    """Check some memory, and a model that must lie outside it."""
+    if not is_word_aligned(memory):
+        return status.BAD_ARGUMENT if is_null(memory) else status.MISALIGNED
+    code = validation.check(model, _size(model_size))
+    if code == status.OK and precedes(model, memory + size) and precedes(memory, Bytes(model) + model.size):
+        return status.BAD_ARGUMENT
+    return code
+
+
+@exported
+def arena_size(model: Header, model_size: int) -> int:
+    code = validation.check(model, _size(model_size))
+    return arena_bytes(model, LANES) if code == status.OK else code
+
+
+@exported
+def init(arena: State, size: int, model: Header, model_size: int) -> int:
+    code = _admit(Bytes(arena), _size(size), model, model_size)
+    if code == status.OK:
+        code = decoder.fits(model, _size(size))
+    if code == status.OK:
+        decoder.start(arena, _size(size), model)
+    return code
+
+
+@exported
+def push(arena: State, samples: Floats, count: int, decision: Bytes) -> int:
+    if not is_running(arena) or is_null(decision) or count < 0 or (count > 0 and is_null(samples)):
+        return status.BAD_ARGUMENT
+    if (low_bits(samples) | low_bits(decision)) & 3:
+        return status.MISALIGNED
+    taken, decided = decoder.push(arena, samples, count)
+    give(decision, Bytes(arena.decision) if decided else null())
+    return taken
+
+
+@exported
+def swap(arena: State, model: Header, model_size: int) -> int:
+    if not is_running(arena):
+        return status.BAD_ARGUMENT
+    code = _admit(Bytes(arena), arena.capacity, model, model_size)
+    return decoder.swap(arena, model) if code == status.OK else code
+
+
+@exported
+def class_name(arena: State, label: int, name: Bytes) -> int:
+    if not is_running(arena) or not is_word_aligned(name) or label < 0 or label >= arena.model.classes:
+        return status.BAD_ARGUMENT
+    text = arena.model.names
+    while label:
+        label -= text[0] == 0
+        text += 1
+    give(name, text)
+    return status.OK
+
+
+@exported
+def adapter_size(model: Header, model_size: int) -> int:
+    code = validation.check(model, _size(model_size))
+    return learner_bytes(model) if code == status.OK else code
+
+
+@exported
+def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, strategy: int) -> int:
+    if strategy < 0 or strategy > adaptation.P_AND_N:
+        return status.BAD_ARGUMENT
+    code = _admit(Bytes(adapter), _size(size), model, model_size)
+    needed = learner_bytes(model) if code == status.OK else code
+    if needed < 0:
+        return needed
+    if needed > _size(size):
+        return status.SHORT_ARENA
+    adaptation.start(adapter, model, strategy, adaptation.PAPER_CONFIDENCE)
+    return status.OK
+
+
+@exported
+def observe(adapter: Learner, decision: Decision, allowed: Bytes) -> int:
+    if not _is_learning(adapter) or not is_word_aligned(decision):
+        return status.BAD_ARGUMENT
+    return adaptation.observe(adapter, decision, allowed)
+
+
+@exported
+def adapt(adapter: Learner, arena: State) -> int:
+    if not _is_learning(adapter):
+        return status.BAD_ARGUMENT
+    if not is_null(arena):
+        code = decoder.accepts(arena, adapter.model) if is_running(arena) else status.BAD_ARGUMENT
+        if code != status.OK:
+            return code
+    ready = adaptation.adapt(adapter)
+    if ready and not is_null(arena):
+        decoder.swap(arena, adapter.model)
+    return int(ready)
+
+
+@exported
+def adapter_model(adapter: Learner, model: Bytes) -> int:
+    if not _is_learning(adapter) or not is_word_aligned(model):
+        return status.BAD_ARGUMENT
+    adapter.model.checksum = validation.checksum_of(adapter.model)
+    give(model, adapter.model)
+    return adapter.model.size
