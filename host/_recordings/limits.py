@@ -2,7 +2,7 @@
 
 from myoloop._errors import RecordingError
 
-MAX_CHANNELS = 256
+MAX_CHANNELS = 512
 MAX_RATE_HZ = 50_000
 MAX_FILE_BYTES = 2 * 2**30
 MAX_LINE_CHARACTERS = 2**18

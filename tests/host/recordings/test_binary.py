@@ -32,7 +32,7 @@ def test_npy_reads_and_streams_as_samples_by_channels(tmp_path, stored):
     ("stored", "message"),
     [
         (np.zeros((100, 128)), "may be samples x channels or channels x samples"),
-        (np.zeros((300, 400)), "limit is 256"),
+        (np.zeros((600, 700)), "limit is 512"),
         (np.zeros((3, 40, 8)), "not a signal"),
         (np.zeros((0, 8)), "not a signal"),
         (np.zeros((40, 8), complex), "not a signal"),

@@ -193,7 +193,7 @@ REFUSED = {
         "500 Hz, but its time column runs at 200",
     ),
     "too high a rate": ("# fs = 96000\n" + table(), "at most 50,000"),
-    "too many channels": ("1,-2," * 150 + "3", "301 channels, but the limit is 256"),
+    "too many channels": ("1,-2," * 300 + "3", "601 channels, but the limit is 512"),
     "an endless line": ("1," * 400_000, "line 1: over"),
     "nothing": ("", "is empty"),
     "only a header": ("ch1,ch2\n", "no rows of numbers"),
