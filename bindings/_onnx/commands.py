@@ -1,0 +1,77 @@
+"""From one window's scores to a command: smoothing, rejection, majority vote and proportional speed."""
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint
+from myoloop._onnx.graph import BOOL, FLOAT, INT, Tensor, join, where
+from myoloop.core import format as fmt
+
+# The state that a fault clears.
+COMMAND_STATE = ("average", "smoothed", "ballots", "voted")
+
+
+def _smooth(scores: Tensor, plan: Blueprint, sound: Tensor) -> Tensor:
+    """The state is there even without smoothing, since it outlasts a swap in the core."""
+    graph = scores.graph
+    average, smoothed = graph.state("average", (len(plan.movements),)), graph.state("smoothed", (), BOOL)
+    if plan.smoothing > 0.0:
+        keep = where(smoothed, plan.smoothing, 0.0)
+        scores = average = keep * average + (1.0 - keep) * scores
+    graph.carry("average", average)
+    graph.carry("smoothed", sound if plan.smoothing > 0.0 else sound & smoothed)
+    return scores
+
+
+def _movements_in(scores: Tensor, plan: Blueprint) -> Tensor:
+    """A bit for each sigmoid above one half that outscores its opposite. No bits if rest outscores all."""
+    classes, rivals = np.arange(len(plan.movements)), np.array([each.opposite for each in plan.movements])
+    wins = (scores > 0.5) & ((scores > scores.take(rivals)) | (rivals < 0)) & (classes != plan.rest)
+    bits = ((wins & ~scores.argmax().equals(plan.rest)).to(INT) * (1 << classes)).sum_in_order()
+    return bits.take(0)
+
+
+def _vote(ballot: Tensor, votes: int, sound: Tensor) -> Tensor:
+    """The commonest of the latest ballots. The newest wins a tie."""
+    graph = ballot.graph
+    ballots = join([ballot.reshape(1), graph.state("ballots", (votes,), INT)[:-1]])
+    voted = graph.state("voted", (), INT)
+    voted = voted + (voted < votes).to(INT)
+    graph.carry("ballots", ballots)
+    graph.carry("voted", voted * sound.to(INT))
+    agree = ballots.reshape(-1, 1).equals(ballots) & (voted > np.arange(votes))
+    return ballots.take(agree.count(1).reshape(-1).argmax())
+
+
+def _speed(label: Tensor, effort: Tensor, plan: Blueprint) -> Tensor:
+    efforts = label.graph.tensor([(each.effort_low, each.effort_high) for each in plan.movements]).take(label)
+    low, high = efforts.take(0), efforts.take(1)
+    speed = where(effort >= high, 1.0, where(effort <= low, 0.0, (effort - low) / (high - low)))
+    return where(label.equals(plan.rest), 0.0, speed)
+
+
+def command(scores: Tensor, effort: Tensor, sound: Tensor, plan: Blueprint) -> dict[str, Tensor]:
+    """The scalars of a decision, by name. Unless `sound`, it is rest at once."""
+    scores = _smooth(scores, plan, sound)
+    if plan.output == fmt.SOFTMAX:
+        ballot, still = scores.argmax(), plan.rest
+        confidence = scores.take(ballot)
+    else:
+        ballot, still = _movements_in(scores, plan), 0
+        confidence = scores.graph.node("Max", scores, 1.0 - scores).apply("ReduceMin", keepdims=0)
+    rejected = confidence < plan.reject_below
+    ballot = where(rejected, still, ballot)
+    if plan.votes > 1:
+        ballot = _vote(ballot, plan.votes, sound)
+    ballot = where(sound, ballot, still)
+    label, active = ballot, scores.graph.tensor(0, INT)
+    if plan.output == fmt.SIGMOID:
+        moving = (ballot / (1 << np.arange(len(plan.movements))) % 2).to(FLOAT) > 0.0
+        label, active = where(ballot > 0, where(moving, scores, -1.0).argmax(), plan.rest), ballot
+    return {
+        "label": label,
+        "active": active,
+        "rejected": rejected & sound,
+        "confidence": where(sound, confidence, 0.0),
+        "speed": _speed(label, effort, plan),
+        "effort": where(sound, effort, 0.0),
+    }

@@ -1,0 +1,63 @@
+"""The classifier: a chain of layers over (windows, values). A new kind of layer is one more entry in `_LAYERS`."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint, Layer
+from myoloop._onnx.elementary import exp
+from myoloop._onnx.graph import BOOL, INT, Graph, Tensor, where
+from myoloop.core import format as fmt
+from myoloop.core.network import LEAK
+
+# A network with more values than this uses MatMul, which is far faster but adds in an order of its own.
+# A linear classifier never does: its large weights can cancel, and then the order shows in the scores.
+MOST_VALUES_IN_ORDER = 8192
+# The state that holds an LDA's two layers.
+LDA_STATE = ("scaling", "weights")
+
+
+def _standardise(x: Tensor, _: Layer, values: Tensor, in_order: bool) -> Tensor:
+    return (x - values[:1]) * values[1:]
+
+
+def _dense(x: Tensor, layer: Layer, values: Tensor, in_order: bool) -> Tensor:
+    if not in_order:
+        return x @ values[:-1] + values.take(-1)
+    graph = x.graph
+    one_first = graph.node("Pad", x, graph.tensor([0, 1, 0, 0], INT), graph.tensor(1.0))
+    bias_first = values.take(np.roll(np.arange(layer.inputs + 1), 1))
+    return (one_first.apply("Unsqueeze", [2]) * bias_first).apply("CumSum", 1).take(-1, 1)
+
+
+_LAYERS: dict[int, Callable[[Tensor, Layer, Tensor, bool], Tensor]] = {
+    fmt.STANDARDISE: _standardise,
+    fmt.DENSE: _dense,
+}
+_ACTIVATIONS: dict[int, Callable[[Tensor], Tensor]] = {
+    fmt.LINEAR: lambda x: x,
+    fmt.RELU: lambda x: x.apply("Relu"),
+    fmt.LEAKY_RELU: lambda x: x.apply("LeakyRelu", alpha=LEAK),
+    fmt.LOGISTIC: lambda x: 1.0 / (1.0 + exp(-x)),
+}
+
+
+def _softmax(x: Tensor) -> Tensor:
+    powers = exp(x - x.apply("ReduceMax", axes=[1]))
+    return powers / powers.sum_in_order(1)
+
+
+def classify(x: Tensor, plan: Blueprint, values: Sequence[Tensor] = ()) -> tuple[Tensor, Tensor]:
+    """The scores, and (windows, 1) whether the network stayed finite. `values` stand in for the layers' own."""
+    linear = sum(layer.kind != fmt.STANDARDISE for layer in plan.layers) == 1
+    in_order = linear or sum(layer.values.size for layer in plan.layers) <= MOST_VALUES_IN_ORDER
+    for layer, own in zip(plan.layers, values or [x.graph.tensor(each.values) for each in plan.layers], strict=True):
+        x = _ACTIVATIONS[layer.activation](_LAYERS[layer.kind](x, layer, own, in_order))
+    return _softmax(x) if plan.output == fmt.SOFTMAX else _ACTIVATIONS[fmt.LOGISTIC](x), x.all_finite(1)
+
+
+def lda_state(graph: Graph, plan: Blueprint) -> tuple[Tensor, list[Tensor]]:
+    """Whether an LDA has adapted, and the values of its layers: from the state if so, else as trained."""
+    adapted = graph.state("adapted", (), BOOL)
+    layers = zip(LDA_STATE, plan.layers, strict=True)
+    return adapted, [where(adapted, graph.state(name, each.values.shape), each.values) for name, each in layers]
