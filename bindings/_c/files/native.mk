@@ -1,0 +1,3 @@
+# For the kind of computer that exported it.
+PROGRAM = example
+SOURCES = example.c model.c
