@@ -26,7 +26,7 @@ def _movements_in(scores: Tensor, plan: Blueprint) -> Tensor:
     """A bit for each sigmoid above one half that outscores its opposite. No bits if rest outscores all."""
     classes, rivals = np.arange(len(plan.movements)), np.array([each.opposite for each in plan.movements])
     wins = (scores > 0.5) & ((scores > scores.take(rivals)) | (rivals < 0)) & (classes != plan.rest)
-    bits = ((wins & ~scores.argmax().equals(plan.rest)).to(INT) * (1 << classes)).sum_in_order()
+    bits: Tensor = ((wins & ~scores.argmax().equals(plan.rest)).to(INT) * (1 << classes)).sum_in_order()
     return bits.take(0)
 
 

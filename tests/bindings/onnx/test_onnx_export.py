@@ -62,7 +62,8 @@ def test_graphs_are_standard_and_run_in_the_reference_evaluator(tmp_path):
         onnx.checker.check_model(proto, full_check=True)
         assert [(each.domain, each.version) for each in proto.opset_import] == [("", 13)]
     samples = joined(synthetic())[: 3 * model.window_samples]
-    (scores,) = ReferenceEvaluator(str(tmp_path / "a.onnx")).run(None, {"window": windows_of(samples, model)})
+    with np.errstate(all="ignore"):  # Both sides of a Where are computed.
+        (scores,) = ReferenceEvaluator(str(tmp_path / "a.onnx")).run(None, {"window": windows_of(samples, model)})
     np.testing.assert_allclose(scores, decode_offline(model, samples)[1], atol=1e-4)
 
 
