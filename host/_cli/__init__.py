@@ -23,7 +23,8 @@ COMMANDS = {
     "evaluate": "score a model on recordings",
     "run": "decode a signal, one line for each decision",
     "simulate": "adapt a model while a replayed person plays a task",
-    "inspect": "show what a model holds",
+    "inspect": "show what a model holds, and what it costs on a Cortex-M4",
+    "export": "write a model as ONNX, or as a C library",
 }
 
 # What a shell reports for a program ended by SIGINT and by SIGPIPE.

@@ -57,14 +57,14 @@ def check_output(output: str, inputs: Sequence[str] = ()) -> None:
 
     sources = [Path(name) for name in inputs if Path(name).exists()]
     is_input = any(place.samefile(source) for source in sources for place in (target, *target.parents))
-    if (is_input or target.suffix.lower() in {*SUFFIXES, ".json"}) and not _holds_model(target):
+    if (is_input or target.suffix.lower() in {*SUFFIXES, ".json"}) and not holds_model(target):
         raise MyoloopError(
             f"{output} exists and looks like part of the recordings, so it is not overwritten. "
             "Choose another output name."
         )
 
 
-def _holds_model(path: Path) -> bool:
+def holds_model(path: str | Path) -> bool:
     from myoloop import Model
 
     try:

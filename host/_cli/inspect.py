@@ -1,14 +1,24 @@
 """Show what a model holds: its classes, its signal path and its size.
 
+With the `emulator` extra, it also links the C library for a Cortex-M4 and runs it, to measure flash, RAM and
+instructions.
+
 Examples:
   myoloop inspect arm.myo
   myoloop inspect arm.myo --json
 """
 
-import argparse
+from __future__ import annotations
 
+import argparse
+from typing import TYPE_CHECKING
+
+from myoloop import MyoloopError
 from myoloop.host._cli import arguments
-from myoloop.host._cli.output import say, say_json, say_table
+from myoloop.host._cli.output import progress, say, say_aside, say_json, say_table
+
+if TYPE_CHECKING:
+    from myoloop import Model
 
 FIELDS = (
     "model_id",
@@ -43,6 +53,7 @@ def execute(args: argparse.Namespace) -> None:
     widths = [front_end.size, *(layer.outputs for layer in plan.layers if layer.kind != STANDARDISE)]
     thresholds = {"zc": front_end.zc_threshold, "ssc": front_end.ssc_threshold, "wamp": front_end.wamp_threshold}
     file_bytes = len(model.to_bytes())
+    costs = device_costs(model)
     if args.json:
         details = {
             "thresholds": thresholds,
@@ -51,6 +62,7 @@ def execute(args: argparse.Namespace) -> None:
             "class_windows": [movement.windows for movement in plan.movements],
             "speed_efforts": [(movement.effort_low, movement.effort_high) for movement in plan.movements],
             "file_bytes": file_bytes,
+            "cortex_m4": costs,
         }
         say_json({name: getattr(model, name) for name in FIELDS} | details)
         return
@@ -88,3 +100,44 @@ def execute(args: argparse.Namespace) -> None:
         for each, number in zip(plan.movements, model.class_numbers, strict=True)
     ]
     say_table(rows, ("class", "number", "windows", "effort at speed 0", "effort at speed 1"))
+    if costs:
+        say()
+        say_costs(costs)
+
+
+def device_costs(model: Model) -> dict[str, int | None] | None:
+    """The measured footprint and its totals. If it cannot be measured, says why and returns None."""
+    from dataclasses import asdict
+
+    try:
+        with progress("Measuring on an emulated Cortex-M4"):
+            from myoloop._c.footprint import measure
+
+            used = measure(model)
+    except MyoloopError as error:
+        say_aside(f"Flash, RAM and instructions were not measured. {error}")
+        return None
+    ram_bytes = used.arena_bytes + used.stack_bytes
+    return asdict(used) | {
+        "flash_bytes": used.code_bytes + used.model_bytes,
+        "ram_bytes": ram_bytes,
+        "adapting_flash_bytes": used.adapting_code_bytes and used.adapting_code_bytes + used.model_bytes,
+        "adapting_ram_bytes": used.adapter_bytes and used.adapter_bytes + ram_bytes,
+    }
+
+
+def say_costs(costs: dict[str, int | None]) -> None:
+    adapts = costs["adapter_bytes"] is not None
+    worst_step = (costs["instructions"] or 0) + (costs["adapting_instructions"] or 0)
+    rows = [
+        ("flash, bytes", costs["flash_bytes"], costs["adapting_flash_bytes"]),
+        ("  code", costs["code_bytes"], costs["adapting_code_bytes"]),
+        ("  model", costs["model_bytes"], costs["model_bytes"]),
+        ("RAM, bytes", costs["ram_bytes"], costs["adapting_ram_bytes"]),
+        ("  arena", costs["arena_bytes"], costs["arena_bytes"]),
+        ("  stack", costs["stack_bytes"], costs["stack_bytes"]),
+        *([("  adapter", 0, costs["adapter_bytes"])] if adapts else []),
+        ("instructions a decision", costs["instructions"], worst_step),
+    ]
+    header = ("emulated Cortex-M4", "decoding", *(["adapting, at most"] if adapts else []))
+    say_table([(name, *(f"{count:,}" for count in counts[: 1 + adapts])) for name, *counts in rows], header)

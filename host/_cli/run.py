@@ -7,6 +7,7 @@ Examples:
   myoloop run arm.myo subject0/trial_1/R_0_C_3.csv
   myoloop run arm.myo session.edf --realtime --json
   myoloop run demo.myo synthetic --seconds 10
+  myoloop run arm.myo session.edf --engine cortex-m4
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from itertools import chain, cycle
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
+from myoloop._names import ENGINES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import progress, say, say_aside, say_json
 
@@ -33,6 +35,9 @@ SYNTHETIC_HOLD_S = 2
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     parser.add_argument("source", metavar="SOURCE", help="a recording, or `synthetic`")
+    parser.add_argument(
+        "--engine", choices=ENGINES, default="numba", help="what decodes; cortex-m4 is emulated (default: numba)"
+    )
     parser.add_argument("--realtime", action="store_true", help="play a file at the speed it was recorded")
     parser.add_argument("--seconds", type=arguments.seconds, metavar="S", help="stop after this much signal")
     arguments.add_columns(parser)
@@ -46,7 +51,7 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop import Decoder, Model
 
         model = Model.load(args.model)
-        decoder = Decoder(model)
+        decoder = Decoder(model, args.engine)
         blocks = synthetic_blocks(model, args.seed) if live else file_blocks(model, args.source, args.columns)
     if live:
         say_aside("The signal is synthetic.")

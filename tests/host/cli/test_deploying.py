@@ -1,0 +1,40 @@
+"""The commands that take a model to another runtime."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.mark.parametrize(("target", "output", "made"), [("onnx", "a.onnx", "a.onnx"), ("cortex-m4", "c", "c/model.c")])
+def test_export_names_the_files_that_it_wrote(myoloop, model, target, output, made):
+    files = myoloop("export", model, "--to", target, "-o", output, "--json").json["files"]
+    assert made in files and all(Path(name).stat().st_size for name in files)
+    again = myoloop("export", model, "--to", target, "-o", output)
+    assert (again.status, again.err) == (0, "") and all(name in again.out for name in files)
+
+
+@pytest.mark.parametrize(("engine", "tolerance"), [("cortex-m4", 0), ("onnx", 1e-4)])
+def test_run_decides_alike_on_another_engine(myoloop, model, takes, engine, tolerance):
+    words = ("run", model, takes / "R_0_C_3.csv", "--json")
+    both = myoloop(*words).json_lines, myoloop(*words, "--engine", engine).json_lines
+    assert {line["label"] for lines in both for line in lines} == {"left"}
+    np.testing.assert_allclose(*([line["scores"] for line in lines] for lines in both), rtol=0, atol=tolerance)
+
+
+def test_inspect_totals_what_it_measured(myoloop, model):
+    costs, table = myoloop("inspect", model, "--json").json["cortex_m4"], myoloop("inspect", model).out
+    assert costs["flash_bytes"] == costs["code_bytes"] + model.stat().st_size < costs["adapting_flash_bytes"]
+    assert costs["arena_bytes"] < costs["ram_bytes"] < costs["adapting_ram_bytes"]
+    assert all(f"{costs[key]:,}" in table for key in ("flash_bytes", "ram_bytes", "instructions"))
+
+
+@pytest.mark.parametrize(("words", "status"), [("inspect", 0), ("run synthetic --seconds 1 --engine cortex-m4", 1)])
+def test_without_the_emulator_a_command_says_how_to_get_it(model, words, status):
+    script = "import sys; sys.modules.update(unicorn=None, elftools=None); import myoloop.host._cli.__main__"
+    command, *rest = words.split()
+    done = subprocess.run([sys.executable, "-c", script, command, model, *rest], capture_output=True, text=True)
+    assert done.returncode == status and "[emulator]" in done.stderr and "Traceback" not in done.stderr
+    assert ("arena" in done.stdout) == (status == 0)
