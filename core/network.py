@@ -6,6 +6,7 @@ from myoloop.core.dialect import (
     WIDE,
     Floats,
     Ints,
+    hot,
     inline,
     kernel,
     load,
@@ -30,7 +31,7 @@ def _standardise(layer: Layer, x: Floats, y: Floats) -> None:
         store(y + i, n, (load(x + i, n) - load(centre + i, n)) * load(scale + i, n))
 
 
-@inline
+@kernel
 def _dense_wide(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> int:
     """The outputs that fill whole groups of `WIDE`; returns how many. Inputs that a ReLU zeroed are skipped."""
     inputs, outputs, weights = layer.inputs, layer.outputs, layer.values
@@ -51,18 +52,22 @@ def _dense_wide(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> int:
     return done
 
 
-@kernel
-def dense(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> None:
-    """y = bias + x @ weights, with the terms added in the order of the inputs."""
+@hot
+def _dense_narrow(layer: Layer, x: Floats, y: Floats, first: int) -> None:
     inputs, outputs = layer.inputs, layer.outputs
-    done = _dense_wide(layer, x, y, nonzero) if outputs >= WIDE else 0
-    for o in range(done, outputs, LANES):
+    for o in range(first, outputs, LANES):
         n, weight = outputs - o, layer.values + o
         total = load(weight + inputs * outputs, n)
         for i in range(inputs):
             total += x[i] * load(weight, n)
             weight += outputs
         store(y + o, n, total + 0.0)
+
+
+@inline
+def dense(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> None:
+    """y = bias + x @ weights, with the terms added in the order of the inputs."""
+    _dense_narrow(layer, x, y, _dense_wide(layer, x, y, nonzero) if layer.outputs >= WIDE else 0)
 
 
 @kernel

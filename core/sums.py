@@ -6,7 +6,7 @@ and no sum outlives a window.
 """
 
 from myoloop.core import format as fmt
-from myoloop.core.dialect import LANES, Floats, Lanes, bits_of, inline, kernel, load, optional, spread, store
+from myoloop.core.dialect import LANES, Floats, Lanes, bits_of, hot, inline, kernel, load, optional, spread, store
 from myoloop.core.format import Header
 from myoloop.core.state import COUNTS, State
 
@@ -93,6 +93,11 @@ def _sum_hudgins(state: State, model: Header, counted: bool, gated: bool) -> Non
         keep(whole + channels, opening + channels, n, wl_a, wl_b, abs(x1 - x0))
 
 
+@hot
+def _sum_ungated(state: State, model: Header) -> None:
+    _sum_hudgins(state, model, True, False)
+
+
 @kernel
 def sum_amplitudes(state: State, model: Header) -> None:
     """Sum |x| and |dx|, and count zero crossings and slope sign changes if the model uses them."""
@@ -101,7 +106,7 @@ def sum_amplitudes(state: State, model: Header) -> None:
     elif model.zc_threshold > 0.0:
         _sum_hudgins(state, model, True, True)
     else:
-        _sum_hudgins(state, model, True, False)
+        _sum_ungated(state, model)
 
 
 @inline

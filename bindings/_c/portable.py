@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 
 from myoloop.core import c_api  # noqa: F401  (registers the exported kernels)
-from myoloop.core.dialect.compiler import EXPORTED, OPTIONAL
+from myoloop.core.dialect.compiler import EXPORTED, HOT, OPTIONAL
 from myoloop.core.dialect.memory import PointerType
 
 
@@ -43,6 +43,9 @@ def main() -> None:
     for part, kernel in OPTIONAL.items():
         (compiled,) = kernel.overloads.values()
         library.get_function(compiled.fndesc.mangled_name).name = f"myoloop_part_{part}"
+    for kernel in HOT:
+        for compiled in kernel.overloads.values():
+            library.get_function(compiled.fndesc.mangled_name).add_function_attribute("noinline")
     sys.stdout.write(str(library))
 
 

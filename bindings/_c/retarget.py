@@ -25,7 +25,6 @@ TARGETS = {
 }
 # Without "no-builtins", LLVM would turn loops into calls of the C library's memcpy and memset.
 _ATTRIBUTES = 'nounwind "no-builtins"'
-_INLINE_THRESHOLD = 40
 _FORBIDDEN = {
     "a call outside the library": r"^declare (?!.*@llvm\.(?:fabs|sqrt|[su]m(?:in|ax)|[su]cmp|u(?:sub|add)\.sat|abs|fshl"
     r"|bswap|ctpop|assume|lifetime|experimental\.noalias)\.?).*",
@@ -55,8 +54,18 @@ def _machine(target: Target) -> Any:
     )
 
 
+def _with_attributes(portable: str) -> str:
+    """Compile all but the hot kernels for size. They are the ones marked noinline."""
+    hot = re.findall(r"^attributes (#\d+) = .*noinline", portable, re.M)
+
+    def extend(line: re.Match[str]) -> str:
+        return f"{line[1]} {_ATTRIBUTES}{'' if line[1].split()[-1] in hot else ' optsize'} {{"
+
+    return re.sub(r"^(define [^\n]*) \{$", extend, portable, flags=re.M)
+
+
 def _optimised(portable: str, machine: Any, target: Target) -> Any:
-    module = llvm.parse_assembly(re.sub(r"^(define [^\n]*) \{$", rf"\1 {_ATTRIBUTES} {{", portable, flags=re.M))
+    module = llvm.parse_assembly(_with_attributes(portable))
     module.triple, module.data_layout = target.triple, str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith(("myoloop_part_", "myoloop_has_")):
@@ -64,11 +73,11 @@ def _optimised(portable: str, machine: Any, target: Target) -> Any:
         elif not value.is_declaration and not value.name.startswith("myoloop_"):
             value.linkage = "internal"
     options = llvm.create_pipeline_tuning_options(speed_level=2)
-    options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
-    options.loop_interleaving, options.inlining_threshold = False, _INLINE_THRESHOLD
-    builder = llvm.create_pass_builder(machine, options)
+    options.loop_interleaving = options.loop_vectorization = options.slp_vectorization = False
     # The first run turns Numba's status-and-result convention into plain calls, which the second can then simplify.
-    for _ in range(2):
+    for last in (False, True):
+        options.loop_unrolling = last
+        builder = llvm.create_pass_builder(machine, options)
         builder.getModulePassManager().run(module, builder)
     return module
 

@@ -9,7 +9,7 @@ reference counts. Inside a `@kernel`:
   do not depend on how many a target has.
 """
 
-from myoloop.core.dialect.compiler import entry, exported, inline, kernel, linked, optional
+from myoloop.core.dialect.compiler import entry, exported, hot, inline, kernel, linked, optional
 from myoloop.core.dialect.memory import (
     Address,
     Bytes,
@@ -45,6 +45,7 @@ __all__ = [
     "exported",
     "from_bits",
     "give",
+    "hot",
     "inline",
     "is_null",
     "kernel",

@@ -26,6 +26,7 @@ from myoloop.core.dialect.numbers import ARITHMETIC, BUILTINS, COMPARISONS, bina
 OPTIONAL: dict[str, Any] = {}
 # The kernel behind each function of the C library.
 EXPORTED: dict[str, Any] = {}
+HOT: list[Any] = []
 
 
 def _operator_rule(operation: Any, left: Any, right: Any) -> tuple[Any, Emit]:
@@ -105,12 +106,18 @@ _compile = partial(njit, pipeline_class=_Pipeline, no_cpython_wrapper=True, **_O
 
 def kernel(function: Function) -> Function:
     """Compile a function of the dialect. Only kernels and entries can call it."""
-    return cast(Function, _compile()(function))
+    return cast(Function, _compile(forceinline=False)(function))  # Left unset, it is inherited from the caller.
 
 
 def inline(function: Function) -> Function:
     """A kernel that is always compiled into its caller."""
     return cast(Function, _compile(forceinline=True)(function))
+
+
+def hot(function: Function) -> Function:
+    """A kernel whose loops the C library unrolls. All others are compiled for size."""
+    HOT.append(compiled := kernel(function))
+    return compiled
 
 
 def exported(function: Function) -> Function:
