@@ -10,12 +10,14 @@ VENV := .venv
 BENCH_VENV := .venv-bench
 BIN := $(CURDIR)/$(VENV)/bin
 PIP := -m pip --disable-pip-version-check install --quiet
+TOOLCHAINS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-user \
+	gcc-aarch64-linux-gnu libc6-dev-arm64-cross g++
 
-.PHONY: help demo test lint format bench
+.PHONY: help demo test toolchains lint format bench
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
-	@echo "make test     lint, then every test"
+	@echo "make test     lint, install the cross toolchains from Debian if missing, then every test"
 	@echo "make lint     style, types and import directions"
 	@echo "make format   fix what ruff can fix"
 	@echo "make bench    time a decision beside LibEMG, in an environment of its own"
@@ -23,11 +25,24 @@ help:
 demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
 
-# The demo compiles the kernels once, so that the workers find them in Numba's cache.
-test: $(VENV)/dev.stamp lint
+# The kernels and the C libraries are compiled once beforehand, so that the workers find them cached.
+test: $(VENV)/dev.stamp lint toolchains
 	@mkdir -p build
 	"$(BIN)/myoloop" demo --output build/demo.png > /dev/null
+	"$(BIN)/python" -c 'from myoloop._c.library import static_library; from myoloop._names import C_TARGETS; \
+		[static_library(target) for target in C_TARGETS]'
 	"$(BIN)/python" -m pytest -n $(WORKERS)
+
+# Without these, the tests that need them skip, or fail if CI=true.
+toolchains:
+	@command -v apt-get > /dev/null || { echo "Not Debian: tests skip without the like of $(TOOLCHAINS)"; exit 0; }; \
+	absent=$$(for name in $(TOOLCHAINS); do \
+		[[ $$(dpkg-query -W -f '$${db:Status-Status}' $$name 2> /dev/null) == installed* ]] || echo $$name; done | xargs); \
+	[ -n "$$absent" ] || exit 0; \
+	apt="env DEBIAN_FRONTEND=noninteractive apt-get -qq"; [ "$$(id -u)" = 0 ] || apt="sudo $$apt"; \
+	echo "Installing $$absent"; \
+	{ $$apt update || true; $$apt install --yes --no-install-recommends $$absent; } > /dev/null \
+		|| echo "Could not install them, so their tests skip. As root: apt-get install $$absent"
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
 lint: | $(VENV)/bin/lint-imports

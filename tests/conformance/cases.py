@@ -1,0 +1,86 @@
+"""Every kind of model, each with real signal that it was not fitted to. A new kind is one more line in MODELS."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from models import altered, joined, random_network, real
+from myoloop import Decoder
+from myoloop._names import CLASSIFIERS, FEATURES
+from myoloop.core import format as fmt
+from myoloop.host import read_recordings, train
+from support import data
+
+PATTERN_3DC = "3dc_EMG_gesture_{rep}_{class}.txt"
+
+
+@cache
+def recordings(source, later=False):
+    if source == "ciil":
+        return real("trial_1" if later else "training")
+    if source == "3dc":
+        folder = data("3dc/Participant1") / ("test" if later else "train") / "EMG"
+        return read_recordings(sorted(folder.glob("*gesture_0_*")), rate=1000, pattern=PATTERN_3DC)
+    return read_recordings(data("multiday/day002" if later else "multiday/day001"), rate=2048)
+
+
+def performed(source, seconds):
+    """This much from the middle of a take of each class, with the class of each sample."""
+    later = recordings(source, later=True)
+    count, takes = int(seconds * later.rate), {take.label: take.samples for take in later.takes}
+    pieces = [samples[(len(samples) - count) // 2 :][:count] for samples in takes.values()]
+    return np.concatenate(pieces).astype(np.float32), np.repeat(list(takes), count)
+
+
+@cache
+def trained(source, **settings):
+    return train(recordings(source), **settings)
+
+
+def network(source, widths, **choices):
+    """An MLP with random weights, behind a fitted front end and standardisation."""
+    base = trained(source, mains_hz=50 if source == "3dc" else None)
+    features = np.array([decision.features for decision in Decoder(base).push(joined(recordings(source)))])
+    return random_network(base._plan.front_end, widths, centre=features.mean(0), scale=1 / features.std(0), **choices)
+
+
+def without_statistics(source):
+    return altered(trained(source), statistics=np.zeros(0, np.float32))
+
+
+def with_opposites(source):
+    model = network(source, (16, 5), output=fmt.SIGMOID)
+    pairs = zip(model._plan.movements, (1, 0, 3, 2, fmt.NONE), strict=True)
+    return altered(model, movements=tuple(replace(movement, opposite=other) for movement, other in pairs), votes=3)
+
+
+def case(source, build=trained, *arguments, **settings):
+    return source, cache(lambda: build(source, *arguments, **settings))
+
+
+SOURCES = ("ciil", "3dc", "multiday")
+MODELS = {
+    **{f"{name}-{source}": case(source, classifier=name) for name in CLASSIFIERS for source in SOURCES},
+    **{f"feature-{name}": case("ciil", features=name) for name in FEATURES},
+    "hudgins-unfiltered": case("ciil", features="hudgins", filter="none"),
+    "dead-band": case("ciil", features="zc,ssc,wamp", threshold=3),
+    "notched": case("3dc", features="hudgins", mains_hz=60),
+    "whole-window-3dc": case("3dc", features="ar,mnf,mdf,tdpsd"),
+    "every-feature-multiday": case("multiday", features="hudgins,rms,wamp,var,ar6,mnf,mdf,tdpsd", mains_hz=50),
+    "odd-window-and-step": case("ciil", features="hudgins,var,mnf", window_ms=185, step_ms=35),
+    "odd-window-multiday": case("multiday", window_ms=151, step_ms=67),
+    "no-overlap": case("ciil", window_ms=100, step_ms=100),
+    "one-sample-step": case("ciil", window_ms=50, step_ms=5),
+    "votes": case("ciil", votes=5),
+    "rejection": case("ciil", reject_below=0.95, votes=2),
+    "smoothing": case("ciil", lambda source: altered(trained(source), smoothing=0.7, reject_below=0.6)),
+    "no-rest-class": case("ciil", lambda source: altered(trained(source), rest=fmt.NONE, reject_below=0.95)),
+    "lda-that-cannot-adapt": case("ciil", without_statistics),
+    "mlp-softmax": case("ciil", network, (33, 17, 5)),
+    "mlp-sigmoid": case("ciil", network, (24, 5), output=fmt.SIGMOID),
+    "mlp-sigmoid-opposites": case("ciil", with_opposites),
+    "mlp-leaky": case("multiday", network, (19, 11), activation=fmt.LEAKY_RELU),
+    "mlp-logistic": case("multiday", network, (19, 11), activation=fmt.LOGISTIC),
+    "mlp-deep": case("3dc", network, (*[128] * 6, 7)),
+}

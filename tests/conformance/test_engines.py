@@ -1,0 +1,112 @@
+"""Every engine against Numba, on real recordings: the same bits from the C library, and nearly so from ONNX."""
+
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+from conformance.cases import MODELS, performed, trained
+from myoloop import Decoder
+from myoloop._names import ENGINES, STRATEGIES
+from myoloop.host import Adapter
+from support import missing
+
+TOLERANCE = 1e-4
+NEEDS = {"onnx": "onnxruntime", "cortex-m4": "unicorn"}
+EXACT = ("cortex-m4", "native")
+
+
+@pytest.fixture(params=[name for name in (*ENGINES, "native") if name != "numba"])
+def engine(request):
+    if request.param in NEEDS and not find_spec(NEEDS[request.param]):
+        missing(f"{NEEDS[request.param]} is not installed")
+    return request.param
+
+
+def is_tied(model, decision):
+    """Whether scores within the tolerance could lead to another label."""
+    second, first = np.sort(decision.scores)[-2:]
+    margins = [first - second, decision.confidence - model.reject_below]
+    if model._plan.output:
+        margins += list(decision.scores - 0.5)
+    return not decision.fault and np.abs(margins).min() <= 2 * TOLERANCE
+
+
+def assert_conforms(engine, model, actual, expected):
+    assert len(actual) == len(expected) > 0
+    if engine in EXACT:
+        assert actual == expected  # Decisions compare as bytes: features, scores, speed and all.
+        return
+    assert [(each.end, each.fault) for each in actual] == [(each.end, each.fault) for each in expected]
+    scores = [[each.scores for each in decisions] for decisions in (actual, expected)]
+    np.testing.assert_allclose(*scores, rtol=0, atol=TOLERANCE, equal_nan=False)
+    for i, (ours, theirs) in enumerate(zip(actual, expected, strict=True)):
+        if not any(is_tied(model, each) for each in expected[max(0, i + 1 - model.votes) : i + 1]):
+            assert (ours.label, ours.rejected) == (theirs.label, theirs.rejected)
+            assert ours.speed == pytest.approx(theirs.speed, abs=TOLERANCE)
+
+
+def in_uneven_blocks(decoder, samples):
+    cuts = np.sort(np.random.default_rng(0).integers(0, len(samples), 30))
+    return [decision for block in np.split(samples, cuts) for decision in decoder.push(block)]
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_an_engine_decides_as_numba_does(engine, kind):
+    source, build = MODELS[kind]
+    model, (samples, _) = build(), performed(source, 1 if source == "ciil" else 0.3)
+    expected = Decoder(model).push(samples)
+    assert len({each.scores.tobytes() for each in expected}) > 5
+    assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
+
+
+@pytest.mark.parametrize("kind", ["lda-3dc", "odd-window-and-step", "smoothing", "votes", "mlp-sigmoid"])
+def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engine, kind):
+    source, build = MODELS[kind]
+    model, (samples, _) = build(), performed(source, 1.5 if source == "ciil" else 0.5)
+    places = np.linspace(0, len(samples), 7, dtype=int)
+    samples[places[1:5], 1] = np.nan, np.inf, -np.inf, 3e38
+    samples[places[5] :][: 2 * model.window_samples, 0] = 0
+    expected = Decoder(model).push(samples)
+    assert {each.fault for each in expected} == {None, "bad_samples"} and expected[-1].fault is None
+    assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
+
+
+@pytest.mark.parametrize("kind", ["lda-ciil", "votes", "smoothing", "mlp-softmax", "odd-window-and-step"])
+def test_an_engine_swaps_to_a_model_and_back_as_numba_does(engine, kind):
+    first, second, (samples, _) = trained("ciil", votes=5), MODELS[kind][1](), performed("ciil", 1)
+    ours, theirs = Decoder(first, engine), Decoder(first)
+    for model, block in zip((first, second, first), np.split(samples, [333, 707]), strict=True):
+        ours.swap(model)
+        theirs.swap(model)
+        assert_conforms(engine, model, ours.push(block), theirs.push(block))
+
+
+def adapted(engine, model, strategy, samples, truths):
+    """The decisions and each model on the way. Context is the true class, and unknown for one step in seven."""
+    decoder = Decoder(model, engine)
+    adapter, decisions, models = Adapter(decoder, strategy, uhc_confidence=0.8), [], [model]
+    for start in range(0, len(samples), model.step_samples):
+        for decision in decoder.push(samples[start : start + model.step_samples]):
+            decisions.append(decision)
+            adapter.observe(decision, {str(truths[decision.end - 1])} if len(decisions) % 7 else None)
+            if adapter.model is not models[-1]:
+                models.append(adapter.model)
+    return decisions, [each.to_bytes() for each in models]
+
+
+@pytest.mark.parametrize(
+    ("kind", "strategy"),
+    [*(("lda-ciil", name) for name in STRATEGIES), ("votes", "auto"), ("lda-3dc", "auto"), ("lda-multiday", "p+n")],
+)
+def test_an_engine_adapts_as_numba_does(engine, kind, strategy):
+    source, build = MODELS[kind]
+    model, (samples, truths) = build(), performed(source, 2.5 if source == "ciil" else 1.1)
+    samples[len(samples) // 3, 0] = np.nan
+    expected, expected_models = adapted("numba", model, strategy, samples, truths)
+    actual, actual_models = adapted(engine, model, strategy, samples, truths)
+    assert (len(expected_models) > 1) == (strategy != "none")
+    assert len(actual_models) == len(expected_models)
+    assert_conforms(engine, model, actual, expected)
+    if engine in EXACT:
+        assert actual_models == expected_models
