@@ -12,14 +12,13 @@ from myoloop.host import Adapter
 from support import missing
 
 TOLERANCE = 1e-4
-NEEDS = {"onnx": "onnxruntime", "cortex-m4": "unicorn"}
 EXACT = ("cortex-m4", "native")
 
 
 @pytest.fixture(params=[name for name in (*ENGINES, "native") if name != "numba"])
 def engine(request):
-    if request.param in NEEDS and not find_spec(NEEDS[request.param]):
-        missing(f"{NEEDS[request.param]} is not installed")
+    if request.param == "cortex-m4" and not find_spec("unicorn"):
+        missing("unicorn is not installed")
     return request.param
 
 
