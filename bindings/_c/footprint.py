@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoloop._blueprint import Floats
-from myoloop._c.emulator import FLASH, Emulator, link
+from myoloop._c.emulator import FLASH, Emulator
 from myoloop._c.exercise import noise_for
 from myoloop._c.library import object_code
 from myoloop._c.parts import PARTS, parts_of
+from myoloop._c.thumb import link
 from myoloop._engines.library import LibraryEngine
 from myoloop._model import Model
 from myoloop.core import adaptation

@@ -1,0 +1,39 @@
+"""What two typical models cost on the emulated Cortex-M4."""
+
+import sys
+from pathlib import Path
+
+from myoloop._c.footprint import Footprint, measure
+from myoloop.host import Recordings, train
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+from models import joined, random_network, real, synthetic
+from myoloop._batch import decode_offline
+from myoloop._c.exercise import noise_for
+from myoloop.core.format import SIGMOID
+
+
+def lda() -> Footprint:
+    return measure(train(real("training"), features="hudgins", filter="none"), joined(real("trial_1"))[:2000])
+
+
+def mlp() -> Footprint:
+    sized = train(Recordings(synthetic().takes, 1000), features="hudgins", step_ms=50, mains_hz=50)
+    features = decode_offline(sized, noise_for(sized, 100))[0]
+    widths = (*[128] * 6, 7)
+    network = random_network(sized._plan.front_end, widths, SIGMOID, centre=features.mean(0), scale=1 / features.std(0))
+    return measure(network, noise_for(sized, 20))
+
+
+def main() -> None:
+    print("| model | code, bytes | model, bytes | RAM, bytes | instructions a step |\n| --- | --: | --: | --: | --: |")
+    for name, cost in {"LDA": lda(), "MLP": mlp()}.items():
+        ram = cost.arena_bytes + cost.stack_bytes
+        print(f"| {name} | {cost.code_bytes:,} | {cost.model_bytes:,} | {ram:,} | {cost.instructions:,} |")
+        if cost.adapter_bytes and cost.adapting_instructions:
+            sizes = f"{cost.adapting_code_bytes:,} | {cost.model_bytes:,} | {ram + cost.adapter_bytes:,}"
+            print(f"| {name}, adapting | {sizes} | {cost.instructions + cost.adapting_instructions:,} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+import re
+from functools import cache
+
+import pytest
+
+import footprint
+from models import synthetic_model
+from myoloop._c import library, native, retarget
+from myoloop._c.emulator import FLASH, Emulator
+from myoloop._c.thumb import Image
+
+KIB = 1024
+
+
+def test_the_baseline_keeps_within_its_budgets():
+    cost = footprint.lda()
+    assert cost.instructions <= 7000
+    assert cost.code_bytes <= 16 * KIB
+    assert cost.arena_bytes + cost.stack_bytes <= 4 * KIB
+    assert cost.arena_bytes + cost.stack_bytes + cost.adapter_bytes <= 32 * KIB
+
+
+def test_the_large_network_keeps_within_its_budgets():
+    cost = footprint.mlp()
+    assert cost.instructions <= 500_000
+    assert cost.code_bytes + cost.model_bytes <= 512 * KIB
+    assert cost.arena_bytes + cost.stack_bytes <= 32 * KIB
+
+
+def test_instructions_are_counted_as_the_processor_steps_through_them():
+    # loop: subs r0, #1; it eq; addeq.w r1, r1, #1; bne loop; bx lr
+    emulator = Emulator(Image(bytes.fromhex("0138 08bf 01f10101 fad1 7047"), {"count_down": FLASH | 1}))
+    with emulator.counting() as runs:
+        assert emulator.call("count_down", 25) == 0
+    assert emulator.instructions(runs) == 25 * 4 + 1
+
+
+@pytest.mark.parametrize(
+    ("body", "finding"),
+    [
+        ("%y = call float @logf(float %x)", "a call outside the library"),
+        (
+            "%w = fpext float %x to double\n%s = fadd double %w, 0.1\n%y = fptrunc double %s to float",
+            "double precision",
+        ),
+        ("%y = fmul fast float %x, %x", "fast-math"),
+        ("%y = nonsense", "does not accept"),
+    ],
+)
+def test_ir_that_the_core_must_not_contain_stops_the_export(body, finding):
+    portable = f"declare float @logf(float)\ndefine float @myoloop_push(float %x) {{\n{body}\nret float %y\n}}"
+    with pytest.raises(retarget.ExportError, match=finding):
+        retarget.compile_for(portable, "cortex-m4")
+
+
+def test_code_that_decides_differently_stops_the_export(tmp_path, monkeypatch):
+    wrong = retarget.compile_for(re.sub(r"= fdiv ", "= fmul ", library.portable_ir()), "native")
+    monkeypatch.setattr(native, "object_code", lambda _: wrong)
+    monkeypatch.setattr(native, "_loaded", cache(native._loaded.__wrapped__))
+    monkeypatch.setattr(native, "_function", native._function.__wrapped__)
+    with pytest.raises(retarget.ExportError, match="does not decide as the host does"):
+        synthetic_model().export(tmp_path / "firmware", "native")
+    assert list(tmp_path.iterdir()) == []
