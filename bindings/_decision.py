@@ -9,7 +9,7 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model
 from myoloop.core import state
 
-FAULTS = (None, "bad_samples")
+FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model")
 _HEAD = state.Decision.BYTES
 
 

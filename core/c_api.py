@@ -23,7 +23,7 @@ MAX_SIZE = 0x7FFFFFFF
 
 
 @inline
-def _size(given: int) -> int:
+def capped(given: int) -> int:
     """A uint32_t as an int."""
     return MAX_SIZE if given < 0 else given
 
@@ -48,7 +48,7 @@ def _admit(memory: Bytes, size: int, model: Header, model_size: int) -> int:
     """Check some memory, and a model that must lie outside it."""
     if not is_word_aligned(memory):
         return status.BAD_ARGUMENT if is_null(memory) else status.MISALIGNED
-    code = validation.check(model, _size(model_size))
+    code = validation.check(model, capped(model_size))
     if code == status.OK and precedes(model, memory + size) and precedes(memory, Bytes(model) + model.size):
         return status.BAD_ARGUMENT
     return code
@@ -56,17 +56,17 @@ def _admit(memory: Bytes, size: int, model: Header, model_size: int) -> int:
 
 @exported
 def arena_size(model: Header, model_size: int) -> int:
-    code = validation.check(model, _size(model_size))
+    code = validation.check(model, capped(model_size))
     return arena_bytes(model, LANES) if code == status.OK else code
 
 
 @exported
 def init(arena: State, size: int, model: Header, model_size: int) -> int:
-    code = _admit(Bytes(arena), _size(size), model, model_size)
+    code = _admit(Bytes(arena), capped(size), model, model_size)
     if code == status.OK:
-        code = decoder.fits(model, _size(size))
+        code = decoder.fits(model, capped(size))
     if code == status.OK:
-        decoder.start(arena, _size(size), model)
+        decoder.start(arena, capped(size), model)
     return code
 
 
@@ -103,7 +103,7 @@ def class_name(arena: State, label: int, name: Bytes) -> int:
 
 @exported
 def adapter_size(model: Header, model_size: int) -> int:
-    code = validation.check(model, _size(model_size))
+    code = validation.check(model, capped(model_size))
     return learner_bytes(model) if code == status.OK else code
 
 
@@ -111,11 +111,11 @@ def adapter_size(model: Header, model_size: int) -> int:
 def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, strategy: int) -> int:
     if strategy < 0 or strategy > adaptation.P_AND_N:
         return status.BAD_ARGUMENT
-    code = _admit(Bytes(adapter), _size(size), model, model_size)
+    code = _admit(Bytes(adapter), capped(size), model, model_size)
     needed = learner_bytes(model) if code == status.OK else code
     if needed < 0:
         return needed
-    if needed > _size(size):
+    if needed > capped(size):
         return status.SHORT_ARENA
     adaptation.start(adapter, model, strategy, adaptation.PAPER_CONFIDENCE)
     return status.OK

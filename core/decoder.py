@@ -43,6 +43,19 @@ def start(state: State, capacity: int, model: Header) -> None:
 
 
 @kernel
+def restart(state: State, model: Header, pushed: int) -> None:
+    """Begin a new window in the same arena, counting samples on from `pushed`."""
+    start(state, state.capacity, model)
+    state.pushed = pushed
+
+
+@inline
+def samples_due(state: State) -> int:
+    """Samples until the next decision."""
+    return (state.waiting + 1) * state.model.step - state.filled
+
+
+@kernel
 def same_features(old: Header, new: Header) -> bool:
     """Whether two models turn the same samples into the same features."""
     return (
@@ -87,24 +100,28 @@ def accepts(state: State, model: Header) -> int:
 
 
 @kernel
+def continue_with(state: State, model: Header) -> None:
+    """Change to a model that fits and has the `same_features`, keeping the window."""
+    keeps_votes = _same_ballots(state.model, model) and feature_total(state.model) == feature_total(model)
+    needed = lay_out(state, model, LANES)
+    if keeps_votes:
+        state.model = model
+    else:
+        _attach(state, model, needed)
+
+
+@kernel
 def swap(state: State, model: Header) -> int:
     """Run a checked model from the next decision on, or return why not and change nothing.
 
     With the same filters, window and kinds of features, no decision is missed. Otherwise a window fills anew.
     """
-    old, code = state.model, accepts(state, model)
-    if code != status.OK:
-        return code
-    if not same_features(old, model):
-        pushed = state.pushed
-        start(state, state.capacity, model)
-        state.pushed = pushed
-    elif _same_ballots(old, model) and feature_total(old) == feature_total(model):
-        lay_out(state, model, LANES)
-        state.model = model
-    else:
-        _attach(state, model, lay_out(state, model, LANES))
-    return status.OK
+    code = accepts(state, model)
+    if code == status.OK and same_features(state.model, model):
+        continue_with(state, model)
+    elif code == status.OK:
+        restart(state, model, state.pushed)
+    return code
 
 
 @kernel

@@ -6,6 +6,7 @@ from numba import float32, int32
 
 from myoloop.core import adaptation, decoder, lda, status, validation
 from myoloop.core.adaptation import Learner
+from myoloop.core.device import selftest
 from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null
 from myoloop.core.elementary import copy
 from myoloop.core.format import Header
@@ -72,6 +73,21 @@ def _decode(arena: Array, samples: Array, rows: int, records: Array) -> None:
 def decode(arena: Array, samples: Array, records: Array) -> None:
     """Push float32 `samples`, and write each decision that they bring to `records`."""
     _decode(arena, samples, int32(samples.shape[0]), records)
+
+
+@inline
+def _self_test(arena: Array, block: Array, samples: Array) -> int:
+    state, digest = State(address_of(arena)), 0
+    decoder.start(state, 0, Header(address_of(block)))
+    while not selftest.is_done(state):
+        digest = selftest.advance(state, Floats(address_of(samples)), digest)
+    return digest
+
+
+@entry
+def self_test(arena: Array, block: Array, samples: Array) -> int:
+    """The digest that a device must find for a model. `samples` is room for one row."""
+    return _self_test(arena, block, samples)
 
 
 @inline

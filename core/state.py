@@ -5,7 +5,7 @@ from myoloop.core.dialect import Far, Floats, Ints, Struct, distance, inline, ke
 from myoloop.core.format import Header, feature_total
 
 # Decision.fault.
-NO_FAULT, BAD_SAMPLES = range(2)
+NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL = range(5)
 TDPSD_SUMS = 10
 # Bits of State.kinds.
 COUNTS = 1 << fmt.ZC | 1 << fmt.SSC

@@ -9,6 +9,7 @@ from llvmlite import ir
 from numba import types
 
 from myoloop.core import c_api  # noqa: F401  (registers the exported kernels)
+from myoloop.core.device import api  # noqa: F401
 from myoloop.core.dialect.compiler import EXPORTED, HOT, OPTIONAL
 from myoloop.core.dialect.memory import PointerType
 

@@ -24,6 +24,7 @@ from myoloop.core.dialect.memory import (
     low_bits,
     null,
     precedes,
+    table,
 )
 from myoloop.core.dialect.numbers import bits_of, from_bits, sqrt, where
 from myoloop.core.dialect.vectors import LANES, WIDE, Lanes, load, load_wide, spread, store, store_wide
@@ -60,5 +61,6 @@ __all__ = [
     "sqrt",
     "store",
     "store_wide",
+    "table",
     "where",
 ]

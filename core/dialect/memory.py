@@ -2,9 +2,11 @@
 
 import inspect
 import operator
-from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, get_args
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast, get_args
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
@@ -79,13 +81,21 @@ class _Field(NamedTuple):
     offset: int
     kind: Any
     far: bool
+    items: int  # How many lie in place, or 0 for a number or a pointer.
+
+
+def _numpy_type(field: _Field) -> np.dtype[Any]:
+    if not field.items:
+        return np.dtype("<u8" if field.far else "<f4" if field.kind is float else "<i4")
+    item = {Floats: "<f4", Ints: "<i4", Bytes: "u1"}.get(field.kind) or field.kind.DTYPE
+    return np.dtype(item if field.items == 1 else (item, field.items))
 
 
 class Struct(Address):
     """Annotated fields of four bytes each, in order. `DTYPE` is the same layout for NumPy.
 
     A pointer field is stored as a distance in bytes from its structure, so a block can be moved or
-    saved whole. A `Far` field is a machine address, in eight bytes.
+    saved whole. A `Far` field is a machine address, in eight bytes. `Annotated[Ints, n]` is n items in place.
     """
 
     FIELDS: ClassVar[dict[str, _Field]]
@@ -95,11 +105,11 @@ class Struct(Address):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.FIELDS, cls.BYTES, formats = {}, 0, []
-        for name, kind in inspect.get_annotations(cls).items():
-            far = "far" in get_args(kind)
-            cls.FIELDS[name] = _Field(cls.BYTES, get_args(kind)[0] if far else kind, far)
-            cls.BYTES += 8 if far else 4
-            formats.append((name, "<u8" if far else "<f4" if kind is float else "<i4"))
+        for name, annotation in inspect.get_annotations(cls).items():
+            kind, note = get_args(annotation) or (annotation, 0)
+            field = cls.FIELDS[name] = _Field(cls.BYTES, kind, note == "far", 0 if note == "far" else note)
+            formats.append((name, _numpy_type(field)))
+            cls.BYTES += formats[-1][1].itemsize
         cls.DTYPE = np.dtype(formats)
 
         def reserve(builder: Any) -> Any:
@@ -194,6 +204,8 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 @lower_getattr_generic(PointerType)  # type: ignore[untyped-decorator]
 def _get_field(context: Any, builder: Any, kind: Any, struct: Any, name: str) -> Any:
     field = kind.target.FIELDS[name]
+    if field.items:
+        return builder.gep(struct, [I32(field.offset)])
     value = builder.load(_field_place(builder, struct, field), align=4)
     return builder.gep(struct, [value]) if _is_near(field) else value
 
@@ -241,6 +253,18 @@ def is_null(pointer: Address) -> bool:
 @lowered_by(lambda: (PointerType(Bytes), lambda builder: POINTER(None)))
 def null() -> Bytes:
     raise NotImplementedError
+
+
+def table(name: str, values: Sequence[int]) -> Callable[[], Ints]:
+    """A primitive that gives a constant array of words."""
+
+    def emit(builder: Any) -> Any:
+        kind, symbol = ir.ArrayType(I32, len(values)), f"table_{name}"
+        array = builder.module.globals.get(symbol) or ir.GlobalVariable(builder.module, kind, symbol)
+        array.linkage, array.initializer, array.global_constant = "linkonce_odr", kind(list(values)), True
+        return builder.bitcast(array, POINTER)
+
+    return cast(Callable[[], Ints], primitive(lambda: (PointerType(Ints), emit), 0))
 
 
 def _first_byte(array: Any) -> tuple[Any, Emit]:

@@ -45,7 +45,10 @@ enum {
 /* Why a decision is rest whatever the arm does. Later versions may add more. */
 enum {
     MYOLOOP_FAULT_NONE = 0,
-    MYOLOOP_FAULT_BAD_SAMPLES = 1 /* the window holds a NaN, an infinity or an absurd magnitude */
+    MYOLOOP_FAULT_BAD_SAMPLES = 1, /* the window holds a NaN, an infinity or an absurd magnitude */
+    MYOLOOP_FAULT_NO_SAMPLES = 2,  /* 2 to 4 come from a device: no sample for 150 ms */
+    MYOLOOP_FAULT_LEAD_OFF = 3,    /* the board says so, or no channel has changed for 150 ms */
+    MYOLOOP_FAULT_NO_MODEL = 4
 };
 
 /* One step's result. It lives in the arena, until the next push or swap. */
@@ -120,6 +123,68 @@ int32_t myoloop_adapt(void *adapter, void *arena);
 /* Set `*model` to the adapted model, as a whole .myo file to store or send, and return its size. It stays whole until
  * the next call on the adapter. */
 int32_t myoloop_adapter_model(void *adapter, const void **model);
+
+/* ---- The take-home device ----
+ *
+ * A decoder with an authenticated link, models and a log in flash, and safe updates. It does no I/O: a board hands it
+ * samples, time and received bytes, and carries out its flash requests. docs/device-protocol.md gives the bytes.
+ * Call these functions from one loop, in any order, and myoloop_device_tick at least every 50 ms.
+ */
+
+/* The flash is `journal_pages`, then three slots of `slot_pages`: two that take turns, and the calibration's.
+ * Keep those three numbers for as long as the flash is to be kept. */
+typedef struct myoloop_board {
+    uint32_t serial[2];      /* tells this device from others */
+    uint32_t channels;
+    float rate;              /* samples a second */
+    uint32_t page_size;      /* bytes that erase together: a multiple of 256 */
+    uint32_t journal_pages;  /* 2 or more; each 256 bytes hold one entry of the log */
+    uint32_t slot_pages;
+    uint32_t erase_cycles;   /* what a page is rated for; the device paces its saves to last five years */
+    uint32_t arena_size;     /* the largest arena that a model may need; the device keeps two */
+    uint32_t ram_model_size; /* the largest model that can be updated without flash; it keeps two */
+    uint32_t adapter_size;   /* the most that adapting alone may take, or 0 */
+} myoloop_board;
+
+enum { MYOLOOP_FLASH_ERASE = 1, MYOLOOP_FLASH_PROGRAM = 2 };
+
+/* Erase the page at `offset`, or program all of `data` there. An address is programmed once after each erase. */
+typedef struct myoloop_flash_request {
+    uint32_t offset;
+    uint8_t data[256];
+} myoloop_flash_request;
+
+enum { MYOLOOP_INPUT_LEAD_OFF = 1, MYOLOOP_INPUT_PAIR_BUTTON = 2 };
+
+/* The bytes of memory that a device on this board needs. */
+int32_t myoloop_device_size(const myoloop_board *board);
+
+/* Boot: find the newest whole model in `flash`, which must be readable in place, and start it. `entropy` is 16 bytes,
+ * as random as the board can make them. */
+int32_t myoloop_device_init(void *device, uint32_t device_size, const myoloop_board *board, const void *flash,
+                            const uint8_t *entropy);
+
+/* As myoloop_push. */
+int32_t myoloop_device_push(void *device, const float *samples, uint32_t count, const myoloop_decision **decision);
+
+/* Give the time in milliseconds, which may wrap, and the MYOLOOP_INPUT bits that hold now. While there is a fault,
+ * `*decision` is set to rest, at once and then every 100 ms, with no scores or features. Otherwise it is null. */
+int32_t myoloop_device_tick(void *device, uint32_t now_ms, uint32_t inputs, const myoloop_decision **decision);
+
+/* Give the context for adapting alone: `count` bytes as for myoloop_observe, one for each class. It lasts a second. */
+int32_t myoloop_device_context(void *device, const uint8_t *allowed, uint32_t count);
+
+/* Hand over received bytes. Returns how many were taken; keep the rest until myoloop_device_work has caught up. */
+int32_t myoloop_device_receive(void *device, const uint8_t *bytes, uint32_t count);
+
+/* Fetch up to `capacity` bytes to send. Returns how many. */
+int32_t myoloop_device_transmit(void *device, uint8_t *bytes, uint32_t capacity);
+
+enum { MYOLOOP_WORK_IDLE = 0, MYOLOOP_WORK_MORE = 3 };
+
+/* Do a bounded slice of work. Returns MYOLOOP_WORK_IDLE if there is none for now, MYOLOOP_WORK_MORE, or the
+ * MYOLOOP_FLASH operation that must be finished before the next call of this function. */
+int32_t myoloop_device_work(void *device, myoloop_flash_request *request);
 
 #ifdef __cplusplus
 }

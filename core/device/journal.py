@@ -1,0 +1,106 @@
+"""The flash: a ring of entries whose newest whole one is the device's state, and the slots that it names."""
+
+from myoloop.core.checksum import crc32
+from myoloop.core.device.memory import Device, journal_bytes, slot_bytes
+from myoloop.core.device.protocol import BLOCK, ENTRY_MAGIC, LOG_EVERY_S, SLOTS, Board, Entry, Extent
+from myoloop.core.dialect import Bytes, Ints, inline, kernel
+from myoloop.core.elementary import clear, copy
+
+ENTRY_WORDS = Entry.BYTES // 4
+# Five years of 16 hours a day, and the share of a page's rated erases that routine saves may use.
+LIFE_S, ROUTINE_SHARE = 5 * 365.25 * 16 * 3600, 0.8
+
+
+@inline
+def entry_count(board: Board) -> int:
+    return journal_bytes(board) // BLOCK
+
+
+@inline
+def entry_at(device: Device, index: int) -> Entry:
+    return Entry(device.flash + index * BLOCK)
+
+
+@inline
+def checksum_of(entry: Entry) -> int:
+    return crc32(0, Bytes(entry), Entry.BYTES - 4)
+
+
+@kernel
+def is_whole(entry: Entry) -> bool:
+    return entry.magic == ENTRY_MAGIC and entry.checksum == checksum_of(entry)
+
+
+@kernel
+def is_blank(entry: Entry) -> bool:
+    bits = -1
+    for i in range(ENTRY_WORDS):
+        bits &= Ints(entry)[i]
+    return bits == -1
+
+
+@kernel
+def _keep_if_inside(board: Board, extent: Extent) -> None:
+    """Forget a model that does not lie within a slot, as when the board's layout has changed."""
+    start, slot = extent.offset - journal_bytes(board), slot_bytes(board)
+    inside = start >= 0 and start < SLOTS * slot and start % board.page_size == 0
+    if not inside or extent.size <= 0 or extent.size > slot - start % slot:
+        clear(extent, Extent.BYTES // 4)
+
+
+@kernel
+def recover(device: Device) -> None:
+    """Load the newest whole entry, if there is one. Going backwards, few entries need their checksum."""
+    board, entry = device.board, device.entry
+    device.newest = entry_count(board) - 1
+    for index in range(entry_count(board) - 1, -1, -1):
+        found = entry_at(device, index)
+        if found.sequence > entry.sequence and is_whole(found):
+            copy(found, entry, ENTRY_WORDS)
+            device.newest = index
+    device.next_entry = (device.newest + 1) % entry_count(board)
+    entry.magic = ENTRY_MAGIC
+    _keep_if_inside(board, entry.saved)
+    _keep_if_inside(board, entry.previous)
+    _keep_if_inside(board, entry.calibration)
+
+
+@kernel
+def slot_of(board: Board, extent: Extent) -> int:
+    return (extent.offset - journal_bytes(board)) // slot_bytes(board) if extent.size else -1
+
+
+@inline
+def pages_for(board: Board, size: int) -> int:
+    return (size + board.page_size - 1) // board.page_size
+
+
+@kernel
+def place_for(device: Device, size: int) -> int:
+    """Where a model that fits a slot can be staged. The previous model's slot is the last choice."""
+    board, entry, chosen = device.board, device.entry, -1
+    for slot in range(SLOTS):
+        spare = slot != slot_of(board, entry.saved) and slot != slot_of(board, entry.calibration)
+        if spare and (chosen < 0 or chosen == slot_of(board, entry.previous)):
+            chosen = slot
+    page = entry.cursors[chosen]
+    if page < 0 or page > board.slot_pages - pages_for(board, size):
+        page = 0
+    return journal_bytes(board) + chosen * slot_bytes(board) + page * board.page_size
+
+
+@kernel
+def _interval_s(board: Board, places: int) -> int:
+    """How often something that takes turns among `places` can be written, and still last."""
+    return max(LOG_EVERY_S, int(LIFE_S / (ROUTINE_SHARE * board.erase_cycles * places)) + 1)
+
+
+@kernel
+def log_interval_s(board: Board) -> int:
+    return _interval_s(board, entry_count(board))
+
+
+@kernel
+def save_interval_s(board: Board, size: int) -> int:
+    places = 2 * max(1, board.slot_pages // max(1, pages_for(board, size)))
+    return max(_interval_s(board, places), log_interval_s(board))

@@ -1,0 +1,112 @@
+"""Taking a model into use on a device."""
+
+from myoloop.core import decoder, status, validation
+from myoloop.core.checksum import crc32
+from myoloop.core.device import blake2s
+from myoloop.core.device import protocol as wire
+from myoloop.core.device.memory import Device, Held, is_running
+from myoloop.core.device.protocol import Extent
+from myoloop.core.dialect import Bytes, Ints, inline, is_null, kernel
+from myoloop.core.elementary import clear, copy, same
+from myoloop.core.format import CHECKSUM_FROM, Header
+
+VERIFY_SLICE = 1024
+
+
+@inline
+def assign(source: Held, target: Held) -> None:
+    copy(source, target, Held.BYTES // 4)
+
+
+@inline
+def forget(held: Held) -> None:
+    clear(held, Held.BYTES // 4)
+
+
+@inline
+def copy_extent(source: Extent, target: Extent) -> None:
+    copy(source, target, Extent.BYTES // 4)
+
+
+@inline
+def same_id(left: Ints, right: Ints) -> bool:
+    return same(left, right, 2)
+
+
+@kernel
+def hold_from_flash(device: Device, extent: Extent, held: Held) -> None:
+    held.model = Header(device.flash + extent.offset)
+    copy_extent(extent, held.extent)
+
+
+@kernel
+def hash_slice(device: Device) -> bool:
+    """Hash and checksum more of the incoming model, from `progress` on. Returns whether all of it is done."""
+    content, start, size = Bytes(device.incoming.model), device.progress, device.incoming.extent.size
+    if start == 0:
+        blake2s.begin(device.model_hash, 32, device.entry.key, 0)
+        device.digest = 0
+    device.progress = min(size, start + VERIFY_SLICE)
+    blake2s.absorb(device.model_hash, content + start, device.progress - start)
+    start = max(start, CHECKSUM_FROM)
+    device.digest = crc32(device.digest, content + start, device.progress - start)
+    if device.progress == size:
+        blake2s.finish(device.model_hash)
+    return device.progress == size
+
+
+@kernel
+def judge(device: Device) -> int:
+    """OK if the incoming model, now hashed, is the one that was meant, is sound, and can run here."""
+    model, extent, board = device.incoming.model, device.incoming.extent, device.board
+    if not same_id(device.model_hash.chain, extent.id):
+        return wire.WRONG_HASH
+    code = validation.check_envelope(model, extent.size)
+    if code != status.OK:
+        return code
+    if model.size != extent.size:
+        return status.BAD_LAYOUT
+    code = validation.check_contents(model) if model.checksum == device.digest else status.BAD_CHECKSUM
+    if code != status.OK:
+        return code
+    if model.channels != board.channels or abs(model.rate - board.rate) > 0.001 * board.rate:
+        return status.OTHER_SIGNAL
+    return decoder.fits(model, board.arena_size)
+
+
+@kernel
+def warm_up(device: Device) -> bool:
+    """Start the incoming model. Returns False if it must first fill a window in the spare arena."""
+    model = device.incoming.model
+    if is_null(model):
+        return True
+    if is_running(device) and decoder.same_features(device.running.model, model):
+        decoder.continue_with(device.arena, model)
+        return True
+    decoder.start(device.spare_arena, device.board.arena_size, model)
+    device.spare_arena.pushed = device.samples
+    return False
+
+
+@kernel
+def take_over(device: Device, from_spare: bool) -> None:
+    """Make the incoming model the running one."""
+    if from_spare:
+        device.arena, device.spare_arena = device.spare_arena, device.arena
+    assign(device.incoming, device.running)
+    copy(device.running.extent.id, device.entry.running, 2)
+
+
+@kernel
+def boot_from(device: Device, extent: Extent) -> bool:
+    """Run a model in flash, if it is whole."""
+    if extent.size == 0:
+        return False
+    hold_from_flash(device, extent, device.incoming)
+    device.progress = 0
+    while not hash_slice(device):
+        pass
+    if judge(device) != status.OK:
+        return False
+    take_over(device, not warm_up(device))
+    return True
