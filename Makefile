@@ -49,7 +49,7 @@ lint: | $(VENV)/bin/lint-imports
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	@tree=$$(mktemp -d); trap 'rm -rf "$$tree"' EXIT; cd "$$tree"; mkdir myoloop; \
-	ln -s "$(CURDIR)"/bindings/* "$(CURDIR)/core" "$(CURDIR)/host" myoloop/; \
+	ln -s "$(CURDIR)"/bindings/* "$(CURDIR)/core" "$(CURDIR)/firmware_sim" "$(CURDIR)/host" myoloop/; \
 	"$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" myoloop \
 		| sed -E 's,^myoloop/([^/:]*:),bindings/\1,; s,^myoloop/,,'; \
 	"$(BIN)/lint-imports" "$(CURDIR)/pyproject.toml" --no-cache | sed -n '/^Contracts:/,$$p'
