@@ -14,10 +14,11 @@ from myoloop._decoder import checked_samples
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
 from myoloop.core.device import protocol as wire
-from myoloop.core.device.memory import Device
+from myoloop.core.device.memory import MAX_FLASH_BYTES, Device
 from myoloop.firmware_sim.flash import NorFlash
 
 TICK_MS = 20
+TICK_VALUES = 1 << 14
 # Where a device notes its running arena, which is the only place to learn the names of its classes.
 ARENA_FIELD = Device.FIELDS["arena"].offset
 
@@ -40,6 +41,10 @@ class BoardSpec:
     def __post_init__(self) -> None:
         if len(self.serial) != 8:
             raise MyoloopError(f"A serial number has 8 bytes, not {len(self.serial)}.")
+        if not all(isinstance(size, int) and 0 <= size < 2**31 for size in (self.channels, *astuple(self)[3:])):
+            raise MyoloopError("A board's counts and sizes must be whole numbers, from 0 to 2 GiB.")
+        if not 0 < self.flash_size <= MAX_FLASH_BYTES:
+            raise MyoloopError(f"A board cannot have {self.flash_size} bytes of flash. The most is 1 GiB.")
         if not (1 <= self.channels <= fmt.MAX_CHANNELS and 1 <= self.rate <= fmt.MAX_RATE_HZ):
             raise MyoloopError(
                 f"A device cannot take {self.channels} channels at {self.rate:g} Hz. "
@@ -73,7 +78,7 @@ class Board(ABC):
     @property
     def tick_rows(self) -> int:
         """The samples between two ticks."""
-        return max(1, int(self.spec.rate * TICK_MS / 1000))
+        return max(1, min(int(self.spec.rate * TICK_MS / 1000), TICK_VALUES // self.spec.channels))
 
     def feed(self, samples: ArrayLike) -> list[Decision]:
         """Take (n, channels) samples, and let the time that they span pass."""
@@ -104,6 +109,11 @@ class Board(ABC):
     def _decision(self, record: bytes, names: Sequence[str]) -> Decision:
         (end,) = struct.unpack_from("<I", record, 28)
         return Decision("+".join(names) or "rest", self._rows - (self._rows - end) % 2**32, record)
+
+    @property
+    @abstractmethod
+    def backlog(self) -> int:
+        """The bytes from the host that the device has yet to take."""
 
     @abstractmethod
     def _advance(self, rows: Floats) -> list[Decision]:

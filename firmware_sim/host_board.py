@@ -32,6 +32,10 @@ class HostBoard(Board):
         self._call("init", self._device.size, board.address, flash.cells.ctypes.data, seed.address)
         self._advance(self._no_samples)
 
+    @property
+    def backlog(self) -> int:
+        return len(self._unread)
+
     def set_context(self, allowed: bytes) -> None:
         content = Buffer(self._machine, bytes(allowed))
         self._call("context", content.address, content.size)

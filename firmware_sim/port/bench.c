@@ -1,0 +1,112 @@
+/* Stand-ins for what an mps2-an386 lacks: an ADC, flash, a button and motors. qemu_board.py is the other end.
+ *
+ * Samples and time come together, a beat at a time, so a slow emulator never sees its samples stop. When the firmware
+ * has nothing left to do, it says so and waits for the next beat.
+ */
+#include "board.h"
+#include "semihosting.h"
+#include "uart.h"
+
+#define PSRAM ((uint8_t *)0x21000000u)
+
+enum { REPORT_IDLE, REPORT_NAME, REPORT_DECISION };
+
+static uint32_t input, output, flash_file;
+static struct {
+    myoloop_board board;
+    uint8_t entropy[16];
+    uint32_t flash_size, name_length;
+} setup;
+static struct {
+    uint32_t now_ms, inputs, link_bytes, rows, classes;
+} beat;
+static float beat_samples[BEAT_VALUES];
+static uint8_t beat_context[MAX_CLASSES];
+
+/* The flash's file is mirrored in PSRAM: its cells, then a count of erases for each page. */
+static void open_flash(void) {
+    host_read(input, PSRAM, setup.name_length + 1);
+    flash_file = host_open((const char *)PSRAM, setup.name_length, HOST_UPDATE);
+    host_read(flash_file, PSRAM, setup.flash_size + setup.flash_size / setup.board.page_size * 4);
+}
+
+static void keep(uint32_t offset, uint32_t count) {
+    host_seek(flash_file, offset);
+    host_write(flash_file, PSRAM + offset, count);
+}
+
+const void *board_flash(void) { return PSRAM; }
+
+void board_flash_erase(uint32_t offset) {
+    uint32_t page_size = setup.board.page_size, wear = setup.flash_size + offset / page_size * 4;
+    ++*(uint32_t *)(void *)(PSRAM + wear);
+    keep(wear, 4);
+    for (uint32_t i = 0; i < page_size; i++) PSRAM[offset + i] = 0xFF;
+    keep(offset, page_size);
+}
+
+void board_flash_program(uint32_t offset, const uint8_t *data, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) PSRAM[offset + i] &= data[i];
+    keep(offset, count);
+}
+
+void board_start(myoloop_board *board, uint8_t entropy[16]) {
+    input = host_open(":tt", 3, HOST_READ);
+    output = host_open(":tt", 3, HOST_WRITE);
+    host_read(input, &setup, sizeof setup);
+    *board = setup.board;
+    for (uint32_t i = 0; i < sizeof setup.entropy; i++) entropy[i] = setup.entropy[i];
+    open_flash();
+}
+
+static uint32_t take(uint32_t *value) {
+    uint32_t taken = *value;
+    *value = 0;
+    return taken;
+}
+
+uint32_t board_now_ms(void) { return beat.now_ms; }
+
+uint32_t board_inputs(void) { return beat.inputs; }
+
+uint32_t board_samples(const float **samples) {
+    *samples = beat_samples;
+    return take(&beat.rows);
+}
+
+uint32_t board_context(const uint8_t **allowed) {
+    *allowed = beat_context;
+    return take(&beat.classes);
+}
+
+static void report(uint32_t kind, uint32_t value) {
+    uint32_t words[] = {kind, value};
+    host_write(output, words, sizeof words);
+}
+
+static void report_name(const void *device, int32_t label) {
+    const char *start = device, *name;
+    const void *arena = start + *(const int32_t *)(const void *)(start + ARENA_FIELD);
+    uint32_t length = 0;
+    if (myoloop_class_name(arena, label, &name) != MYOLOOP_OK) return;
+    while (name[length]) length++;
+    report(REPORT_NAME, length);
+    host_write(output, name, length);
+}
+
+void board_act(const void *device, const myoloop_decision *decision) {
+    for (int32_t label = 0; label < 32; label++)
+        if (decision->active >> label & 1) report_name(device, label);
+    if (!decision->active && decision->label >= 0) report_name(device, decision->label);
+    uint32_t size = sizeof *decision + sizeof(float) * (uint32_t)(decision->classes + decision->features);
+    report(REPORT_DECISION, size);
+    host_write(output, decision, size);
+}
+
+void board_sleep(bool listening) {
+    if (listening && uart_received() != beat.link_bytes && uart_await()) return;
+    report(REPORT_IDLE, uart_received());
+    host_read(input, &beat, sizeof beat);
+    host_read(input, beat_samples, sizeof(float) * beat.rows * setup.board.channels);
+    host_read(input, beat_context, beat.classes);
+}

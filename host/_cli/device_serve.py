@@ -1,0 +1,96 @@
+"""Run a simulated take-home device, fed with recordings or the synthetic arm in real time.
+
+The first line of output is its address, for the other device commands. The state folder is the device: stopping the
+server, in any way, is a power cut, and starting it again is a boot.
+
+To press the pairing button, create a file named `button` in the state folder. The leads are off for as long as it
+holds a file named `lead-off`.
+
+Examples:
+  myoloop device serve --state arm --source synthetic
+  myoloop device serve --state arm --source subject0/trial_1 --rate 200 --listen pty
+  myoloop device serve --state arm --source synthetic --board qemu --listen 127.0.0.1:7000
+"""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from myoloop import MyoloopError
+from myoloop.host._cli import arguments
+from myoloop.host._cli.output import say, say_aside
+
+if TYPE_CHECKING:
+    from myoloop._blueprint import Floats
+    from myoloop.firmware_sim.board import Board
+    from myoloop.firmware_sim.state import StateFolder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--state", required=True, metavar="DIR", help="the device's folder; a new one makes a new device")
+    add("--source", required=True, nargs="+", metavar="RECORDINGS", help="played in a loop; or `synthetic`")
+    add("--board", choices=("host", "qemu"), default="host", help="qemu emulates a Cortex-M4 (default: host)")
+    add("--listen", default="127.0.0.1:0", metavar="127.0.0.1:PORT|pty", help="default: any free port")
+    add("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
+    arguments.add_pattern(parser)
+    arguments.add_columns(parser)
+    arguments.add_seed(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from myoloop.firmware_sim.ports import open_port
+    from myoloop.firmware_sim.server import Server, looped
+    from myoloop.firmware_sim.state import StateFolder
+
+    with ExitStack() as stack:
+        # While starting, SIGTERM unwinds as Ctrl-C does, so that an emulator is not left behind.
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        port = stack.enter_context(closing(open_port(args.listen)))
+        state = stack.enter_context(closing(StateFolder(args.state)))
+        kept = state.kept_spec()
+        samples, rate = read_source(args, kept.rate if kept else None)
+        board = stack.enter_context(closing(boot(args.board, state, samples.shape[1], rate)))
+        server = Server(board, port, looped(samples), on_tick=lambda _: state.apply_inputs(board))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(signal.signal, number, signal.signal(number, lambda *_: server.stop()))
+        say(port.address)
+        say_aside(
+            f"Device {board.spec.serial.hex()}: {board.spec.channels} channels at {rate:g} Hz, "
+            f"on the {args.board} board. Ctrl-C switches it off."
+        )
+        server.run()
+
+
+def boot(kind: str, state: StateFolder, channels: int, rate: float) -> Board:
+    from myoloop.firmware_sim.host_board import HostBoard
+    from myoloop.firmware_sim.qemu_board import QemuBoard
+
+    spec = state.spec_for(channels, rate)
+    return (QemuBoard if kind == "qemu" else HostBoard)(state.flash(spec), spec)
+
+
+def read_source(args: argparse.Namespace, kept_rate: float | None) -> tuple[Floats, float]:
+    """All of the source's samples, and their rate. A device remembers the rate for files that state none."""
+    import numpy as np
+
+    from myoloop.host._recordings import read_recordings, read_signal
+    from myoloop.host._simulation import SyntheticArm
+
+    rate = kept_rate if args.rate is None else args.rate
+    if args.source == ["synthetic"]:
+        recordings = SyntheticArm(args.seed).record()
+        if args.rate not in (None, recordings.rate):
+            raise MyoloopError(f"The synthetic arm runs at {recordings.rate:g} Hz. Leave out --rate.")
+    else:
+        if len(args.source) == 1 and Path(args.source[0]).is_file():
+            with suppress(MyoloopError):  # One file needs no labels. If it is at fault, the reader below says how.
+                samples, stated = read_signal(args.source[0], rate=rate, columns=args.columns)
+                if stated and len(samples):
+                    return samples, stated
+        recordings = read_recordings(args.source, rate=rate, pattern=args.pattern, columns=args.columns)
+    return np.concatenate([take.samples for take in recordings.takes]), recordings.rate
