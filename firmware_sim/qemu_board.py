@@ -119,7 +119,7 @@ class QemuBoard(Board):
 
     def _read(self, count: int) -> bytes:
         while len(self._reports) < count:
-            ready = select.select([self._output, self._uart], [], [], _PATIENCE_S)[0]
+            ready = select.select([self._output, self._uart.fileno()], [], [], _PATIENCE_S)[0]
             if not ready:
                 raise MyoloopError(f"QEMU has not answered for {_PATIENCE_S} s. Start the device again.")
             self._listen()

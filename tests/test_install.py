@@ -10,7 +10,12 @@ import pytest
 
 from support import ROOT, tool
 
-SOURCE_FOLDERS = {"bindings": "myoloop", "core": "myoloop/core", "host": "myoloop/host"}
+SOURCE_FOLDERS = {
+    "bindings": "myoloop",
+    "core": "myoloop/core",
+    "firmware_sim": "myoloop/firmware_sim",
+    "host": "myoloop/host",
+}
 
 
 def run(*command, cwd):
