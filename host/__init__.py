@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__ = ["Adapter", "Recordings", "Take", "evaluate", "read_recordings", "train"]
+__all__ = ["Adapter", "Device", "Recordings", "Take", "evaluate", "read_recordings", "train"]
 
 if TYPE_CHECKING:
     from myoloop.host._adaptation import Adapter
+    from myoloop.host._link import Device
     from myoloop.host._measures import evaluate
     from myoloop.host._recordings import Recordings, Take, read_recordings
     from myoloop.host._training import train
@@ -16,6 +17,7 @@ else:
         __name__,
         {
             "Adapter": "_adaptation",
+            "Device": "_link",
             "Recordings": "_recordings",
             "Take": "_recordings",
             "evaluate": "_measures",

@@ -1,0 +1,220 @@
+"""Work with a take-home device, over a serial port or Bluetooth LE.
+
+ADDRESS is a serial port such as /dev/ttyACM0 or COM3, a pyserial URL such as socket://127.0.0.1:7000, or
+ble:ADDRESS. The device keeps deciding whatever happens here.
+
+Examples:
+  myoloop device pair /dev/ttyACM0
+  myoloop device push /dev/ttyACM0 arm.myo
+  myoloop device adapt /dev/ttyACM0 --seconds 300
+  myoloop device rollback /dev/ttyACM0 --to calibration
+"""
+
+import argparse
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from myoloop import MyoloopError
+from myoloop._names import STRATEGIES
+from myoloop.host._cli import arguments, device_tables
+from myoloop.host._cli.output import progress, say, say_aside, say_json
+
+if TYPE_CHECKING:
+    from myoloop.host import Device
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def verb(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        command = verbs.add_parser(name, help=summary, description=act.__doc__, allow_abbrev=False)
+        command.set_defaults(act=act, command=f"device {name}")
+        if act is _history:
+            command.add_argument("address", nargs="?", metavar="DEVICE", help="a serial or an address (default: all)")
+        else:
+            command.add_argument("address", metavar="ADDRESS", help="a serial port, a pyserial URL or ble:ADDRESS")
+        command.add_argument("--key", metavar="FILE", help="the key file (default: found by the device's serial)")
+        command.add_argument("--baud", type=_baud, default=115_200, metavar="N", help="(default: 115200)")
+        arguments.add_json(command)
+        return command
+
+    verb("pair", "give a device this host's key", _pair)
+    verb("status", "show its model, and why it is at rest", _status)
+    push = verb("push", "send it a model", _push)
+    arguments.add_model(push)
+    push.add_argument("--calibration", action="store_true", help="also make it the model that can always be restored")
+    pull = verb("pull", "fetch its model and its log of use", _pull)
+    pull.add_argument("-o", "--output", metavar="MODEL", help="also write the model here")
+    pull.add_argument("--log", metavar="FILE", help="the log to add to (default: in the device's folder)")
+    rollback = verb("rollback", "return to an earlier model", _rollback)
+    rollback.add_argument(
+        "--to", default="previous", metavar="WHICH", help="previous (the default), calibration, or an id from history"
+    )
+    verb("history", "list the models that this host keeps", _history)
+    adapt = verb("adapt", "adapt its model from the host, or let it adapt alone", _adapt)
+    adapt.add_argument("--context", metavar="FILE", help='lines such as {"time_s": 2.5, "allowed": ["open", "rest"]}')
+    adapt.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto)")
+    adapt.add_argument("--seconds", type=arguments.seconds, metavar="S", help="of its time (default: until Ctrl-C)")
+    adapt.add_argument("--alone", choices=("on", "off"), help="only set whether it adapts with no host")
+
+
+def execute(args: argparse.Namespace) -> None:
+    args.act(args)
+
+
+def _baud(text: str) -> int:
+    if not (text.isdecimal() and 9600 <= int(text) <= 12_000_000):
+        raise argparse.ArgumentTypeError(f"expected a baud rate from 9600 to 12000000, not {text!r}")
+    return int(text)
+
+
+def _device(args: argparse.Namespace) -> "Device":
+    from myoloop.host import Device
+
+    return Device(args.address, args.key, baud=args.baud)
+
+
+def _report(args: argparse.Namespace, sentence: str, **fields: object) -> None:
+    if args.json:
+        say_json(fields)
+    else:
+        say(sentence)
+
+
+def _pair(args: argparse.Namespace) -> None:
+    """Make a key and give it to a new device, or to one whose pairing button was pressed in the last minute. The key
+    crosses the link in the clear, so pair over a cable. A key file that exists is used, never replaced."""
+    with progress("Pairing"), _device(args) as device:
+        key, status = device.pair(), device.status()
+    sentence = f"Paired with device {status.serial}. Its key is in {key}: keep that private, and keep a copy."
+    _report(args, sentence, serial=status.serial, key_file=str(key), model_id=status.model_id)
+
+
+def _status(args: argparse.Namespace) -> None:
+    """Show the device's models, its limits, its use so far, and why it is at rest if it is."""
+    with progress("Connecting"), _device(args) as device:
+        status = device.status()
+    if args.json:
+        say_json(asdict(status))
+    else:
+        device_tables.say_status(status)
+
+
+def _push(args: argparse.Namespace) -> None:
+    """Send a model. The device checks and tests it, and swaps it in between two decisions. If anything fails, it
+    stays on its old model."""
+    from myoloop import Model
+
+    model = Model.load(args.model)
+    with progress("Pushing") as advance, _device(args) as device:
+        device.push(model, calibration=args.calibration, on_progress=advance)
+    _report(args, f"The device runs model {model.model_id}, and has saved it.", model_id=model.model_id)
+
+
+def _pull(args: argparse.Namespace) -> None:
+    """Fetch the model that the device runs, and add what is new in its log of use to a file."""
+    from myoloop.host._link.store import Store
+
+    if args.output:
+        arguments.check_output(args.output, [name for name in (args.key, args.log) if name])
+    with _device(args) as device:
+        with progress("Pulling the model") as advance:
+            model = device.pull(on_progress=advance)
+        with progress("Pulling the log") as advance:
+            log = device.pull_log(args.log, on_progress=advance)
+    store, use = Store(log.serial), log.pulls[-1].use
+    model_id, log_file = model and model.model_id, str(args.log or store.log_path)
+    if model and args.output:
+        model.save(args.output)
+    elif args.output:
+        say_aside(f"The device has no model, so {args.output} is not written.")
+    model_file = model and str(args.output or store.model_path(model.model_id))
+    if args.json:
+        files = {"model_file": model_file, "log_file": log_file}
+        say_json({"serial": log.serial, "model_id": model_id, **files, "entries": len(log.entries), "use": asdict(use)})
+        return
+    say(f"Model {model_id} is in {model_file}" if model else "The device has no model.")
+    say(f"The log of use, with {len(log.entries):,} entries, is in {log_file}")
+    device_tables.say_use(use, model.classes if model else ())
+
+
+def _rollback(args: argparse.Namespace) -> None:
+    """Return to the previous model or the calibration, which the device holds, or to any that this host keeps."""
+    with progress("Rolling back") as advance, _device(args) as device:
+        model_id = device.rollback(args.to, on_progress=advance)
+    _report(args, f"The device runs model {model_id}." if model_id else "The device has no model.", model_id=model_id)
+
+
+def _history(args: argparse.Namespace) -> None:
+    """List the models that this host has sent to or fetched from a device. `rollback --to` takes their ids. Only an
+    address needs the device to be there."""
+    from myoloop.host._link.store import Store, known_serials
+
+    serials = known_serials()
+    if args.address in serials:
+        serials = [args.address]
+    elif args.address:
+        with _device(args) as device:
+            serials = [device._store().serial]
+    stores = [Store(serial) for serial in serials]
+    if args.json:
+        devices = [
+            {"serial": each.serial, "folder": str(each.folder), "history": [asdict(e) for e in each.history()]}
+            for each in stores
+        ]
+        say_json({"devices": devices})
+    else:
+        device_tables.say_histories(stores)
+
+
+@contextmanager
+def _stop_on_signals() -> Iterator[threading.Event]:
+    """The first Ctrl-C or SIGTERM asks for a tidy end. A second acts as it always does."""
+    stop = threading.Event()
+
+    def restore() -> None:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+    def ask_to_stop(*_: object) -> None:
+        restore()
+        stop.set()
+
+    before = {number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        restore()
+
+
+def _adapt(args: argparse.Namespace) -> None:
+    """Receive the device's decisions, learn from them and their context, and send back each better model. The last is
+    saved at the end, on Ctrl-C or on SIGTERM."""
+    if args.alone:
+        if args.context or args.strategy or args.seconds:
+            raise MyoloopError("--alone only changes a setting. Give it without --context, --strategy and --seconds.")
+        with _device(args) as device:
+            device.adapt_alone(args.alone == "on")
+        _report(args, f"Adapting alone is {args.alone}.", adapting_alone=args.alone == "on")
+        return
+    with _stop_on_signals() as stop, _device(args) as device:
+        status = device.status()
+        if status.model_id:
+            say_aside(f"Adapting model {status.model_id} on device {status.serial}. Ctrl-C saves and ends.")
+            if status.why_at_rest:
+                say_aside(f"The device is at rest: {status.why_at_rest}")
+            if status.model_bytes > status.ram_model_bytes:
+                say_aside(f"The model does not fit its RAM, so it is sent every {status.save_interval_s:,} s.")
+        with progress("Adapting") as advance:
+            strategy = args.strategy or "auto"
+            done = device.adapt(args.context, strategy=strategy, seconds=args.seconds, stop=stop, on_progress=advance)
+    sentence = (
+        f"In {done.seconds:,.0f} s: {done.decisions:,} decisions, {done.updates:,} updates, {done.pushes:,} pushes. "
+        f"The device runs model {done.model.model_id}, and has saved it."
+    )
+    counts = {name: value for name, value in vars(done).items() if name != "model"}
+    _report(args, sentence, model_id=done.model.model_id, **counts)
