@@ -11,10 +11,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from textwrap import fill
 from typing import NoReturn
 
 from myoloop import MyoloopError, __version__
+from myoloop.host._cli.arguments import add_command
 from myoloop.host._cli.output import printable, say_aside, warn
 
 COMMANDS = {
@@ -25,6 +25,7 @@ COMMANDS = {
     "simulate": "adapt a model while a replayed person plays a task",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",
     "export": "write a model as ONNX, or as a C library",
+    "device": "pair, update, adapt or simulate a take-home device",
 }
 
 # What a shell reports for a program ended by SIGINT and by SIGPIPE.
@@ -49,15 +50,7 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for name, summary in COMMANDS.items():
         module = import_module(f"{__name__}.{name}")
-        description, _, examples = (module.__doc__ or "").partition("Examples:")
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description="\n\n".join(fill(paragraph, 78) for paragraph in description.strip().split("\n\n")),
-            epilog=f"examples:{examples}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
+        command = add_command(commands, name, summary, module.__doc__)
         module.add_arguments(command)
         command.set_defaults(execute=module.execute)
     return parser

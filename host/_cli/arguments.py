@@ -5,8 +5,25 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from textwrap import fill
+from typing import Any
 
 from myoloop import MyoloopError
+
+
+def add_command(commands: Any, name: str, summary: str, docstring: str | None) -> argparse.ArgumentParser:
+    """Add to a parser's `commands` one whose help is `docstring`."""
+    description, _, examples = (docstring or "").partition("Examples:")
+    paragraphs = (" ".join(paragraph.split()) for paragraph in description.strip().split("\n\n"))
+    command: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=summary,
+        description="\n\n".join(fill(paragraph, 78) for paragraph in paragraphs),
+        epilog=examples and f"examples:{examples}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    return command
 
 
 def seconds(text: str) -> float:

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
-from myoloop.host._cli import arguments, device_tables
+from myoloop.host._cli import arguments, device_serve, device_tables
 from myoloop.host._cli.output import progress, say, say_aside, say_json
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def verb(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
-        command = verbs.add_parser(name, help=summary, description=act.__doc__, allow_abbrev=False)
+        command = arguments.add_command(verbs, name, summary, act.__doc__)
         command.set_defaults(act=act, command=f"device {name}")
         if act is _history:
             command.add_argument("address", nargs="?", metavar="DEVICE", help="a serial or an address (default: all)")
@@ -60,6 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     adapt.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto)")
     adapt.add_argument("--seconds", type=arguments.seconds, metavar="S", help="of its time (default: until Ctrl-C)")
     adapt.add_argument("--alone", choices=("on", "off"), help="only set whether it adapts with no host")
+    serve = arguments.add_command(verbs, "serve", "run a simulated device", device_serve.__doc__)
+    serve.set_defaults(act=device_serve.execute, command="device serve")
+    device_serve.add_arguments(serve)
 
 
 def execute(args: argparse.Namespace) -> None:

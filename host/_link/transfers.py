@@ -97,7 +97,9 @@ class _Push:
         self._on_progress(1.0)
 
 
-def push(link: Link, status: Status, model: Model, action: str, flags: int = 0, on_progress: Progress = unwatched) -> None:
+def push(
+    link: Link, status: Status, model: Model, action: str, flags: int = 0, on_progress: Progress = unwatched
+) -> None:
     """Stage, try and confirm a model. The host keeps it first, and notes `action` in the history after."""
     check_fit(model, status)
     store = Store(status.serial)
