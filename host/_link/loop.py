@@ -16,7 +16,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.host._adaptation import Adapter
 from myoloop.host._link import transfers
 from myoloop.host._link.context import Context, stamp_from_file
-from myoloop.host._link.errors import DeviceError, Lost
+from myoloop.host._link.errors import DeviceError
 from myoloop.host._link.frames import Frame
 from myoloop.host._link.link import Link
 from myoloop.host._link.reports import Status, read_id
