@@ -15,5 +15,4 @@ def kind(request):
 @pytest.fixture(autouse=True)
 def own_store(tmp_path, monkeypatch):
     """Keys and pushed models stay out of the user's folders."""
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
-    monkeypatch.setenv("MYOLOOP_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("MYOLOOP_DEVICES", str(tmp_path / "data"))

@@ -49,7 +49,7 @@ def bits(decisions, start=0):
 
 
 def test_after_a_push_through_the_link_decisions_are_numbas_bit_for_bit(kind, boot, tmp_path):
-    model, signal = train(real("training")), joined(real("trial_1"))
+    model, signal = train(real("training")), np.concatenate([joined(real("training")), joined(real("trial_1"))])
     source, decisions = looped(signal), []
     with boot(kind) as board:
         with paired(board, source, tmp_path, on_tick=decisions.extend) as device:
@@ -82,7 +82,7 @@ def test_both_boards_wear_the_same_pages_and_leave_the_same_slots(boot, kind, tm
     assert np.flatnonzero(board.flash.wear).tolist() == [0, *range(SPEC.journal_pages, SPEC.journal_pages + pages)]
 
 
-def test_an_11_class_lda_adapts_alone_from_the_boards_context(kind, boot, tmp_path):
+def test_an_11_class_lda_takes_live_updates_and_adapts_alone(kind, boot, tmp_path):
     rng = np.random.default_rng(0)
     levels = rng.uniform(2, 40, (11, 8))
     takes = [
@@ -95,14 +95,16 @@ def test_an_11_class_lda_adapts_alone_from_the_boards_context(kind, boot, tmp_pa
     with boot(kind) as board:
         with paired(board, source, tmp_path) as device:
             device.push(model)
+            device.adapt(lambda decision: {"rest"}, seconds=5)
+            from_host = device.status().model_id
             device.adapt_alone(True)
         for take in takes * 2:
             for second in np.split(take.samples, 6):
-                board.set_context(bytes(name == take.movement for name in model.classes))
+                board.set_context(bytes(name == take.label for name in model.classes))
                 board.feed(1.2 * second)
                 board.work()
         with paired(board, source, tmp_path) as device:
-            assert device.status().model_id not in (None, model.model_id)
+            assert len({None, model.model_id, from_host, device.status().model_id}) == 4
 
 
 @pytest.mark.parametrize("fault", ["no_samples", "lead_off"])
