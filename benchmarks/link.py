@@ -8,13 +8,14 @@ python benchmarks/link.py shift [--board qemu] [--people 1]
 import argparse
 import os
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from link_rigs import BYTES_A_SECOND, Player, Wire
-from myoloop import Decoder, MyoloopError
+from myoloop import Decoder, Model, MyoloopError
 from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.qemu_board import QemuBoard
@@ -46,6 +47,8 @@ def lossy_pushes(pushes, seed=0):
     """Counts of what happened. Each decision is compared with what the host's own decoder gives for each model."""
     # With no filters, a decision depends on its window alone.
     models, signal = [train(SyntheticArm(n).record(2, 1), filter="none") for n in range(4)], synthetic_signal()
+    # Two models share their features and swap at once. The others must fill a window first.
+    models[1] = Model._from_plan(replace(models[1]._plan, front_end=models[0]._plan.front_end))
     wire, counts, due = Wire(signal, seed=seed), Counter(wrong=0, failed=0), []
 
     def expect(*candidates):
@@ -73,18 +76,16 @@ def lossy_pushes(pushes, seed=0):
             old = next((model for model in outcomes if model.model_id == status.model_id), old)
             counts["wrong"] += old not in outcomes or not (status.model_id == status.saved_id == old.model_id)
             expect(old)
-    counts["wrong"] += _decisions_from_other_models(wire.decisions, due, models, signal)
+    for decision, candidates in zip(wire.decisions, due, strict=True):
+        counts["wrong"] += not any(_came_from(model, decision, signal) for model in candidates)
     ends = [decision.end for decision in wire.decisions if decision.fault is None]
-    counts["missed"] = len(set(range(ends[0], wire.board._rows + 1, old.step_samples)) - set(ends))
+    counts["missed"] = int(np.sum((np.diff([*ends, wire.board._rows + 1]) - 1) // old.step_samples))
     return {"pushes": pushes, "decisions": len(ends), **counts, **wire.counts}
 
 
-def _decisions_from_other_models(decisions, due, models, signal):
-    first = decisions[0].end - models[0].window_samples
-    fed = signal[np.arange(first, decisions[-1].end) % len(signal)]
-    scores = {model: {first + d.end: d.scores.tobytes() for d in Decoder(model).push(fed)} for model in models}
-    pairs = zip(decisions, due, strict=True)
-    return sum(all(d.scores.tobytes() != scores[model].get(d.end) for model in allowed) for d, allowed in pairs)
+def _came_from(model, decision, signal):
+    window = signal[np.arange(decision.end - model.window_samples, decision.end) % len(signal)]
+    return np.array_equal(Decoder(model).push(window)[0].scores, decision.scores)
 
 
 def adapt_through_pty(person, model, board_kind, seconds, seed=0):

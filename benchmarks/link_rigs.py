@@ -152,8 +152,9 @@ class Player:
 
     def _play(self):
         for decision in self._board.feed(self._arm.perform(self._person.act(self._game.state()), self._step)):
-            self._contexts[decision.end] = self._game.allowed
-            self._game.step(decision)
+            if decision.fault is None:  # The device gives rest until its first window is full.
+                self._contexts[decision.end] = self._game.allowed
+                self._game.step(decision)
         self._settle()
 
     def _settle(self):

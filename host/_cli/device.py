@@ -16,6 +16,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
@@ -118,12 +119,20 @@ def _push(args: argparse.Namespace) -> None:
     _report(args, f"The device runs model {model.model_id}, and has saved it.", model_id=model.model_id)
 
 
+def _check_model_output(output: str, log: str | None) -> None:
+    path = Path(output)
+    holds_other = path.is_file() and path.stat().st_size and not arguments.holds_model(path)
+    if holds_other or (log and path.resolve() == Path(log).resolve()):
+        raise MyoloopError(f"{output} is for something other than a model, so it is not written. Choose another name.")
+    arguments.check_output(output)
+
+
 def _pull(args: argparse.Namespace) -> None:
     """Fetch the model that the device runs, and add what is new in its log of use to a file."""
     from myoloop.host._link.store import Store
 
     if args.output:
-        arguments.check_output(args.output, [name for name in (args.key, args.log) if name])
+        _check_model_output(args.output, args.log)
     with _device(args) as device:
         with progress("Pulling the model") as advance:
             model = device.pull(on_progress=advance)

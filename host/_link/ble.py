@@ -7,7 +7,6 @@ from collections.abc import Coroutine
 from contextlib import suppress
 
 from bleak import BleakClient
-from bleak.backends.client import BaseBleakClient
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakDeviceNotFoundError, BleakError
 
 from myoloop.host._link.errors import DeviceError, Lost
@@ -22,8 +21,8 @@ _FAILURES = (BleakError, OSError, EOFError)
 class BleTransport:
     """bleak runs in a thread of its own, so notifications are queued however long the host computes."""
 
-    def __init__(self, address: str, backend: type[BaseBleakClient] | None = None) -> None:
-        self.address, self._backend = address, backend
+    def __init__(self, address: str) -> None:
+        self.address = address
         self._client: BleakClient | None = None
         self._thread: threading.Thread | None = None
         self._arrived: queue.Queue[bytes] = queue.Queue(_MOST_NOTIFICATIONS)
@@ -42,7 +41,7 @@ class BleTransport:
 
     async def _connect(self) -> None:
         name = self.address.removeprefix("ble:")
-        self._client = client = BleakClient(name, services=[SERVICE], timeout=_CONNECT_TIMEOUT_S, backend=self._backend)
+        self._client = client = BleakClient(name, services=[SERVICE], timeout=_CONNECT_TIMEOUT_S)
         await client.connect()
         inlet = client.services.get_characteristic(TO_DEVICE)
         if inlet is None:
