@@ -90,7 +90,8 @@ class Device:
         transfers.push(self._link, status, model, action, flags, on_progress)
 
     def _keep_what_it_learned(self, status: Status) -> None:
-        if status.adapting_alone or status.unsaved:
+        """A model that the device adapted alone exists nowhere else."""
+        if status.model_id and Store(status.serial).held(status.model_id) is None:
             transfers.running_model(self._link)
 
     def rollback(self, to: str = "previous", *, on_progress: Progress = unwatched) -> str | None:

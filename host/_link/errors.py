@@ -21,7 +21,9 @@ _REASONS = {
     ),
     wire.ON_TRIAL: "another model is on trial. Try again in 10 s.",
     wire.NOT_RUNNING: "the device changed its model meanwhile. See `myoloop device status`, and try again.",
-    wire.NO_SUCH_MODEL: "the device holds no such model. `myoloop device history` lists those that this host keeps.",
+    wire.NO_SUCH_MODEL: (
+        "the device holds no such model. Roll back --to calibration, or to an id from `myoloop device history`."
+    ),
     wire.FLASH_FAILED: "a write to the device's flash failed. Try again; if it persists, the flash is worn out.",
 }
 
