@@ -6,7 +6,7 @@ ble:ADDRESS. The device keeps deciding whatever happens here.
 Examples:
   myoloop device pair /dev/ttyACM0
   myoloop device push /dev/ttyACM0 arm.myo
-  myoloop device adapt /dev/ttyACM0 --seconds 300
+  myoloop device adapt /dev/ttyACM0 --context contexts.jsonl --seconds 300
   myoloop device rollback /dev/ttyACM0 --to calibration
 """
 
@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING
 from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments, device_serve, device_tables
-from myoloop.host._cli.output import progress, say, say_aside, say_json
+from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
 
 if TYPE_CHECKING:
     from myoloop.host import Device
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     def verb(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         command = arguments.add_command(verbs, name, summary, act.__doc__)
-        command.set_defaults(act=act, command=f"device {name}")
+        command.set_defaults(act=act)
         if act is _history:
             command.add_argument("address", nargs="?", metavar="DEVICE", help="a serial or an address (default: all)")
         else:
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     adapt.add_argument("--seconds", type=arguments.seconds, metavar="S", help="of its time (default: until Ctrl-C)")
     adapt.add_argument("--alone", choices=("on", "off"), help="only set whether it adapts with no host")
     serve = arguments.add_command(verbs, "serve", "run a simulated device", device_serve.__doc__)
-    serve.set_defaults(act=device_serve.execute, command="device serve")
+    serve.set_defaults(act=device_serve.execute)
     device_serve.add_arguments(serve)
 
 
@@ -217,6 +217,8 @@ def _adapt(args: argparse.Namespace) -> None:
         status = device.status()
         if status.model_id:
             say_aside(f"Adapting model {status.model_id} on device {status.serial}. Ctrl-C saves and ends.")
+            if not args.context and args.strategy not in ("uhc", "none"):
+                warn("With no context this strategy learns nothing. Give --context FILE, or --strategy uhc.")
             if status.why_at_rest:
                 say_aside(f"The device is at rest: {status.why_at_rest}")
             if status.model_bytes > status.ram_model_bytes:
