@@ -1,7 +1,7 @@
 """The device's functions in myoloop.h, which documents them."""
 
 from myoloop.core import format as fmt
-from myoloop.core import status, validation
+from myoloop.core import status
 from myoloop.core.c_api import capped, is_word_aligned
 from myoloop.core.device import control, framing, jobs, journal, memory, models, requests, session
 from myoloop.core.device import protocol as wire
@@ -38,7 +38,7 @@ def _boot(device: Device) -> None:
         device.event = wire.BOOTED_OLDER
         if not models.boot_from(device, entry.previous):
             models.boot_from(device, entry.calibration)
-        models.copy_extent(device.running.extent, entry.saved)
+        models.step_back_to(device.running.extent, entry)
     # No request is answered before this boot is counted in flash, so no nonce is used twice.
     jobs.begin(device, jobs.NOTE, jobs.RECORD)
 
@@ -110,22 +110,20 @@ def _begin_own_job(device: Device) -> bool:
     """Start whatever the device owes itself, most urgent first. Returns whether there was something."""
     board, running = device.board, device.running.extent
     undisturbed = not device.on_trial and is_null(device.staged.model)
+    overdue_s = device.unlogged_s - journal.log_interval_s(board)
+    save_due = jobs.is_unsaved(device) and device.since_save_s >= journal.save_interval_s(board, running.size)
     if device.on_trial and device.trial_ms == 0:
         device.event = wire.TRIAL_TIMED_OUT
         jobs.begin_reverting(device, 0)
-    elif (
-        undisturbed and jobs.is_unsaved(device) and device.since_save_s >= journal.save_interval_s(board, running.size)
-    ):
+    elif undisturbed and save_due and overdue_s >= 0:  # A save takes the place of a routine entry, and adds none.
         jobs.begin_saving(device, 0)
-    elif device.unlogged_s >= journal.log_interval_s(board) + (60 if jobs.is_unsaved(device) else 0):
-        # With a model unsaved, waiting a little lets one entry serve both.
+    elif overdue_s >= (wire.SAVE_PATIENCE_S if save_due else 0):
         jobs.begin(device, jobs.NOTE, jobs.RECORD)
     elif undisturbed and device.learned and control.may_learn(device):
         model, extent = memory.spare_ram(device), device.incoming.extent
         copy(device.learner.model, model, device.learner.model.size >> 2)
-        model.checksum = validation.checksum_of(model)
         device.incoming.model, extent.offset, extent.size, device.learned = model, IN_RAM, model.size, 0
-        jobs.begin(device, jobs.LEARN, jobs.VERIFY)
+        jobs.begin(device, jobs.LEARN, jobs.SEAL)
     return device.stage != jobs.IDLE
 
 

@@ -8,9 +8,10 @@ A job has a goal and passes through stages:
     ROLL_BACK VERIFY, RECORD, HAND_OVER
     REVERT    HAND_OVER
     SAVE      PROGRAM, RECORD
-    LEARN     VERIFY, HAND_OVER
+    LEARN     SEAL, VERIFY, HAND_OVER
     NOTE      RECORD
     PAIR      RECORD
+    READ_LOG  GATHER
 """
 
 from myoloop.core import decoder, status
@@ -22,15 +23,16 @@ from myoloop.core.device.models import assign, copy_extent, forget
 from myoloop.core.device.protocol import BLOCK, Entry, Extent, FlashRequest
 from myoloop.core.dialect import Bytes, Ints, inline, kernel
 from myoloop.core.elementary import clear, copy, same
+from myoloop.core.state import BAD_SAMPLES
 
 # Device.goal. A job that a request began has ASKED added, and ends with the reply.
-WRITE, TRY, CONFIRM, ROLL_BACK, REVERT, SAVE, LEARN, NOTE, PAIR = range(1, 10)
+WRITE, TRY, CONFIRM, ROLL_BACK, REVERT, SAVE, LEARN, NOTE, PAIR, READ_LOG = range(1, 11)
 ASKED = 16
 # Device.stage.
-IDLE, PROGRAM, VERIFY, SELF_TEST, RECORD, HAND_OVER, WARMING = range(7)
+IDLE, PROGRAM, VERIFY, SELF_TEST, RECORD, HAND_OVER, WARMING, SEAL, GATHER = range(9)
 # Words of an entry that a job may change. The log of use, which follows them, goes on counting meanwhile.
 STATE_WORDS = Entry.FIELDS["running"].offset // 4
-MAX_ENTRY_TRIES = 3
+MAX_ENTRY_TRIES = 4
 
 
 @inline
@@ -63,6 +65,8 @@ def _end(device: Device, code: int) -> None:
         reply, words = session.body_of(device.session.reply), 0
         if goal == WRITE:
             reply[0], words = device.staged_bytes, 1
+        elif goal == READ_LOG:
+            words = device.progress * ENTRY_WORDS
         elif code == status.OK and (goal == ROLL_BACK or goal == REVERT):
             reply[0], reply[1], words = device.running.extent.id[0], device.running.extent.id[1], 2
         elif goal == ROLL_BACK and code != wire.FLASH_FAILED:
@@ -73,14 +77,13 @@ def _end(device: Device, code: int) -> None:
 @kernel
 def name_saved(device: Device, extent: Extent, calibration: bool) -> None:
     """Make the draft entry boot a model that has just been written."""
-    board, draft = device.board, device.draft
+    draft = device.draft
     if not models.same_id(draft.saved.id, extent.id):
         copy_extent(draft.saved, draft.previous)
     copy_extent(extent, draft.saved)
     if calibration or draft.calibration.size == 0:
         copy_extent(extent, draft.calibration)
-    first = (extent.offset // board.page_size - board.journal_pages) % board.slot_pages
-    draft.cursors[journal.slot_of(board, extent)] = first + journal.pages_for(board, extent.size)
+    journal.move_past(device.board, draft, extent.offset + extent.size - 1)
 
 
 @inline
@@ -123,17 +126,15 @@ def _program(device: Device, request: FlashRequest) -> int:
     else:
         source, size, offset = Bytes(device.running.model), device.running.extent.size, device.incoming.extent.offset
     done = device.progress
-    if done < size:
+    last = done - BLOCK
+    if done and not same(source + last, device.flash + offset + last, min(BLOCK, size - last) >> 2):
+        journal.move_past(device.board, device.entry, offset + last)  # So that the next try does not meet this page.
+        forget(device.staged)
+        _end(device, wire.FLASH_FAILED)
+    elif done < size:
         operation = _request_block(device, offset + done, source + done, size - done, request)
         device.progress += BLOCK if operation == wire.PROGRAM else 0
         return operation
-    if not same(source, device.flash + offset, size >> 2):
-        # Step past the page that failed, so that the next try does not meet it again.
-        extent = device.staged.extent if _goal(device) == WRITE else device.incoming.extent
-        slot = journal.slot_of(device.board, extent)
-        device.entry.cursors[slot] = (device.entry.cursors[slot] + 1) % device.board.slot_pages
-        forget(device.staged)
-        _end(device, wire.FLASH_FAILED)
     elif _goal(device) == WRITE:
         device.staged_bytes += size
         _end(device, status.OK)
@@ -200,6 +201,8 @@ def _record(device: Device, request: FlashRequest) -> int:
             _recorded(device)
         elif device.progress == 2 * MAX_ENTRY_TRIES:
             _end(device, wire.FLASH_FAILED)
+        elif device.progress == MAX_ENTRY_TRIES:  # Half the tries are gone, so blame the page.
+            device.next_entry = (index - index % per_page + per_page) % entry_count(board)
         return wire.MORE
     if index % per_page and not journal.is_blank(entry_at(device, index)):  # A torn write.
         device.next_entry = following
@@ -223,6 +226,21 @@ def _record(device: Device, request: FlashRequest) -> int:
     return operation
 
 
+@inline
+def _gather(device: Device) -> None:
+    """Add an entry of the journal to the reply, or send it."""
+    index = session.body_of(device.inbox.frame)[0] + device.progress
+    if index == entry_count(device.board) or device.progress == wire.MAX_DATA // Entry.BYTES:
+        _end(device, status.OK)
+        return
+    target = Entry(session.body_of(device.session.reply)) + device.progress
+    device.progress += 1
+    if journal.is_whole(entry_at(device, index)):
+        journal.publish(entry_at(device, index), target)
+    else:
+        clear(target, ENTRY_WORDS)
+
+
 @kernel
 def handed_over(device: Device, from_spare: bool) -> None:
     goal = _goal(device)
@@ -242,7 +260,12 @@ def advance(device: Device, request: FlashRequest) -> int:
         return _program(device, request)
     if stage == RECORD:
         return _record(device, request)
-    if stage == VERIFY:
+    if stage == SEAL:
+        if models.seal_slice(device):
+            enter(device, VERIFY)
+    elif stage == GATHER:
+        _gather(device)
+    elif stage == VERIFY:
         _verify(device)
     elif stage == SELF_TEST:
         _self_test(device)
@@ -251,7 +274,7 @@ def advance(device: Device, request: FlashRequest) -> int:
             handed_over(device, False)
         else:
             enter(device, WARMING)
-    elif device.fault or not is_running(device):  # No decisions are flowing, so there are none to miss.
+    elif device.fault > BAD_SAMPLES or not is_running(device):  # The decoder is silent, so it can miss nothing.
         handed_over(device, True)
     else:
         return wire.IDLE
@@ -272,11 +295,9 @@ def begin_rollback(device: Device, to_calibration: bool) -> bool:
     if to_calibration:  # This can itself be undone.
         if not models.same_id(draft.saved.id, draft.calibration.id):
             copy_extent(draft.saved, draft.previous)
-    elif not is_unsaved(device):  # One more step back leads to the calibration.
-        clear(draft.previous, Extent.BYTES // 4)
-        if not models.same_id(device.incoming.extent.id, draft.calibration.id):
-            copy_extent(draft.calibration, draft.previous)
-    copy_extent(device.incoming.extent, draft.saved)
+        copy_extent(draft.calibration, draft.saved)
+    elif not is_unsaved(device):
+        models.step_back_to(device.incoming.extent, draft)
     return True
 
 

@@ -32,6 +32,14 @@ def is_whole(entry: Entry) -> bool:
 
 
 @kernel
+def publish(entry: Entry, copy_of_it: Entry) -> None:
+    """Copy an entry for the host, without its key."""
+    copy(entry, copy_of_it, ENTRY_WORDS)
+    clear(copy_of_it.key, 8)
+    copy_of_it.checksum = checksum_of(copy_of_it)
+
+
+@kernel
 def is_blank(entry: Entry) -> bool:
     bits = -1
     for i in range(ENTRY_WORDS):
@@ -102,5 +110,14 @@ def log_interval_s(board: Board) -> int:
 
 @kernel
 def save_interval_s(board: Board, size: int) -> int:
+    """A whole number of log intervals."""
     places = 2 * max(1, board.slot_pages // max(1, pages_for(board, size)))
-    return max(_interval_s(board, places), log_interval_s(board))
+    log_s = log_interval_s(board)
+    return (_interval_s(board, places) + log_s - 1) // log_s * log_s
+
+
+@kernel
+def move_past(board: Board, entry: Entry, offset: int) -> None:
+    """Have the next model in the slot that holds `offset` start on the page after it."""
+    page = offset // board.page_size - board.journal_pages
+    entry.cursors[page // board.slot_pages] = page % board.slot_pages + 1

@@ -5,7 +5,7 @@ from myoloop.core.checksum import crc32
 from myoloop.core.device import blake2s
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import Device, Held, is_running
-from myoloop.core.device.protocol import Extent
+from myoloop.core.device.protocol import Entry, Extent
 from myoloop.core.dialect import Bytes, Ints, inline, is_null, kernel
 from myoloop.core.elementary import clear, copy, same
 from myoloop.core.format import CHECKSUM_FROM, Header
@@ -40,19 +40,43 @@ def hold_from_flash(device: Device, extent: Extent, held: Held) -> None:
 
 
 @kernel
+def step_back_to(extent: Extent, entry: Entry) -> None:
+    """Make an older model the saved one. One more step back leads to the calibration."""
+    copy_extent(extent, entry.saved)
+    copy_extent(entry.calibration, entry.previous)
+    if same_id(extent.id, entry.calibration.id):
+        clear(entry.previous, Extent.BYTES // 4)
+
+
+@kernel
+def _checksum_slice(device: Device) -> bool:
+    """Checksum more of the incoming model into `digest`, from `progress` on. Returns whether all of it is done."""
+    start, size = max(device.progress, CHECKSUM_FROM), device.incoming.extent.size
+    so_far = device.digest if device.progress else 0
+    device.progress = min(size, device.progress + VERIFY_SLICE)
+    device.digest = crc32(so_far, Bytes(device.incoming.model) + start, device.progress - start)
+    return device.progress == size
+
+
+@inline
+def seal_slice(device: Device) -> bool:
+    """Work on the checksum of a model that the device has made. Returns whether it is in place."""
+    done = _checksum_slice(device)
+    device.incoming.model.checksum = device.digest
+    return done
+
+
+@kernel
 def hash_slice(device: Device) -> bool:
     """Hash and checksum more of the incoming model, from `progress` on. Returns whether all of it is done."""
-    content, start, size = Bytes(device.incoming.model), device.progress, device.incoming.extent.size
+    start = device.progress
     if start == 0:
         blake2s.begin(device.model_hash, 32, device.entry.key, 0)
-        device.digest = 0
-    device.progress = min(size, start + VERIFY_SLICE)
-    blake2s.absorb(device.model_hash, content + start, device.progress - start)
-    start = max(start, CHECKSUM_FROM)
-    device.digest = crc32(device.digest, content + start, device.progress - start)
-    if device.progress == size:
+    done = _checksum_slice(device)
+    blake2s.absorb(device.model_hash, Bytes(device.incoming.model) + start, device.progress - start)
+    if done:
         blake2s.finish(device.model_hash)
-    return device.progress == size
+    return done
 
 
 @kernel

@@ -3,12 +3,12 @@
 from myoloop.core import status
 from myoloop.core.device import control, framing, jobs, journal, models, session
 from myoloop.core.device import protocol as wire
-from myoloop.core.device.journal import ENTRY_WORDS, entry_at, entry_count
+from myoloop.core.device.journal import entry_count
 from myoloop.core.device.memory import IN_RAM, Device, is_running, slot_bytes, spare_ram
-from myoloop.core.device.protocol import BLOCK, MAX_DATA, Begin, Entry, Hello, Status
+from myoloop.core.device.protocol import BLOCK, MAX_DATA, Begin, Hello, Status
 from myoloop.core.device.session import OVERHEAD, body_of, sequence_of
 from myoloop.core.dialect import Bytes, Ints, inline, is_null, kernel, table
-from myoloop.core.elementary import clear, copy, same
+from myoloop.core.elementary import copy, same
 from myoloop.core.format import Header
 
 # Words in the body of each kind of request, from kind 0. WRITE has at least its one.
@@ -46,13 +46,6 @@ def _pair(device: Device, body: Ints) -> None:
 
 
 @kernel
-def _publish(entry: Entry, copy_of_it: Entry) -> None:
-    copy(entry, copy_of_it, ENTRY_WORDS)
-    clear(copy_of_it.key, 8)
-    copy_of_it.checksum = journal.checksum_of(copy_of_it)
-
-
-@kernel
 def _report(device: Device, report: Status) -> int:
     board, size = device.board, device.running.extent.size
     report.channels, report.rate, report.slot_bytes = board.channels, board.rate, slot_bytes(board)
@@ -65,7 +58,7 @@ def _report(device: Device, report: Status) -> int:
     report.on_trial, report.unsaved = device.on_trial, int(jobs.is_unsaved(device))
     report.model_bytes, report.event, report.save_interval_s = size, device.event, journal.save_interval_s(board, size)
     report.journal_entries, report.newest_entry = entry_count(board), device.newest
-    _publish(device.entry, report.entry)
+    journal.publish(device.entry, report.entry)
     return Status.BYTES
 
 
@@ -162,16 +155,11 @@ def _read_model(device: Device, offset: int, reply: Ints) -> int:
 
 
 @inline
-def _read_log(device: Device, index: int, reply: Entry) -> int:
+def _read_log(device: Device, index: int) -> int:
     if index < 0 or index >= entry_count(device.board):
         return wire.BAD_REQUEST
-    count = min(MAX_DATA // Entry.BYTES, entry_count(device.board) - index)
-    for i in range(count):
-        if journal.is_whole(entry_at(device, index + i)):
-            _publish(entry_at(device, index + i), reply[i])
-        else:
-            clear(reply[i], ENTRY_WORDS)
-    return count * Entry.BYTES
+    jobs.begin(device, jobs.READ_LOG | jobs.ASKED, jobs.GATHER)
+    return LATER
 
 
 @kernel
@@ -192,7 +180,7 @@ def _obey(device: Device, kind: int, body: Ints, body_bytes: int) -> int:
     if kind == wire.READ_MODEL:
         return _read_model(device, body[0], reply)
     if kind == wire.READ_LOG:
-        return _read_log(device, body[0], Entry(reply))
+        return _read_log(device, body[0])
     if kind == wire.STREAM:
         device.session.streams, device.batch_rows = body[0], 0
         return status.OK
@@ -201,6 +189,8 @@ def _obey(device: Device, kind: int, body: Ints, body_bytes: int) -> int:
             return wire.ON_TRIAL
         jobs.begin_saving(device, jobs.ASKED)
         return LATER
+    if device.entry.adapting == int(body[0] != 0):
+        return status.OK
     jobs.begin(device, jobs.NOTE | jobs.ASKED, jobs.RECORD)
     device.draft.adapting = int(body[0] != 0)
     return LATER
