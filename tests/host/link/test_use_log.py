@@ -37,8 +37,8 @@ def test_pulls_keep_every_entry_while_the_ring_wraps(signal):
     device = wire.device()
     device.pair()
     for _ in range(6):
-        for _ in range(5):
-            device.adapt_alone(False)
+        for enabled in (True, False) * 3:
+            device.adapt_alone(enabled)
         log = device.pull_log()
     assert [entry.sequence for entry in log.entries] == list(range(1, device.status().use.sequence + 1))
     assert len(log.entries) > 30
