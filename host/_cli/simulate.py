@@ -15,7 +15,7 @@ from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
 
-FIELDS = ("seconds", "decisions", "updates", "targets_reached", "targets_missed", "online_accuracy")
+FIELDS = ("seconds", "decisions", "updates", "online_accuracy")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +46,7 @@ def execute(args: argparse.Namespace) -> None:
     with progress("Playing") as report:
         from myoloop import Model
         from myoloop.host._recordings import read_for_model
-        from myoloop.host._simulation import ReplayedArm, simulate
+        from myoloop.host._simulation import TASKS, ReplayedArm, simulate
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.user, pattern=args.pattern, columns=args.columns)
@@ -63,9 +63,10 @@ def execute(args: argparse.Namespace) -> None:
         )
     if args.output is not None:
         played.model.save(args.output)
+    game = TASKS[args.task]
     if args.json:
         setting = {"task": args.task, "strategy": args.strategy, "model_id": played.model.model_id}
-        say_json(setting | {name: getattr(played, name) for name in FIELDS})
+        say_json(setting | {name: getattr(played, name) for name in FIELDS} | game.figures(played.outcome))
         return
     say_table(
         [
@@ -73,7 +74,7 @@ def execute(args: argparse.Namespace) -> None:
             ("strategy", args.strategy),
             ("decisions", f"{played.decisions:,}"),
             ("model updates", f"{played.updates:,}"),
-            ("targets", f"{played.targets_reached} reached, {played.targets_missed} missed"),
+            *game.describe(played.outcome),
             ("online accuracy", f"{percent(played.online_accuracy)}, changes of movement included"),
         ]
     )

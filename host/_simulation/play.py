@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
+from typing import Any
 
 from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
@@ -10,10 +11,8 @@ from myoloop._model import Model
 from myoloop.core.adaptation import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
 from myoloop.host._simulation.arm import Arm, seeded
-from myoloop.host._simulation.person import Habits, Person, TargetAim
-from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetState, Task
-
-TASKS = ("targets",)
+from myoloop.host._simulation.games import TASKS, Setting
+from myoloop.host._simulation.person import Habits, Person
 
 _MAX_SECONDS = 86_400
 
@@ -25,15 +24,7 @@ class Simulation:
     decisions: int
     updates: int
     online_accuracy: float  # the share of labels that named the movement being made, changes included
-    outcome: TargetOutcome
-
-    @property
-    def targets_reached(self) -> int:
-        return self.outcome.reached
-
-    @property
-    def targets_missed(self) -> int:
-        return self.outcome.missed
+    outcome: Any  # the task's own
 
 
 def simulate(
@@ -56,15 +47,14 @@ def simulate(
     """
     if task not in TASKS:
         raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
-    if rules not in TARGET_RULES:
-        raise MyoloopError(f"The target game has no rules {rules!r}. Choose from {', '.join(TARGET_RULES)}.")
     _check_fit(model, arm)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
     rng = Random(int(seeded(seed).integers(2**63)))
-    game: Task[TargetState, TargetOutcome] = TargetGame(model.classes, model.rest, step_s, TARGET_RULES[rules])
-    person = Person(TargetAim(step_s, rng), model.classes, Habits(delay_ms, slips), step_s, rng)
+    stage = TASKS[task].set_up(Setting(model, arm, rules, rng))
+    game = stage.task
+    person = Person(stage.intend, stage.movements, Habits(delay_ms, slips), step_s, rng)
     decoder = Decoder(model)
     adapter = Adapter(decoder, strategy=strategy, uhc_confidence=uhc_confidence)
 

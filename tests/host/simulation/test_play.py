@@ -27,7 +27,7 @@ def test_playing_wins_back_what_a_turn_cost(model):
     assert fixed.updates == 0 < adapted.updates
     assert evaluate(fixed.model, test).accuracy < 0.7
     assert evaluate(adapted.model, test).accuracy > 0.88
-    assert adapted.targets_reached > fixed.targets_reached
+    assert adapted.outcome.reached > fixed.outcome.reached
     assert adapted.online_accuracy > fixed.online_accuracy
 
 
@@ -45,7 +45,7 @@ def test_time_is_counted_in_samples(model):
 
 
 def test_the_proportional_game_can_be_won(model):
-    assert simulate(model, SyntheticArm(), rules="shift", seconds=60).targets_reached >= 3
+    assert simulate(model, SyntheticArm(), rules="shift", seconds=60).outcome.reached >= 3
 
 
 @pytest.mark.parametrize(
