@@ -1,15 +1,19 @@
 """The tasks that a simulated person can play. A new one needs an entry in `TASKS` and nothing else."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from random import Random
 from typing import Any, Generic, TypeVar
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop.host._measures.labels import Agreement, Coding
 from myoloop.host._simulation.arm import Arm
 from myoloop.host._simulation.person import TargetAim
+from myoloop.host._simulation.players import FollowThePrompt, play_the_note
 from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetState, Task
+from myoloop.host._tasks.motion import MotionOutcome, MotionState, MotionTest
+from myoloop.host._tasks.rhythm import RhythmGame, RhythmOutcome, RhythmState
 
 State = TypeVar("State")
 Outcome = TypeVar("Outcome")
@@ -28,12 +32,23 @@ class Setting:
     def step_s(self) -> float:
         return self.model.step_samples / self.model.rate
 
+    @property
+    def coding(self) -> Coding:
+        return Coding(self.model.classes, self.model.rest)
+
+    @property
+    def movements(self) -> list[str]:
+        """Those that the arm can make and the model can name, simultaneous ones included."""
+        return [name for name in self.arm.classes if set(self.coding.parts(name)) <= set(self.model.classes)]
+
 
 @dataclass(frozen=True)
 class Stage(Generic[State, Outcome]):
     task: Task[State, Outcome]
     intend: Callable[[State], str]  # the movement that the person wants on seeing a state
     movements: Sequence[str]  # those that they can slip into
+    is_over: Callable[[bool], bool] = lambda time_is_up: time_is_up
+    ends_round: Callable[[], bool] = lambda: False  # whether the last decision did
 
 
 @dataclass(frozen=True)
@@ -51,10 +66,50 @@ def _set_up_targets(setting: Setting) -> Stage[TargetState, TargetOutcome]:
     return Stage(game, TargetAim(setting.step_s, setting.rng), model.classes)
 
 
+def _set_up_rhythm(setting: Setting) -> Stage[RhythmState, RhythmOutcome]:
+    game = RhythmGame(setting.coding, setting.movements, setting.step_s)
+    return Stage(
+        game,
+        play_the_note,
+        setting.movements,
+        is_over=lambda time_is_up: time_is_up and game.between_songs,
+        ends_round=lambda: game.between_songs,
+    )
+
+
+def _describe_rhythm(outcome: RhythmOutcome) -> list[tuple[str, str]]:
+    return [
+        (
+            f"round {number}",
+            f"return {each.total_return:,} (normalised {each.normalised_return:.2f}), "
+            f"{_describe_agreement(each)}, {each.action_changes:,} changes",
+        )
+        for number, each in enumerate(outcome.rounds, 1)
+    ]
+
+
+def _describe_agreement(scored: Agreement) -> str:
+    return f"exact match {scored.exact_match_ratio:.1%}, macro-F1 {scored.macro_f1:.2f}"
+
+
+def _set_up_motion(setting: Setting) -> Stage[MotionState, MotionOutcome]:
+    test = MotionTest(setting.coding, setting.movements, setting.step_s, setting.rng)
+    return Stage(test, FollowThePrompt(setting.movements[0]), setting.movements, is_over=lambda _: test.finished)
+
+
 TASKS: dict[str, Game[Any, Any]] = {
     "targets": Game(
         _set_up_targets,
         lambda outcome: {"targets_reached": outcome.reached, "targets_missed": outcome.missed},
         lambda outcome: [("targets", f"{outcome.reached} reached, {outcome.missed} missed")],
+    ),
+    "rhythm": Game(_set_up_rhythm, asdict, _describe_rhythm),
+    "motion-test": Game(
+        _set_up_motion,
+        asdict,
+        lambda outcome: [
+            ("trials", f"{outcome.completed} of {len(outcome.trials)} completed"),
+            ("during trials", _describe_agreement(outcome)),
+        ],
     ),
 }

@@ -10,6 +10,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.core.adaptation import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
+from myoloop.host._measures.labels import Coding
 from myoloop.host._simulation.arm import Arm, seeded
 from myoloop.host._simulation.games import TASKS, Setting
 from myoloop.host._simulation.person import Habits, Person
@@ -58,18 +59,20 @@ def simulate(
     decoder = Decoder(model)
     adapter = Adapter(decoder, strategy=strategy, uhc_confidence=uhc_confidence)
 
-    decisions = correct = reported = 0
-    for step in range(1, steps + 1):
+    coding = Coding(model.classes, model.rest)
+    step = decisions = correct = reported = 0
+    while not stage.is_over(step >= steps):
+        step += 1
         movement = person.act(game.state())
         for decision in decoder.push(arm.perform(movement, step_samples)):
             adapter.observe(decision, allowed=game.allowed)
             game.step(decision)
             decisions += 1
-            correct += decision.label == movement
+            correct += coding.same(decision.label, movement)
         while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
             reported += 1
             on_second(reported, adapter)
-    played_s = steps * step_samples / rate
+    played_s = step * step_samples / rate
     return Simulation(adapter.model, played_s, decisions, adapter.updates, correct / decisions, game.outcome())
 
 
@@ -87,7 +90,8 @@ def _check_fit(model: Model, arm: Arm) -> None:
             f"The person's signal has {arm.channels} channels at {arm.rate:g} Hz, but the model needs "
             f"{model.channels} at {model.rate:g} Hz. Use recordings from the sensor that it was trained on."
         )
-    if lacking := [name for name in model.classes if name not in arm.classes]:
+    made = {part for label in arm.classes for part in Coding(model.classes, model.rest).parts(label)}
+    if lacking := [name for name in model.classes if name not in made]:
         raise MyoloopError(
             f"The person has no recording of {', '.join(map(repr, lacking))}. "
             "Give recordings of every class of the model."
