@@ -9,10 +9,12 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._measures.labels import Agreement, Coding
 from myoloop.host._simulation.arm import Arm
+from myoloop.host._simulation.carrier import Carrier
 from myoloop.host._simulation.person import TargetAim
 from myoloop.host._simulation.players import FollowThePrompt, play_the_note
 from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetState, Task
 from myoloop.host._tasks.motion import MotionOutcome, MotionState, MotionTest
+from myoloop.host._tasks.objects import ObjectTransport, TransportOutcome, TransportState
 from myoloop.host._tasks.rhythm import RhythmGame, RhythmOutcome, RhythmState
 
 State = TypeVar("State")
@@ -97,6 +99,30 @@ def _set_up_motion(setting: Setting) -> Stage[MotionState, MotionOutcome]:
     return Stage(test, FollowThePrompt(setting.movements[0]), setting.movements, is_over=lambda _: test.finished)
 
 
+def _set_up_objects(setting: Setting) -> Stage[TransportState, TransportOutcome]:
+    classes = setting.model.classes
+    task = ObjectTransport(classes, setting.model.rest, setting.step_s)
+    return Stage(task, Carrier(classes, setting.step_s, setting.rng), classes)
+
+
+def _object_figures(outcome: TransportOutcome) -> dict[str, object]:
+    return {
+        "objects_moved": outcome.delivered,
+        "objects_dropped": outcome.dropped,
+        "objects_missed": outcome.missed,
+        "seconds_per_object": outcome.seconds_per_object,
+        "unused_classes": outcome.unused,
+    }
+
+
+def _describe_objects(outcome: TransportOutcome) -> list[tuple[str, str]]:
+    pace = "" if outcome.seconds_per_object is None else f" in {outcome.seconds_per_object:.1f} s each"
+    return [
+        ("objects", f"{outcome.delivered} moved{pace}, {outcome.missed} missed, {outcome.dropped} drops"),
+        ("unused movements", ", ".join(outcome.unused) or "none"),
+    ]
+
+
 TASKS: dict[str, Game[Any, Any]] = {
     "targets": Game(
         _set_up_targets,
@@ -112,4 +138,5 @@ TASKS: dict[str, Game[Any, Any]] = {
             ("during trials", _describe_agreement(outcome)),
         ],
     ),
+    "objects": Game(_set_up_objects, _object_figures, _describe_objects),
 }

@@ -29,7 +29,7 @@ class Controls:
         self._queues: dict[str, list[str]] = {direction: [] for direction in directions}
         unplaced = list(movements)
         for direction, queue in self._queues.items():
-            named = next((name for name in unplaced if _words(name) & _WORDS[direction]), None)
+            named = next((name for name in unplaced if words_in(name) & _WORDS[direction]), None)
             if named is not None:
                 queue.append(named)
                 unplaced.remove(named)
@@ -57,5 +57,5 @@ def directions_towards(dx: float, dy: float, *, beyond: float) -> dict[str, floa
     return found
 
 
-def _words(name: str) -> set[str]:
+def words_in(name: str) -> set[str]:
     return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)}
