@@ -1,18 +1,16 @@
 """The adapter: decisions and context in, new parameters into the decoder."""
 
 from collections.abc import Iterable
-
-import numpy as np
+from typing import Self
 
 from myoloop._decision import Decision, record_dtype
 from myoloop._decoder import Decoder
-from myoloop._engines import Learner
-from myoloop._errors import ModelError, MyoloopError
+from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop._names import STRATEGIES
-from myoloop._packing import Block
-from myoloop._refusals import REASONS
+from myoloop.core import format as fmt
 from myoloop.core.adaptation import PAPER_CONFIDENCE
+from myoloop.host._adaptation.learners import Learner, Method, learner_for
 
 
 class Adapter:
@@ -20,29 +18,45 @@ class Adapter:
 
     `strategy` is `auto`, `none`, or one of Campbell et al. 2024: `uhc`, `p`, `n` or `p+n`.
     `uhc` learns from windows whose highest score is at least `uhc_confidence`.
+    With `background`, a network trains in another process and `observe` never waits for it. `close` ends that process.
     """
 
-    def __init__(self, decoder: Decoder, strategy: str = "auto", *, uhc_confidence: float = PAPER_CONFIDENCE) -> None:
+    def __init__(
+        self,
+        decoder: Decoder,
+        strategy: str = "auto",
+        *,
+        uhc_confidence: float = PAPER_CONFIDENCE,
+        background: bool = False,
+    ) -> None:
         if not isinstance(decoder, Decoder):
             raise MyoloopError(f"An adapter needs a Decoder, not {type(decoder).__name__}: pass Decoder(model).")
+        if strategy == "awac":
+            raise MyoloopError(
+                "awac trains between the songs of the rhythm game, not decision by decision, so an Adapter cannot "
+                "run it. Use `myoloop simulate --task rhythm --strategy awac`, or the strategy auto here."
+            )
         if strategy not in STRATEGIES:
             raise MyoloopError(f"Unknown strategy {strategy!r}. Choose from {', '.join(STRATEGIES)}.")
         if not 0 <= uhc_confidence <= 1:
             raise MyoloopError(f"uhc_confidence must be from 0 to 1, not {uhc_confidence}.")
-        self._decoder, self._strategy, self._confidence = decoder, strategy, float(uhc_confidence)
-        self._updates = 0
+        self._decoder, self._method = decoder, Method(strategy, float(uhc_confidence), bool(background))
+        self._learner: Learner | None = None
+        self._updates, self._closed = 0, False
         self._begin()
 
     def _begin(self) -> None:
+        self._drop_learner()
+        if self._method.strategy != "none":
+            self._learner = learner_for(self._decoder, self._method)
         self._model = model = self._decoder.model
-        self._index = {name: k for k, name in enumerate(model.classes)}
+        self._masks = {name: 1 << k for k, name in enumerate(model.classes)}
         self._record_bytes = record_dtype(model).itemsize
-        self._learner: Learner | None = None
-        if self._strategy != "none":
-            if model._learner_bytes < 0:
-                raise ModelError(f"Cannot adapt with {self._strategy}: {REASONS[model._learner_bytes]}")
-            number = STRATEGIES.index(self._strategy)
-            self._learner = self._decoder._engine.learner(model, number, self._confidence)
+
+    def _drop_learner(self) -> None:
+        if self._learner is not None:
+            self._learner.close()
+            self._learner = None
 
     @property
     def model(self) -> Model:
@@ -59,26 +73,45 @@ class Adapter:
 
         `allowed` names the movements that would make sense now, or is None when nothing is known.
         """
+        if self._closed:
+            raise MyoloopError("The adapter is closed. Make a new one to go on adapting.")
         if self._decoder.model is not self._model:  # The caller swapped in another model.
             self._begin()
         if not isinstance(decision, Decision) or len(decision._record) != self._record_bytes:
             raise MyoloopError("observe takes one decision at a time, from the adapter's own decoder.")
         context = self._context(allowed)
-        if self._learner is not None and self._learner.learn(decision._record, context):
-            self._model = Model.from_bytes(self._learner.model_bytes())
-            self._decoder.swap(self._model)
+        if self._learner is not None and (model := self._learner.learn(decision, context)) is not None:
+            self._decoder.swap(model)
+            self._model = model
             self._updates += 1
 
-    def _context(self, allowed: Iterable[str] | None) -> Block | None:
-        """A byte for each class, or None if no class is named."""
+    def close(self) -> None:
+        """Stop adapting, without waiting for training that is under way. The decoder keeps `model`."""
+        self._closed = True
+        self._drop_learner()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _context(self, allowed: Iterable[str] | None) -> tuple[int, ...]:
+        """Each movement as a bit mask over the classes."""
         if allowed is None:
-            return None
+            return ()
         if not isinstance(allowed, Iterable):
             raise MyoloopError(f"allowed is a set of class names or None, not {type(allowed).__name__}.")
-        context, named = np.zeros(len(self._index), np.uint8), False
-        for name in (allowed,) if isinstance(allowed, str) else allowed:
-            if name in self._index:
-                context[self._index[name]], named = 1, True
-            elif name != self._model.rest:
-                raise MyoloopError(f"Unknown class {name!r} in allowed. The model has {', '.join(self._index)}.")
-        return context if named else None
+        masks = {self._mask(name) for name in ((allowed,) if isinstance(allowed, str) else allowed)} - {0}
+        # A model that picks one class has no right answer while a simultaneous movement may be meant.
+        if self._model._plan.output != fmt.SIGMOID and any(mask.bit_count() > 1 for mask in masks):
+            return ()
+        return tuple(sorted(masks))
+
+    def _mask(self, name: object) -> int:
+        if isinstance(name, str):
+            if name in self._masks or name == self._model.rest:
+                return self._masks.get(name, 0)
+            if (parts := set(name.split("+"))) <= self._masks.keys():
+                return sum(self._masks[part] for part in parts)
+        raise MyoloopError(f"Unknown class {name!r} in allowed. The model has {', '.join(self._masks)}.")
