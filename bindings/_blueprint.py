@@ -84,7 +84,16 @@ class Layer:
         return Layer(fmt.DENSE, weights.shape[0], weights.shape[1], values, activation)
 
     @staticmethod
-    def shape(kind: int, inputs: int, outputs: int, taps: int) -> tuple[int, int]:
+    def convolution(weights: NDArray[Any], bias: NDArray[Any], channels: int, activation: int = fmt.LINEAR) -> "Layer":
+        """`weights` is (filters, rows, taps). The filters slide along the channels, which are padded with zeros."""
+        filters, rows, taps = weights.shape
+        values = np.vstack([weights.reshape(filters, -1).T, bias]).astype(np.float32)
+        return Layer(fmt.CONVOLUTION, rows * channels, filters * channels, values, activation, taps)
+
+    @staticmethod
+    def shape(kind: int, inputs: int, outputs: int, taps: int, channels: int) -> tuple[int, int]:
+        if kind == fmt.CONVOLUTION:
+            return inputs // channels * taps + 1, outputs // channels
         return (2, inputs) if kind == fmt.STANDARDISE else (inputs + 1, outputs)
 
 
@@ -96,6 +105,7 @@ class Blueprint:
     output: int = fmt.SOFTMAX
     rest: int = fmt.NONE
     ring: bool = False
+    one_at_a_time: bool = False  # Whether sigmoids command only the movement that scores highest.
     votes: int = 1
     reject_below: float = 0.0
     smoothing: float = 0.0

@@ -67,7 +67,7 @@ def pack(plan: Blueprint) -> bytes:
     section("notes", "note_bytes", np.frombuffer(json.dumps(plan.notes, sort_keys=True).encode(), np.uint8))
 
     header["magic"], header["version"], header["size"] = fmt.MAGIC, fmt.VERSION, append(b"")
-    header["flags"] = fmt.RING if plan.ring else 0
+    header["flags"] = fmt.RING * plan.ring | fmt.ONE_AT_A_TIME * plan.one_at_a_time
     for name in _FRONT_END_FIELDS:
         header[name] = getattr(front, name)
     for name in _BLUEPRINT_FIELDS:
@@ -89,7 +89,8 @@ def unpack(block: Block) -> Blueprint:
     layers = []
     for i, row in enumerate(section("layers", "layer_count", fmt.Layer.DTYPE).tolist()):
         kind, activation, inputs, outputs, taps, place = row
-        owned = values(header["layers"] + i * fmt.Layer.BYTES + place, Layer.shape(kind, inputs, outputs, taps))
+        shape = Layer.shape(kind, inputs, outputs, taps, header["channels"])
+        owned = values(header["layers"] + i * fmt.Layer.BYTES + place, shape)
         layers.append(Layer(kind, inputs, outputs, owned, activation, taps))
     names = section("names", "name_bytes", np.uint8).tobytes().decode().split("\0")[:-1]
     if len(set(names)) < len(names) or not all(names):
@@ -107,6 +108,7 @@ def unpack(block: Block) -> Blueprint:
         movements=tuple(Movement(name, *row) for name, row in zip(names, movements, strict=True)),
         layers=tuple(layers),
         ring=bool(header["flags"] & fmt.RING),
+        one_at_a_time=bool(header["flags"] & fmt.ONE_AT_A_TIME),
         statistics=section("statistics", "statistic_count", np.float32),
         memory=section("memory", "memory_count", np.float32),
         notes=notes,

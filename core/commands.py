@@ -20,14 +20,15 @@ def _smooth(state: State, model: Header, scores: Floats) -> Floats:
 @kernel
 def movements_in(model: Header, scores: Floats) -> int:
     """A bit for each sigmoid above one half that outscores its opposite. No bits if rest outscores all."""
-    if argmax(scores, model.classes) == model.rest:
+    best = argmax(scores, model.classes)
+    if best == model.rest:
         return 0
     active = 0
     for k in range(model.classes):
         rival = model.movements[k].opposite
         if k != model.rest and scores[k] > 0.5 and (rival < 0 or scores[k] > scores[rival]):
             active |= 1 << k
-    return active
+    return active & 1 << best if model.flags & fmt.ONE_AT_A_TIME else active
 
 
 @kernel

@@ -6,7 +6,7 @@ from myoloop.core.dialect import LANES, Floats, distance, inline, kernel
 from myoloop.core.elementary import clear, copy, same
 from myoloop.core.features import can_extract, extract, take_step
 from myoloop.core.format import Feature, Header, feature_total
-from myoloop.core.network import classify
+from myoloop.core.network import can_classify, classify
 from myoloop.core.state import BAD_SAMPLES, State, arena_bytes, features_of, lay_out, scores_of
 
 MARK = int.from_bytes(b"MYOD", "little")
@@ -15,7 +15,7 @@ MARK = int.from_bytes(b"MYOD", "little")
 @kernel
 def fits(model: Header, capacity: int) -> int:
     """OK if this program can run a checked model in `capacity` bytes."""
-    if not can_extract(model):
+    if not can_extract(model) or not can_classify(model):
         return status.MISSING_KERNEL
     return status.OK if arena_bytes(model, LANES) <= capacity else status.SHORT_ARENA
 

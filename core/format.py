@@ -19,18 +19,19 @@ MAX_CLASSES = 128
 MAX_SIGMOIDS = 31
 MAX_LAYERS = 32
 MAX_WIDTH = 16_384
+MAX_TAPS = 63
 MAX_VOTES = 255
 
 # Feature.kind. The first six are the rows of the partial sums, in order.
 MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(11)
 TDPSD_ROWS = 6
 # Layer.kind and Layer.activation.
-STANDARDISE, DENSE = range(2)
+STANDARDISE, DENSE, CONVOLUTION = range(3)
 LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)
 # Header.output.
 SOFTMAX, SIGMOID = range(2)
-# Header.flags.
-RING = 1
+# Header.flags. With ONE_AT_A_TIME, sigmoids command only the movement that scores highest.
+RING, ONE_AT_A_TIME = 1, 2
 # Header.rest and Movement.number and .opposite, where there is none.
 NONE = -1
 
@@ -118,10 +119,12 @@ def triangle(rows: int) -> int:
 
 
 @inline
-def value_count(layer: Layer) -> int:
-    """How many floats a layer owns: (centre, scale), or (inputs + 1, outputs) with the bias last."""
+def value_count(layer: Layer, channels: int) -> int:
+    """How many floats a layer owns: (centre, scale), or a row of weights for each term and then the biases."""
     if layer.kind == STANDARDISE:
         return 2 * layer.inputs
+    if layer.kind == CONVOLUTION:
+        return (layer.inputs // channels * layer.taps + 1) * (layer.outputs // channels)
     return (layer.inputs + 1) * layer.outputs
 
 

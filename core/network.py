@@ -9,8 +9,10 @@ from myoloop.core.dialect import (
     hot,
     inline,
     kernel,
+    linked,
     load,
     load_wide,
+    optional,
     store,
     store_wide,
     where,
@@ -20,6 +22,8 @@ from myoloop.core.format import Header, Layer
 from myoloop.core.state import State
 
 LEAK = 0.01
+
+_has_convolution = linked("convolution")
 
 
 @inline
@@ -70,6 +74,32 @@ def dense(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> None:
     _dense_narrow(layer, x, y, _dense_wide(layer, x, y, nonzero) if layer.outputs >= WIDE else 0)
 
 
+@hot
+def _filter_at(layer: Layer, channels: int, channel: int, x: Floats, column: Floats) -> None:
+    """Every filter's output at one channel. Taps that reach past either end of the channels are left out."""
+    taps, rows, filters = layer.taps, layer.inputs // channels, layer.outputs // channels
+    start = channel - (taps >> 1)
+    first, last = max(0, -start), min(taps, channels - start)
+    for o in range(0, filters, LANES):
+        n = filters - o
+        total = load(layer.values + rows * taps * filters + o, n)
+        for row in range(rows):
+            source, weight = x + (row * channels + start), layer.values + ((row * taps + first) * filters + o)
+            for tap in range(first, last):
+                total += source[tap] * load(weight, n)
+                weight += filters
+        store(column + o, n, total + 0.0)
+
+
+@optional("convolution")
+def convolve(layer: Layer, channels: int, x: Floats, y: Floats, column: Floats) -> None:
+    """Slide filters along the channels of `x` (rows, channels), to give `y` (filters, channels)."""
+    for channel in range(channels):
+        _filter_at(layer, channels, channel, x, column)
+        for o in range(layer.outputs // channels):
+            y[o * channels + channel] = column[o]
+
+
 @kernel
 def activate(activation: int, x: Floats, y: Floats, count: int) -> None:
     if activation == fmt.LOGISTIC:
@@ -97,6 +127,15 @@ def softmax(x: Floats, y: Floats, count: int) -> None:
         store(y + i, count - i, load(y + i, count - i) / total)
 
 
+@inline
+def can_classify(model: Header) -> bool:
+    """Whether the program was linked with every kernel that the model's layers need."""
+    for i in range(model.layer_count):
+        if model.layers[i].kind == fmt.CONVOLUTION:
+            return _has_convolution()
+    return True
+
+
 @kernel
 def classify(state: State, model: Header, features: Floats, scores: Floats) -> bool:
     """Write a score for each class. Returns False, with none written, if the network overflowed."""
@@ -105,8 +144,10 @@ def classify(state: State, model: Header, features: Floats, scores: Floats) -> b
         layer = model.layers[i]
         if layer.kind == fmt.STANDARDISE:
             _standardise(layer, x, y)
-        else:
+        elif layer.kind == fmt.DENSE:
             dense(layer, x, y, state.nonzero)
+        else:
+            convolve(layer, model.channels, x, y, Floats(state.nonzero))
         if layer.activation != fmt.LINEAR:
             activate(layer.activation, y, y, layer.outputs)
         x, y, spare = y, spare, y

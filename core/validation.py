@@ -39,7 +39,7 @@ def checksum_of(model: Header) -> int:
 @kernel
 def _settings_hold(model: Header) -> bool:
     return (
-        _within(model.flags, 0, fmt.RING)
+        _within(model.flags, 0, fmt.RING | fmt.ONE_AT_A_TIME)
         and _within(model.channels, 1, fmt.MAX_CHANNELS)
         and _within(model.rate, 1.0, fmt.MAX_RATE_HZ)
         and _within(model.window, fmt.MIN_WINDOW, fmt.MAX_WINDOW)
@@ -116,12 +116,23 @@ def _classes_hold(model: Header) -> bool:
 
 
 @kernel
-def _layer_holds(layer: Layer, inputs: int) -> bool:
-    if layer.inputs != inputs or not _within(layer.outputs, 1, fmt.MAX_WIDTH) or layer.taps != 0:
+def _layer_holds(layer: Layer, inputs: int, channels: int) -> bool:
+    if layer.inputs != inputs or not _within(layer.outputs, 1, fmt.MAX_WIDTH):
+        return False
+    if not _within(layer.activation, fmt.LINEAR, fmt.LOGISTIC):
+        return False
+    if layer.kind == fmt.CONVOLUTION:
+        return (
+            _within(layer.taps, 1, fmt.MAX_TAPS)
+            and layer.taps & 1 == 1
+            and inputs % channels | layer.outputs % channels == 0
+            and inputs // channels * layer.taps <= fmt.MAX_WIDTH
+        )
+    if layer.taps != 0:
         return False
     if layer.kind == fmt.STANDARDISE:
         return layer.outputs == inputs and layer.activation == fmt.LINEAR
-    return layer.kind == fmt.DENSE and _within(layer.activation, fmt.LINEAR, fmt.LOGISTIC)
+    return layer.kind == fmt.DENSE
 
 
 @kernel
@@ -154,12 +165,13 @@ def check_contents(model: Header) -> int:
     width = features
     for i in range(model.layer_count):
         layer = model.layers[i]
-        if not _layer_holds(layer, width):
+        if not _layer_holds(layer, width, model.channels):
             return status.BAD_LAYERS
-        used = _claim(model, used, layer.values, value_count(layer), 4)
+        count = value_count(layer, model.channels)
+        used = _claim(model, used, layer.values, count, 4)
         if used < 0:
             return status.BAD_LAYOUT
-        if not all_finite(layer.values, value_count(layer)):
+        if not all_finite(layer.values, count):
             return status.NOT_FINITE
         width = layer.outputs
     if width != model.classes or (model.statistic_count != 0 and not _statistics_hold(model, features)):

@@ -12,7 +12,7 @@ _FOR_KIND = {
     fmt.MDF: "spectrum",
     fmt.TDPSD: "tdpsd",
 }
-PARTS = ("filters", *dict.fromkeys(_FOR_KIND.values()))
+PARTS = ("filters", *dict.fromkeys(_FOR_KIND.values()), "convolution")
 
 
 def parts_of(model: Model) -> tuple[str, ...]:
@@ -20,4 +20,6 @@ def parts_of(model: Model) -> tuple[str, ...]:
     needed = {_FOR_KIND.get(feature.kind) for feature in front_end.features}
     if front_end.biquads:
         needed.add("filters")
+    if any(layer.kind == fmt.CONVOLUTION for layer in model._plan.layers):
+        needed.add("convolution")
     return tuple(part for part in PARTS if part in needed)

@@ -26,6 +26,8 @@ def _movements_in(scores: Tensor, plan: Blueprint) -> Tensor:
     """A bit for each sigmoid above one half that outscores its opposite. No bits if rest outscores all."""
     classes, rivals = np.arange(len(plan.movements)), np.array([each.opposite for each in plan.movements])
     wins = (scores > 0.5) & ((scores > scores.take(rivals)) | (rivals < 0)) & (classes != plan.rest)
+    if plan.one_at_a_time:
+        wins = wins & scores.argmax().equals(classes)
     bits: Tensor = ((wins & ~scores.argmax().equals(plan.rest)).to(INT) * (1 << classes)).sum_in_order()
     return bits.take(0)
 

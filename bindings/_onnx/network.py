@@ -30,9 +30,18 @@ def _dense(x: Tensor, layer: Layer, values: Tensor, in_order: bool) -> Tensor:
     return (one_first.apply("Unsqueeze", [2]) * bias_first).apply("CumSum", 1).take(-1, 1)
 
 
+def _convolution(x: Tensor, layer: Layer, values: Tensor, in_order: bool) -> Tensor:
+    filters, reach = layer.values.shape[1], layer.taps // 2
+    channels = layer.outputs // filters
+    weights = values[:-1].apply("Transpose").reshape(filters, -1, layer.taps)
+    rows = x.reshape(-1, layer.inputs // channels, channels)
+    return x.graph.node("Conv", rows, weights, values.take(-1), pads=[reach, reach]).reshape(-1, layer.outputs)
+
+
 _LAYERS: dict[int, Callable[[Tensor, Layer, Tensor, bool], Tensor]] = {
     fmt.STANDARDISE: _standardise,
     fmt.DENSE: _dense,
+    fmt.CONVOLUTION: _convolution,
 }
 _ACTIVATIONS: dict[int, Callable[[Tensor], Tensor]] = {
     fmt.LINEAR: lambda x: x,

@@ -194,7 +194,8 @@ int32_t myoloop_device_work(void *device, myoloop_flash_request *request);
  *
  * Link with --gc-sections, and functions that you never call take no flash. To drop a kernel that only some models
  * use, write MYOLOOP_WITHOUT(part) in one source file, outside any function. A model that needs the part is then
- * refused. The parts are: filters, powers (RMS and WAMP), variance, autoregression, spectrum (MNF and MDF), tdpsd.
+ * refused. The parts are: filters, powers (RMS and WAMP), variance, autoregression, spectrum (MNF and MDF), tdpsd,
+ * convolution.
  */
 #define MYOLOOP_WITHOUT(part)                          \
     MYOLOOP_LINKAGE_ const int32_t myoloop_has_##part; \
