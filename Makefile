@@ -6,6 +6,9 @@ SHELL := bash
 
 PYTHON ?= python3
 WORKERS ?= 2
+# On Linux, PyPI's torch is a CUDA build of several GB. docs/contributing.md says how to get the CPU build instead.
+TORCH ?= torch==2.13.0
+TORCH_PIP_ARGS ?=
 VENV := .venv
 BENCH_VENV := .venv-bench
 BIN := $(CURDIR)/$(VENV)/bin
@@ -71,6 +74,7 @@ $(VENV)/run.stamp: pyproject.toml | $(VENV)/bin/pip
 	@touch $@
 
 $(VENV)/dev.stamp: pyproject.toml | $(VENV)/bin/pip
+	"$(BIN)/python" $(PIP) $(TORCH_PIP_ARGS) '$(TORCH)'
 	"$(BIN)/python" $(PIP) --editable '.[dev]'
 	@touch $@ $(VENV)/run.stamp
 

@@ -8,6 +8,8 @@ Examples:
   myoloop train emg --rate 1000 --pattern 'x_{rep}_{class}.txt' -o arm.myo
   myoloop train takes --rate 200 --classes rest,open,close -o arm.myo
   myoloop train session.edf --features hudgins --filter none -o arm.myo
+  myoloop train subject0/training --rate 200 --classifier cnn -o arm.myo
+  myoloop train fingers --rate 1000 --preset rhythm-game -o arm.myo
 """
 
 import argparse
@@ -15,8 +17,10 @@ import argparse
 from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
+from myoloop.host._training.presets import PRESETS
 
 SETTINGS = (
+    "preset",
     "features",
     "classifier",
     "window_ms",
@@ -25,6 +29,7 @@ SETTINGS = (
     "mains_hz",
     "ring",
     "rest",
+    "opposites",
     "votes",
     "reject_below",
     "threshold",
@@ -43,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     # A setting that is left out stays out of the namespace, so `train` alone holds the defaults.
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
+    add("--preset", choices=tuple(PRESETS), help="a paper's settings, which the flags below override")
     add("--ring", action="store_true", help="the channels circle the arm in order, so the band can turn")
     add("--rest", metavar="NAME", help="the class that means no movement (default: by name or quietness)")
     add("--filter", choices=("auto", "none"), help="auto suits the filters to the rate (default: auto)")
@@ -56,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--threshold", type=float, metavar="X", help="the dead band of zc, ssc and wamp, in signal units")
     add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
+    add("--opposites", metavar="A:B,C:D", help="movements never to command together, or none (default: by name)")
     add("--votes", type=int, metavar="N", help="decide by the majority of the last N windows (default: 1)")
     add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0)")
 

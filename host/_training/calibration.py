@@ -5,26 +5,31 @@ from collections.abc import Sequence
 from myoloop._blueprint import Blueprint
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop._names import NETWORKS
 from myoloop.host._recordings import Recordings
 from myoloop.host._training.filters import choose_filters
 from myoloop.host._training.lda import fit_lda
 from myoloop.host._training.movements import check_classes, describe_movements, find_rest
-from myoloop.host._training.settings import Settings, feature_names
-from myoloop.host._training.windows import fit_front_end, windows_of
+from myoloop.host._training.opposites import find_opposites, named_pairs
+from myoloop.host._training.outputs import outputs_of
+from myoloop.host._training.settings import Settings, feature_names, starting_point
+from myoloop.host._training.windows import fit_front_end, trimmed, windows_of
 
 
 def train(
     recordings: Recordings,
     *,
-    features: str | Sequence[str] = "auto",
-    classifier: str = "lda",
-    window_ms: float = 200,
-    step_ms: float = 100,
-    filter: str = "auto",
+    preset: str | None = None,
+    features: str | Sequence[str] | None = None,
+    classifier: str | None = None,
+    window_ms: float | None = None,
+    step_ms: float | None = None,
+    filter: str | None = None,
     mains_hz: int | None = None,
     threshold: float = 0.0,
     ring: bool = False,
     rest: str | None = None,
+    opposites: str | Sequence[Sequence[str]] | None = None,
     votes: int = 1,
     reject_below: float = 0.0,
     seed: int = 0,
@@ -32,44 +37,61 @@ def train(
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
 
     Args:
+        preset: a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
         features: a set such as `hudgins`, or names such as `"rms,mdf"`.
+        classifier: `lda` (the default), or `mlp` or `cnn`, which need the extra `torch` to train.
         filter: `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
         mains_hz: 50 or 60, to notch that frequency whether or not the recordings hum.
         threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
         ring: whether the channels circle the arm, evenly and in order.
         rest: the class for no movement. By default it is found by its name or its quietness.
+        opposites: pairs of movements never to command together. By default they are found by their names.
         votes: how many decisions the majority vote spans.
         reject_below: the confidence under which a decision becomes rest.
     """
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
+    start = starting_point(preset, classifier)
     settings = Settings(
-        features=feature_names(features),
-        classifier=classifier,
-        window_ms=window_ms,
-        step_ms=step_ms,
-        filter=filter,
+        features=feature_names(start.features if features is None else features),
+        classifier=start.classifier,
+        window_ms=start.window_ms if window_ms is None else window_ms,
+        step_ms=start.step_ms if step_ms is None else step_ms,
+        filter=start.filter if filter is None else filter,
         mains_hz=mains_hz,
         threshold=threshold,
         ring=bool(ring),
         rest=None if rest is None else str(rest),
+        opposites=None if opposites is None else named_pairs(opposites),
         votes=votes,
         reject_below=reject_below,
         seed=seed,
+        schedule=start.schedule,
     )
     check_classes(recordings)
     filters = choose_filters(recordings, settings.filter, settings.mains_hz)
+    recordings = trimmed(recordings, start.trim)
     front_end = fit_front_end(recordings, settings, filters)
     windows = windows_of(front_end, recordings)
-    rest_index = find_rest(recordings, windows, settings.rest)
+    is_network = settings.classifier in NETWORKS
+    outputs = outputs_of(recordings, simultaneous=is_network)
+    rest_index = outputs.rest_for(find_rest(recordings, windows, settings.rest))
+    # Only a network has opposites unasked: any other classifier chooses one class.
+    rivals = find_opposites(outputs, rest_index, settings.opposites if is_network else settings.opposites or ())
+    optional_notes = {"preset": preset, "combinations": outputs.combinations}
     plan = Blueprint(
         front_end=front_end,
-        movements=describe_movements(recordings, windows, rest_index),
+        movements=describe_movements(outputs, windows, rest_index, rivals),
         layers=(),
         rest=rest_index,
         ring=settings.ring,
         votes=settings.votes,
         reject_below=settings.reject_below,
-        notes={"classifier": settings.classifier, "filters": [each.description for each in filters]},
+        notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
+        | {name: note for name, note in optional_notes.items() if note},
     )
+    if is_network:
+        from myoloop.host._training.network import fit_network
+
+        return fit_network(plan, windows, outputs, settings)
     return fit_lda(plan, windows)

@@ -8,6 +8,7 @@ from scipy import signal
 
 from myoloop._errors import MyoloopError
 from myoloop.host._recordings import Recordings
+from myoloop.host._training.presets import Band
 
 # Surface EMG lies in this band (De Luca et al. 2010).
 LOW_HZ, HIGH_HZ = 20.0, 450.0
@@ -63,12 +64,19 @@ def find_mains(recordings: Recordings) -> int | None:
     return lines[int(strongest.argmax())] if strongest.max() > HUM_RATIO else None
 
 
-def choose_filters(recordings: Recordings, choice: str, mains_hz: int | None) -> tuple[Filter, ...]:
+def _within_rate(low_hz: float, high_hz: float | None, rate: float) -> Filter:
+    """As much of a band as the rate has. At armband rates, 20 Hz would cut off a fifth of all there is."""
+    low_hz = min(low_hz, rate / 40)
+    return band_pass(low_hz, high_hz, rate) if high_hz and high_hz < 0.95 * rate / 2 else high_pass(low_hz, rate)
+
+
+def choose_filters(recordings: Recordings, choice: str | Band, mains_hz: int | None) -> tuple[Filter, ...]:
     """`auto` keeps the band of EMG, as far as the rate has it, and notches any hum in the recordings."""
     rate, chosen = recordings.rate, []
-    if choice == "auto":
-        # At armband rates 20 Hz would be a fifth of all the band there is.
-        low_hz = min(LOW_HZ, rate / 40)
-        chosen.append(band_pass(low_hz, HIGH_HZ, rate) if rate > 2.5 * HIGH_HZ else high_pass(low_hz, rate))
+    if isinstance(choice, Band):
+        chosen.append(_within_rate(choice.low_hz, choice.high_hz, rate))
+        mains_hz = mains_hz or find_mains(recordings) or (choice.mains_hz if choice.mains_hz + 8 < rate / 2 else None)
+    elif choice == "auto":
+        chosen.append(_within_rate(LOW_HZ, HIGH_HZ if rate > 2.5 * HIGH_HZ else None, rate))
         mains_hz = mains_hz or find_mains(recordings)
     return (*chosen, notch(mains_hz, rate)) if mains_hz else tuple(chosen)

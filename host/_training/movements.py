@@ -8,6 +8,7 @@ from myoloop._blueprint import Movement
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
 from myoloop.host._recordings import Recordings
+from myoloop.host._training.outputs import Outputs
 from myoloop.host._training.windows import Windows
 
 REST_NAMES = frozenset({"rest", "resting", "nomotion", "nomovement", "relax", "relaxed", "neutral", "idle"})
@@ -48,16 +49,19 @@ def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int
     return quietest if efforts[quietest] < QUIET_SHARE * np.median(np.delete(efforts, quietest)) else fmt.NONE
 
 
-def describe_movements(recordings: Recordings, windows: Windows, rest: int) -> tuple[Movement, ...]:
-    still = 0.0 if rest == fmt.NONE else float(np.median(windows.efforts[windows.labels == rest]))
+def describe_movements(outputs: Outputs, windows: Windows, rest: int, opposites: list[int]) -> tuple[Movement, ...]:
+    """A movement's efforts are those of every window that holds it, alone or with others."""
+    holds = outputs.bits[windows.labels].T
+    still = 0.0 if rest == fmt.NONE else float(np.median(windows.efforts[holds[rest]]))
     movements = []
-    for k, (name, number) in enumerate(zip(recordings.classes, recordings.class_numbers, strict=True)):
-        efforts = windows.efforts[windows.labels == k]
+    for k, (name, number) in enumerate(zip(outputs.names, outputs.numbers, strict=True)):
+        efforts = windows.efforts[holds[k]]
         span = max(0.0, float(np.quantile(efforts, 0.95)) - still)
         movements.append(
             Movement(
                 name=name,
                 number=number if number is not None and abs(number) < 2**31 else fmt.NONE,
+                opposite=opposites[k],
                 effort_low=still + SPEED_FROM * span,
                 effort_high=still + SPEED_TO * span,
                 windows=len(efforts),

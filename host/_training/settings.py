@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from myoloop._errors import MyoloopError
 from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
 from myoloop.core import format as fmt
+from myoloop.host._training.opposites import Pairs
+from myoloop.host._training.presets import DEFAULTS, PRESETS, Band, Preset, Schedule
 
 
 def feature_names(features: str | Sequence[str]) -> tuple[str, ...]:
@@ -37,24 +39,40 @@ def _check_range(name: str, value: object, low: float, high: float, kind: type =
         raise MyoloopError(f"{name} must be {whole}from {low:.10g} to {high:.10g}, not {value!r}.")
 
 
+def starting_point(preset: str | None, classifier: str | None) -> Preset:
+    """A preset, or a classifier's defaults. Another classifier than a preset's own is fitted as it is by default."""
+    classifier = "lda" if preset is None and classifier is None else classifier
+    if classifier is not None:
+        _check_choice("classifier", classifier, CLASSIFIERS)
+        if preset is None:
+            return DEFAULTS[classifier]
+    _check_choice("preset", preset, tuple(PRESETS))
+    chosen = PRESETS[str(preset)]
+    if classifier is None or classifier == chosen.classifier:
+        return chosen
+    return replace(chosen, classifier=classifier, schedule=DEFAULTS[classifier].schedule)
+
+
 @dataclass(frozen=True)
 class Settings:
     features: tuple[str, ...]
     classifier: str
     window_ms: float
     step_ms: float
-    filter: str
+    filter: str | Band
     mains_hz: int | None
     threshold: float
     ring: bool
     rest: str | None
+    opposites: Pairs | None
     votes: int
     reject_below: float
     seed: int
+    schedule: Schedule
 
     def __post_init__(self) -> None:
-        _check_choice("classifier", self.classifier, CLASSIFIERS)
-        _check_choice("filter", self.filter, ("auto", "none"))
+        if not isinstance(self.filter, Band):
+            _check_choice("filter", self.filter, ("auto", "none"))
         if self.mains_hz is not None:
             _check_choice("mains frequency", self.mains_hz, (50, 60))
         _check_range("The window in ms", self.window_ms, 1, 60_000)

@@ -30,6 +30,15 @@ class Windows:
     repetitions: NDArray[np.intp]
 
 
+def trimmed(recordings: Recordings, share: float) -> Recordings:
+    """Without this share of each take at either end, where the movement starts and stops."""
+    takes = []
+    for take in recordings.takes:
+        cut = int(share * len(take.samples))
+        takes.append(replace(take, samples=take.samples[cut : len(take.samples) - cut]))
+    return replace(recordings, takes=tuple(takes))
+
+
 def windows_of(front_end: FrontEnd, recordings: Recordings) -> Windows:
     model, takes = extractor(front_end), recordings.takes
     records = [decode_records(model, take.samples) for take in takes]

@@ -1,0 +1,60 @@
+"""The MLP and the CNN, from windows to a model. Importing this needs torch."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._blueprint import Blueprint, Floats, Layer
+from myoloop._model import Model
+from myoloop.core import format as fmt
+from myoloop.host._adaptation.memory import Memory
+from myoloop.host._networks.architectures import ARCHITECTURES
+from myoloop.host._networks.runtime import seeded, torch
+from myoloop.host._networks.supervised import Examples, fit
+from myoloop.host._training.outputs import Outputs
+from myoloop.host._training.settings import Settings
+from myoloop.host._training.windows import Windows
+
+# A movement with fewer repetitions than this cannot spare one for validation.
+FEWEST_TO_VALIDATE = 3
+
+
+def split_for_validation(windows: Windows, chosen: tuple[int, ...]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which windows train and which validate. Those of a movement with no repetition to spare do both."""
+    trains, validates = np.ones((2, len(windows.labels)), bool)
+    for label in np.unique(windows.labels):
+        own = windows.labels == label
+        repetitions, places = np.unique(windows.repetitions[own], return_inverse=True)
+        held = np.isin(places + 1, chosen)
+        if len(repetitions) >= FEWEST_TO_VALIDATE and held.any():
+            trains[own], validates[own] = ~held, held
+    return trains, validates
+
+
+def _standardiser(features: Floats) -> Layer:
+    """A feature that never changes in calibration, such as a dead channel's, is ignored."""
+    centre, spread = features.mean(axis=0, dtype=np.float64), features.std(axis=0, dtype=np.float64)
+    varies = spread > np.maximum(1e-6 * np.abs(centre), 1e-30)
+    return Layer.standardise(centre, np.divide(1, spread, out=np.zeros_like(spread), where=varies))
+
+
+def fit_network(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:
+    schedule, count, simultaneous = settings.schedule, len(outputs.names), bool(outputs.combinations)
+    sigmoids = simultaneous or (settings.classifier == "mlp" and count <= fmt.MAX_SIGMOIDS)
+    trains, validates = split_for_validation(windows, schedule.validation)
+    first = _standardiser(windows.features[trains])
+    features = (windows.features - first.values[0]) * first.values[1]
+    targets = outputs.bits[windows.labels].astype(np.float32)
+    training = Examples(features[trains], targets[trains])
+    validation = Examples(features[validates], targets[validates]) if schedule.validation else None
+    with seeded(settings.seed):
+        network = torch.nn.Sequential(*ARCHITECTURES[settings.classifier](plan.front_end, count))
+        layers = fit(network, plan.front_end.channels, sigmoids, schedule, training, validation)
+    plan = replace(
+        plan,
+        layers=(first, *layers),
+        output=fmt.SIGMOID if sigmoids else fmt.SOFTMAX,
+        one_at_a_time=sigmoids and not simultaneous,
+    )
+    return Model._from_plan(Memory.sample(windows.features, targets).kept_in(plan))
