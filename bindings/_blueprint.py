@@ -113,3 +113,19 @@ class Blueprint:
     statistics: Floats = field(default_factory=no_floats)  # Class means, then the pooled covariance.
     memory: Floats = field(default_factory=no_floats)
     notes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def simultaneous(self) -> bool:
+        """Whether it can command several movements at once."""
+        return self.output == fmt.SIGMOID and not self.one_at_a_time
+
+    @property
+    def combinations(self) -> dict[str, int | None]:
+        """The simultaneous movements that it was trained on, and the number that each had in the recordings."""
+        noted = self.notes.get("combinations")
+        names = {movement.name for movement in self.movements}
+        return {
+            label: number if isinstance(number, int) else None
+            for label, number in (noted.items() if self.simultaneous and isinstance(noted, dict) else ())
+            if label not in names and names.issuperset(label.split("+"))
+        }

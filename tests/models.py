@@ -9,7 +9,7 @@ from myoloop import Model
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
 from myoloop._packing import header_of, sealed
 from myoloop.core import format as fmt
-from myoloop.host import read_recordings, train
+from myoloop.host import Recordings, Take, read_recordings, train
 from myoloop.host._simulation import SyntheticArm
 from support import data
 
@@ -49,6 +49,27 @@ def random_network(front_end, widths, output=fmt.SOFTMAX, activation=fmt.RELU, c
         layers.append(Layer.dense(weights, bias, fmt.LINEAR if i == len(widths) - 1 else activation))
     movements = tuple(Movement(f"m{k}", effort_high=10.0) for k in range(widths[-1]))
     return Model._from_plan(Blueprint(front_end, movements, tuple(layers), output=output, rest=widths[-1] - 1))
+
+
+def random_convolution(base, *shapes):
+    """The front end, standardising and classes of `base`, round convolutions of these (filters, taps)."""
+    rng, channels, layers = np.random.default_rng(0), base.channels, [base._plan.layers[0]]
+    for filters, taps in shapes:
+        rows = layers[-1].outputs // channels
+        weights = rng.normal(0, (rows * taps) ** -0.5, (filters, rows, taps))
+        layers.append(Layer.convolution(weights, rng.normal(0, 0.1, filters), channels, fmt.LEAKY_RELU))
+    size, classes = layers[-1].outputs, len(base.classes)
+    return altered(base, layers=(*layers, Layer.dense(rng.normal(0, size**-0.5, (size, classes)), np.zeros(classes))))
+
+
+def with_mixtures(recordings, labels=("Hand_Close+Wrist_Flexion", "Hand_Open+Wrist_Extension")):
+    """Adds takes of simultaneous movements, each the sum of single ones of the same repetition."""
+    takes, single = list(recordings.takes), {(take.label, take.repetition): take.samples for take in recordings.takes}
+    for label in labels:
+        for repetition in sorted({take.repetition for take in recordings.takes}):
+            parts = [single[name, repetition] for name in label.split("+")]
+            takes.append(Take(sum(part[: min(map(len, parts))] for part in parts), label, repetition))
+    return Recordings(takes, recordings.rate)
 
 
 def puppet(names=("rest", "a", "b"), **settings):

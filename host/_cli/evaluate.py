@@ -1,7 +1,8 @@
 """Score a model on labelled recordings, without adapting it.
 
 Accuracy is the share of windows whose highest score is the recorded class, before voting and
-rejection. Each take is decoded from a fresh start.
+rejection. With simultaneous movements, all of them must be right.
+Each take is decoded from a fresh start.
 
 Examples:
   myoloop evaluate arm.myo subject0/trial_3 subject0/trial_4

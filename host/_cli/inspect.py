@@ -11,6 +11,7 @@ Examples:
 from __future__ import annotations
 
 import argparse
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
@@ -46,18 +47,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
-    from myoloop.core.format import STANDARDISE
+    from myoloop._names import NETWORKS
+    from myoloop.core.format import NONE, STANDARDISE
 
     model = Model.load(args.model)
     plan, front_end = model._plan, model._plan.front_end
     widths = [front_end.size, *(layer.outputs for layer in plan.layers if layer.kind != STANDARDISE)]
     thresholds = {"zc": front_end.zc_threshold, "ssc": front_end.ssc_threshold, "wamp": front_end.wamp_threshold}
+    parameters = sum(layer.values.size for layer in plan.layers if layer.kind != STANDARDISE)
     file_bytes = len(model.to_bytes())
     costs = device_costs(model)
     if args.json:
         details = {
             "thresholds": thresholds,
             "layer_widths": widths,
+            "layers": describe_layers(model),
+            "parameters": parameters,
+            "simultaneous": plan.simultaneous,
+            "combinations": list(plan.combinations),
+            "opposites": [None if each.opposite == NONE else model.classes[each.opposite] for each in plan.movements],
+            "preset": plan.notes.get("preset"),
             "shrinkage": plan.shrinkage,
             "class_windows": [movement.windows for movement in plan.movements],
             "speed_efforts": [(movement.effort_low, movement.effort_high) for movement in plan.movements],
@@ -70,17 +79,22 @@ def execute(args: argparse.Namespace) -> None:
     def span(samples: int) -> str:
         return f"{1000 * samples / model.rate:.4g} ms ({samples} samples)"
 
+    if model.classifier in NETWORKS:
+        classifier = [("classifier", f"{model.classifier}, {parameters:,} parameters"), *network_rows(model)]
+    else:
+        shape = " x ".join(map(str, widths))
+        classifier = [("classifier", f"{model.classifier}, {shape}"), ("shrinkage", f"{plan.shrinkage:.3g}")]
     say_table(
         [
             ("model id", model.model_id),
+            *([("preset", str(plan.notes["preset"]))] if "preset" in plan.notes else []),
             ("signal", f"{model.channels} channels{' in a ring' if model.ring else ''} at {model.rate:g} Hz"),
             ("filters", ", ".join(model.filters) or "none"),
             ("window", span(model.window_samples)),
             ("step", span(model.step_samples)),
             ("features", ", ".join(model.features)),
             ("thresholds", ", ".join(f"{name} {level:g}" for name, level in thresholds.items())),
-            ("classifier", f"{model.classifier}, {' x '.join(map(str, widths))}"),
-            ("shrinkage", f"{plan.shrinkage:.3g}"),
+            *classifier,
             ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
             ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
             ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
@@ -103,6 +117,42 @@ def execute(args: argparse.Namespace) -> None:
     if costs:
         say()
         say_costs(costs)
+
+
+def describe_layers(model: Model) -> list[str]:
+    from myoloop.core import format as fmt
+
+    activations = {fmt.LINEAR: "", fmt.RELU: ", ReLU", fmt.LEAKY_RELU: ", leaky ReLU", fmt.LOGISTIC: ", logistic"}
+    return [
+        {
+            fmt.STANDARDISE: f"standardise {layer.inputs} features",
+            fmt.DENSE: f"dense, {layer.outputs} outputs",
+            fmt.CONVOLUTION: f"convolution, {layer.outputs // model.channels} filters across {layer.taps} channels",
+        }[layer.kind]
+        + activations[layer.activation]
+        for layer in model._plan.layers
+    ]
+
+
+def opposite_pairs(model: Model) -> str:
+    """As `--opposites` takes them."""
+    movements = enumerate(model._plan.movements)
+    return ", ".join(f"{each.name}:{model.classes[each.opposite]}" for k, each in movements if each.opposite > k)
+
+
+def network_rows(model: Model) -> list[tuple[str, str]]:
+    plan = model._plan
+    rows: list[tuple[str, str]] = []
+    for text, same in groupby(describe_layers(model)):
+        count = len(list(same))
+        rows.append(("" if rows else "layers", text + (f" ({count} times)" if count > 1 else "")))
+    if not plan.simultaneous:
+        return [*rows, ("scores", f"{'sigmoids' if plan.one_at_a_time else 'softmax'}, one movement at a time")]
+    return [
+        *rows,
+        ("scores", f"sigmoids, trained on {len(plan.combinations)} simultaneous movements"),
+        ("opposites", opposite_pairs(model) or "none"),
+    ]
 
 
 def device_costs(model: Model) -> dict[str, int | None] | None:

@@ -16,6 +16,7 @@ import argparse
 
 from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
+from myoloop.host._cli.inspect import opposite_pairs
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
 from myoloop.host._training.presets import PRESETS
 
@@ -70,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     arguments.check_output(args.output, args.recordings)
     with progress("Calibrating"):
-        from myoloop.host._recordings import read_recordings
+        from myoloop.host._recordings import match_to_model, read_recordings
         from myoloop.host._training import train
         from myoloop.host._training.review import review
 
@@ -83,12 +84,12 @@ def execute(args: argparse.Namespace) -> None:
     with progress("Checking the calibration") as report:
         checked = review(model, recordings, lambda kept: train(kept, **settings), report)
 
-    rows = []
-    for index, name in enumerate(model.classes):
-        takes = [take for take in recordings.takes if take.label == name]
+    rows, matched = [], match_to_model(recordings, model)
+    for name in matched.classes:
+        takes = [take for take in matched.takes if take.label == name]
         seconds = sum(len(take.samples) for take in takes) / recordings.rate
-        counts = checked.confusion[index]
-        held_out = percent(counts[index] / counts.sum()) if counts.any() else "-"
+        share = checked.accuracy_of(name)
+        held_out = "-" if share is None else percent(share)
         rows.append((f"{name} (rest)" if name == model.rest else name, len(takes), f"{seconds:.1f}", held_out))
     say_table(rows, ("class", "takes", "seconds", "held-out accuracy"))
     say()
@@ -96,6 +97,8 @@ def execute(args: argparse.Namespace) -> None:
         say("No held-out accuracy: it needs two or more usable repetitions of a movement.")
     else:
         say(f"Accuracy on held-out repetitions: {percent(checked.accuracy)} ({checked.folds} folds)")
+    if model._plan.simultaneous:
+        say(f"Never commanded together: {opposite_pairs(model) or 'no pair; name any with --opposites'}")
     say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
     for warning in checked.warnings:
         warn(warning)

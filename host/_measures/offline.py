@@ -1,20 +1,28 @@
 """Offline measures on labelled recordings (Campbell et al. 2024, "Offline metrics")."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._batch import decode_offline
+from myoloop._decoder import Decoder
 from myoloop._errors import RecordingError
 from myoloop._model import Model
+from myoloop.host._measures.labels import Coding, agreement
 from myoloop.host._recordings import Recordings, match_to_model
+from myoloop.host._recordings.takes import Samples
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Every measure is a share from 0 to 1, taken before voting and rejection."""
+    """Every measure is a share from 0 to 1, taken before voting and rejection.
+
+    With simultaneous movements, each combination that was recorded or decoded is one more of `classes`, so `accuracy`
+    is the exact match ratio. `macro_f1` is still over the single movements.
+    """
 
     accuracy: float
     active_error: float  # of the windows decoded as a movement, those that were wrong
@@ -28,19 +36,37 @@ class Evaluation:
 
 def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     """Score `model` on labelled recordings, with a fresh decoder for each take."""
-    takes = match_to_model(recordings, model).takes
-    decoded = []
-    bad_windows = 0
-    for take in takes:
-        _, scores, valid = decode_offline(model, take.samples)
-        decoded.append((model.classes.index(take.label), scores[valid].argmax(axis=1)))
-        bad_windows += int(np.count_nonzero(~valid))
-    if not any(len(guesses) for _, guesses in decoded):
+    recordings = match_to_model(recordings, model)
+    takes = recordings.takes
+    windows = [_decoded_labels(model, take.samples) for take in takes]
+    decoded = [[label for label in labels if label is not None] for labels in windows]
+    if not any(decoded):
         raise RecordingError(
             f"{takes[0].source}: nothing to score, here or in any other take. "
             f"The model needs {model.window_samples} finite samples in a row; give longer recordings."
         )
-    return measure(decoded, model.classes, model.rest, bad_windows)
+    every = list(chain.from_iterable(decoded))
+    classes = tuple(dict.fromkeys((*model.classes, *recordings.classes, *sorted(set(every)))))
+    index = {name: k for k, name in enumerate(classes)}
+    numbered = [
+        (index[take.label], np.array([index[label] for label in labels], np.intp))
+        for take, labels in zip(takes, decoded, strict=True)
+    ]
+    result = measure(numbered, classes, model.rest, sum(map(len, windows)) - len(every))
+    if not model._plan.simultaneous:
+        return result
+    asked = [take.label for take, labels in zip(takes, decoded, strict=True) for _ in labels]
+    return replace(result, macro_f1=agreement(Coding(model.classes, model.rest), every, asked).macro_f1)
+
+
+def _decoded_labels(model: Model, samples: Samples) -> list[str | None]:
+    """Each window's label on its own, or None if its samples are bad."""
+    plan, classes = model._plan, model.classes
+    if plan.simultaneous:
+        unvoted = Model._from_plan(replace(plan, votes=1, reject_below=0.0, smoothing=0.0))
+        return [None if decision.fault else decision.label for decision in Decoder(unvoted).push(samples)]
+    _, scores, valid = decode_offline(model, samples)
+    return [classes[k] if sound else None for k, sound in zip(scores.argmax(axis=1), valid, strict=True)]
 
 
 def measure(

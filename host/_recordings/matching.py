@@ -25,7 +25,10 @@ def read_for_model(
 
 
 def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
-    """Check channels and rate, and rename each class to the model's: by name first, else by number."""
+    """Check channels and rate, and rename each class to the model's: by name first, else by number.
+
+    A model of simultaneous movements also takes any combination of its own, which is spelled as it would decide it.
+    """
     sources = {take.label: take.source for take in reversed(recordings.takes)}
     first = recordings.takes[0].source
     if recordings.channels != model.channels:
@@ -37,7 +40,7 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
             f"{first} was recorded at {recordings.rate:g} Hz, but the model is for {model.rate:g} Hz. "
             "Resample it, or train at its rate."
         )
-    model_numbers = dict(zip(model.classes, model.class_numbers, strict=True))
+    model_numbers = dict(zip(model.classes, model.class_numbers, strict=True)) | model._plan.combinations
     by_number = {number: name for name, number in model_numbers.items() if number is not None}
     by_spelling = {spelling_key(name): name for name in model.classes}
     numbers = {
@@ -50,6 +53,11 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
         for name in numbers
         if name in model_numbers or (class_number(name) is None and spelling_key(name) in by_spelling)
     }
+    for name in numbers:
+        parts = {by_spelling.get(spelling_key(part)) for part in name.split("+")}
+        if model._plan.simultaneous and name not in by_name and not parts & {None, model.rest}:
+            by_name[name] = "+".join(each for each in model.classes if each in parts)
+            model_numbers.setdefault(by_name[name], None)
     renamed = dict(by_name)
     for name, number in numbers.items():
         if name in by_name:
@@ -67,6 +75,6 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
                 f"{sources[name]}: {name!r} is taken as the model's {renamed[name]!r}, as both are class {number}.",
                 stacklevel=2,
             )
-    classes = tuple(name for name in model.classes if name in renamed.values())
+    classes = tuple(name for name in model_numbers if name in renamed.values())
     takes = tuple(replace(take, label=renamed[take.label]) for take in recordings.takes)
     return Recordings(takes, model.rate, classes, tuple(model_numbers[name] for name in classes))

@@ -48,7 +48,7 @@ def fit_network(plan: Blueprint, windows: Windows, outputs: Outputs, settings: S
     targets = outputs.bits[windows.labels].astype(np.float32)
     training = Examples(features[trains], targets[trains])
     validation = Examples(features[validates], targets[validates]) if schedule.validation else None
-    with seeded(settings.seed):
+    with seeded(int(settings.seed)):
         network = torch.nn.Sequential(*ARCHITECTURES[settings.classifier](plan.front_end, count))
         layers = fit(network, plan.front_end.channels, sigmoids, schedule, training, validation)
     plan = replace(

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop import Model, MyoloopError
-from myoloop.host._measures import evaluate
+from myoloop._names import NETWORKS
+from myoloop.host._measures import Evaluation, evaluate
 from myoloop.host._recordings import Recordings, Take
 
 MAX_FOLDS = 5
+NETWORK_FOLDS = 2  # of those, since each takes as long as the training itself
 FLAT_SPREAD = 0.01  # of the median channel's standard deviation
 CLIPPED_SHARE = 0.01  # of a channel's samples
 CONFUSED_SHARE = 0.15  # of a class's windows
@@ -20,15 +22,23 @@ Fit = Callable[[Recordings], Model]
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """`confusion` counts held-out windows, recorded class by decided class. It is empty if `folds` is 0."""
+    """`confusion` counts held-out windows, recorded class by decided class. It is all 0 if `folds` is 0."""
 
     folds: int
+    classes: tuple[str, ...]
     confusion: NDArray[np.int64]
     warnings: tuple[str, ...]
 
     @property
     def accuracy(self) -> float | None:
         return float(self.confusion.trace() / self.confusion.sum()) if self.folds else None
+
+    def accuracy_of(self, name: str) -> float | None:
+        """None for a class that was never held out."""
+        if name not in self.classes:
+            return None
+        k = self.classes.index(name)
+        return float(self.confusion[k, k] / self.confusion[k].sum()) if self.confusion[k].any() else None
 
 
 def review(
@@ -37,20 +47,30 @@ def review(
     """Check `model`, which `fit` made from `recordings`, by fitting again without each repetition in turn."""
     warnings = list(signal_warnings(recordings))
     splits = list(split_by_repetition(recordings))
-    confusion = np.zeros((len(model.classes),) * 2, np.int64)
-    folds = 0
+    if model.classifier in NETWORKS:
+        splits = splits[-NETWORK_FOLDS:]
+    results = []
     for done, (kept, held_out) in enumerate(splits, 1):
         try:
-            confusion += evaluate(fit(kept), held_out).confusion
-            folds += 1
+            results.append(evaluate(fit(kept), held_out))
         except MyoloopError as error:
             warnings.append(f"Held-out round {done} of {len(splits)} is not counted. {error}")
         if on_progress:
             on_progress(done / len(splits))
     # With nothing to hold out, classes that are confused even in their own calibration still show.
-    mistakes = confusion if folds else np.asarray(evaluate(model, recordings).confusion)
-    warnings += confusion_warnings(mistakes, model.classes)
-    return Review(folds, confusion, tuple(warnings))
+    classes, mistakes = _pooled(results or [evaluate(model, recordings)])
+    warnings += confusion_warnings(mistakes, classes)
+    return Review(len(results), classes, mistakes if results else np.zeros_like(mistakes), tuple(warnings))
+
+
+def _pooled(results: list[Evaluation]) -> tuple[tuple[str, ...], NDArray[np.int64]]:
+    """The sum of the confusion matrices, whose simultaneous movements may differ."""
+    classes = tuple(dict.fromkeys(name for result in results for name in result.classes))
+    confusion = np.zeros((len(classes),) * 2, np.int64)
+    for result in results:
+        places = [classes.index(name) for name in result.classes]
+        confusion[np.ix_(places, places)] += result.confusion
+    return classes, confusion
 
 
 def split_by_repetition(recordings: Recordings) -> Iterator[tuple[Recordings, Recordings]]:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from models import altered, joined, random_network, real
+from models import altered, joined, random_convolution, random_network, real, with_mixtures
 from myoloop import Decoder
 from myoloop._names import CLASSIFIERS, FEATURES
 from myoloop.core import format as fmt
@@ -82,5 +82,8 @@ MODELS = {
     "mlp-sigmoid-opposites": case("ciil", with_opposites),
     "mlp-leaky": case("multiday", network, (19, 11), activation=fmt.LEAKY_RELU),
     "mlp-logistic": case("multiday", network, (19, 11), activation=fmt.LOGISTIC),
+    "mlp-simultaneous": case("ciil", lambda source: train(with_mixtures(recordings(source)), classifier="mlp")),
+    "cnn-on-tdpsd": case("3dc", preset="object-transport"),
+    "cnn-odd-shapes": case("multiday", lambda source: random_convolution(network(source, (3,)), (11, 7), (3, 1))),
     "mlp-deep": case("3dc", network, (*[128] * 6, 7)),
 }

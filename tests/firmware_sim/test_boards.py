@@ -62,6 +62,15 @@ def test_after_a_push_through_the_link_decisions_are_numbas_bit_for_bit(kind, bo
     assert {each.label for each in decided} == set(model.classes)
 
 
+@pytest.mark.parametrize("classifier", ["mlp", "cnn"])
+def test_a_trained_network_is_pushed_like_any_model(classifier, boot, tmp_path):
+    model, signal = train(synthetic(), classifier=classifier), joined(synthetic())[::2]
+    with boot("host") as board, paired(board, looped(signal), tmp_path) as device:
+        device.push(model)
+    with boot("host") as board:
+        assert bits(board.feed(signal)) == bits(Decoder(model).push(signal))
+
+
 def test_a_360_kb_network_pushed_to_the_host_board_boots_on_either(kind, boot, tmp_path):
     model = random_network(FrontEnd(8, 200.0, 40, 20, HUDGINS), (*[128] * 6, 32, 7), scale=0.01)
     signal = joined(synthetic())[:2000]
