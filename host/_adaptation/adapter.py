@@ -104,7 +104,8 @@ class Adapter:
             raise MyoloopError(f"allowed is a set of class names or None, not {type(allowed).__name__}.")
         masks = {self._mask(name) for name in ((allowed,) if isinstance(allowed, str) else allowed)} - {0}
         # A model that picks one class has no right answer while a simultaneous movement may be meant.
-        if self._model._plan.output != fmt.SIGMOID and any(mask.bit_count() > 1 for mask in masks):
+        plan = self._model._plan
+        if (plan.output != fmt.SIGMOID or plan.one_at_a_time) and any(mask.bit_count() > 1 for mask in masks):
             return ()
         return tuple(sorted(masks))
 

@@ -1,5 +1,6 @@
-"""How each kind of classifier learns. A new kind needs a `Learner`, and its line in `learner_for`."""
+"""How each kind of classifier learns. A new kind needs a `Learner`, and its line in `_BY_CLASSIFIER`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,7 +10,7 @@ from myoloop._decision import Decision
 from myoloop._decoder import Decoder
 from myoloop._errors import ModelError
 from myoloop._model import Model
-from myoloop._names import STRATEGIES
+from myoloop._names import NETWORKS, STRATEGIES
 from myoloop._refusals import REASONS
 
 
@@ -50,8 +51,20 @@ class StatisticsLearner:
         """Nothing runs beside the caller."""
 
 
+def _network_learner(decoder: Decoder, method: Method) -> Learner:
+    from myoloop.host._adaptation.network import NetworkLearner
+
+    return NetworkLearner(decoder.model, method.strategy, method.uhc_confidence, method.background)
+
+
+# For classifiers that hold no class statistics.
+_BY_CLASSIFIER: dict[str, Callable[[Decoder, Method], Learner]] = dict.fromkeys(NETWORKS, _network_learner)
+
+
 def learner_for(decoder: Decoder, method: Method) -> Learner:
     model = decoder.model
     if model._learner_bytes >= 0:
         return StatisticsLearner(decoder, method)
-    raise ModelError(f"Cannot adapt with {method.strategy}: {REASONS[model._learner_bytes]}")
+    if model.classifier not in _BY_CLASSIFIER:
+        raise ModelError(f"Cannot adapt with {method.strategy}: {REASONS[model._learner_bytes]}")
+    return _BY_CLASSIFIER[model.classifier](decoder, method)

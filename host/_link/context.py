@@ -10,6 +10,7 @@ from typing import Any
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
+from myoloop.host._measures.labels import Coding
 
 Allowed = frozenset[str] | None
 _MAX_FILE_BYTES = 256 << 20
@@ -24,6 +25,7 @@ class Context:
     def __init__(self, model: Model) -> None:
         self.now = 0
         self._names = dict.fromkeys((*model.classes, model.rest))
+        self._knows = Coding(model.classes, model.rest).knows
         self._stamps: list[tuple[int, Allowed]] = []
 
     def stamp(self, allowed: Iterable[str] | None, at: int | None = None) -> None:
@@ -32,7 +34,7 @@ class Context:
             if not isinstance(allowed, Iterable):
                 raise MyoloopError(f"A context is a list of class names or None, not {type(allowed).__name__}.")
             names = [allowed] if isinstance(allowed, str) else list(allowed)
-            if unknown := [name for name in names if not isinstance(name, str) or name not in self._names]:
+            if unknown := [name for name in names if not isinstance(name, str) or not self._knows(name)]:
                 raise MyoloopError(f"Unknown class {unknown[0]!r} in context. The model has {', '.join(self._names)}.")
             allowed = frozenset(names)
         insort(self._stamps, (self.now if at is None else at, allowed), key=lambda stamp: stamp[0])

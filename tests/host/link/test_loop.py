@@ -8,8 +8,9 @@ from link_rigs import Wire
 from myoloop import Decoder, MyoloopError
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.qemu_board import QemuBoard
-from myoloop.host import Adapter
+from myoloop.host import Adapter, train
 from myoloop.host._link.loop import _DeviceClock
+from myoloop.host._simulation import SyntheticArm
 from splits import SPLITS, read_people
 from support import DATA, data, tool
 
@@ -140,3 +141,12 @@ def test_a_real_person_recovers_through_a_pty(board):
     done, running = adapt_through_pty(person, model, board, seconds=60)
     assert (running, done.missed) == (done.model, 0)
     assert person.accuracy(running) > person.accuracy(model) + 0.25
+
+
+def test_a_network_adapts_on_the_host_and_ends_up_on_the_device(wire, device):
+    network = train(SyntheticArm().record(2, 1), classifier="mlp")
+    device.push(network)
+    done = device.adapt(own_label, seconds=30)
+    wire.restart()
+    assert device.status().model_id == done.model.model_id != network.model_id
+    assert done.missed == 0
