@@ -7,15 +7,18 @@ adapted model on recordings that were not replayed.
 Examples:
   myoloop simulate arm.myo --user subject0/trial_1 subject0/trial_2 -o adapted.myo
   myoloop simulate arm.myo --user subject0/trial_1 --strategy p+n --seconds 300 --json
+  myoloop simulate mlp.myo --user subject0/trial_1 --task rhythm --strategy awac -o tuned.myo
 """
 
 import argparse
+from dataclasses import asdict, astuple
 
 from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
 
 FIELDS = ("seconds", "decisions", "updates", "online_accuracy")
+SIGNAL_HEADER = ("round", "SNR, dB", "mutual information", "population stability")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     add("--user", nargs="+", required=True, metavar="RECORDINGS", help="the files or folders to replay")
     add("-o", "--output", metavar="ADAPTED", help="the file to write the adapted model to")
-    add("--task", default="targets", help="what the person plays (default: %(default)s)")
-    add("--strategy", choices=tuple(STRATEGIES), default="auto", help="how to adapt (default: %(default)s)")
+    add("--task", default="targets", help="targets, objects, rhythm or motion-test (default: %(default)s)")
+    add("--strategy", choices=(*STRATEGIES, "awac"), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
     add("--delay-ms", type=float, default=300, metavar="MS", help="the reaction delay (default: %(default)s)")
     add(
@@ -60,13 +63,16 @@ def execute(args: argparse.Namespace) -> None:
             delay_ms=args.delay_ms,
             slips=args.slips,
             on_second=lambda second, _: report(second / args.seconds),
+            # Saved after each round, so that an interruption loses only the round in play.
+            on_round=lambda adapted: None if args.output is None else adapted.save(args.output),
         )
     if args.output is not None:
         played.model.save(args.output)
     game = TASKS[args.task]
     if args.json:
         setting = {"task": args.task, "strategy": args.strategy, "model_id": played.model.model_id}
-        say_json(setting | {name: getattr(played, name) for name in FIELDS} | game.figures(played.outcome))
+        signal = {"signal": [asdict(song) for song in played.signal]} if played.signal else {}
+        say_json(setting | {name: getattr(played, name) for name in FIELDS} | game.figures(played.outcome) | signal)
         return
     say_table(
         [
@@ -79,4 +85,8 @@ def execute(args: argparse.Namespace) -> None:
         ]
     )
     say()
+    if played.signal:
+        rows = [["-" if value is None else f"{value:.2f}" for value in astuple(song)] for song in played.signal]
+        say_table([(number, *row) for number, row in enumerate(rows, 1)], SIGNAL_HEADER)
+        say()
     say(f"Saved {args.output}" if args.output else "The adapted model was not saved. Pass -o FILE to keep it.")

@@ -50,7 +50,7 @@ class Stage(Generic[State, Outcome]):
     intend: Callable[[State], str]  # the movement that the person wants on seeing a state
     movements: Sequence[str]  # those that they can slip into
     is_over: Callable[[bool], bool] = lambda time_is_up: time_is_up
-    ends_round: Callable[[], bool] = lambda: False  # whether the last decision did
+    ends_round: Callable[[], bool] | None = None  # whether the last decision ended a song, in a task that has them
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,16 @@ from myoloop._model import Model
 from myoloop.core.adaptation import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
 from myoloop.host._measures.labels import Coding
+from myoloop.host._measures.signal import SignalQuality
+from myoloop.host._reinforcement import AwacSettings, GameRecord
 from myoloop.host._simulation.arm import Arm, seeded
 from myoloop.host._simulation.games import TASKS, Setting
 from myoloop.host._simulation.person import Habits, Person
+from myoloop.host._simulation.songs import Songs
 
 _MAX_SECONDS = 86_400
+# Each round of AWAC reads all the earlier ones, so its cost grows with their number.
+_MAX_AWAC_SECONDS = 7200
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Simulation:
     updates: int
     online_accuracy: float  # the share of labels that named the movement being made, changes included
     outcome: Any  # the task's own
+    signal: tuple[SignalQuality, ...]  # of each song
+    records: tuple[GameRecord, ...]  # the songs that AWAC learned from
 
 
 def simulate(
@@ -41,13 +48,18 @@ def simulate(
     delay_ms: float = 300,
     slips: float = 0.1,
     on_second: Callable[[int, Adapter], object] | None = None,
+    awac: AwacSettings | None = None,
+    on_round: Callable[[Model], object] = lambda _: None,
 ) -> Simulation:
     """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
 
-    `on_second(seconds_played, adapter)` is called after each whole second of play.
+    `on_second(seconds_played, adapter)` is called after each whole second of play. After each song of
+    the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
     """
     if task not in TASKS:
         raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
+    if strategy == "awac":
+        _check_awac(task, seconds)
     _check_fit(model, arm)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
@@ -57,23 +69,45 @@ def simulate(
     game = stage.task
     person = Person(stage.intend, stage.movements, Habits(delay_ms, slips), step_s, rng)
     decoder = Decoder(model)
-    adapter = Adapter(decoder, strategy=strategy, uhc_confidence=uhc_confidence)
-
+    songs = Songs(decoder, seed, (awac or AwacSettings()) if strategy == "awac" else None)
+    adapter = Adapter(decoder, strategy="none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
+
     step = decisions = correct = reported = 0
     while not stage.is_over(step >= steps):
         step += 1
         movement = person.act(game.state())
         for decision in decoder.push(arm.perform(movement, step_samples)):
-            adapter.observe(decision, allowed=game.allowed)
+            allowed = game.allowed
+            adapter.observe(decision, allowed)
             game.step(decision)
             decisions += 1
             correct += coding.same(decision.label, movement)
+            if stage.ends_round is not None:
+                songs.observe(decision, allowed)
+                if stage.ends_round():
+                    songs.end_round()
+                    on_round(adapter.model)
         while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
             reported += 1
             on_second(reported, adapter)
-    played_s = step * step_samples / rate
-    return Simulation(adapter.model, played_s, decisions, adapter.updates, correct / decisions, game.outcome())
+    return Simulation(
+        model=adapter.model,
+        seconds=step * step_samples / rate,
+        decisions=decisions,
+        updates=adapter.updates + songs.updates,
+        online_accuracy=correct / decisions,
+        outcome=game.outcome(),
+        signal=tuple(songs.signal),
+        records=tuple(songs.records),
+    )
+
+
+def _check_awac(task: str, seconds: float) -> None:
+    if task != "rhythm":
+        raise MyoloopError(f"awac learns from a song's rewards, which {task} has none of. Pass --task rhythm.")
+    if seconds > _MAX_AWAC_SECONDS:
+        raise MyoloopError(f"Cannot play for {seconds:g} s with awac. Give at most {_MAX_AWAC_SECONDS}.")
 
 
 def _count_steps(model: Model, seconds: float) -> int:
