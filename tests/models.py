@@ -9,8 +9,9 @@ from myoloop import Model
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
 from myoloop._packing import header_of, sealed
 from myoloop.core import format as fmt
-from myoloop.host import Recordings, Take, read_recordings, train
+from myoloop.host import read_recordings, train
 from myoloop.host._simulation import SyntheticArm
+from myoloop.host._simulation.mixtures import mix
 from support import data
 
 HUDGINS = tuple(Feature(kind) for kind in (fmt.MAV, fmt.ZC, fmt.SSC, fmt.WL))
@@ -64,12 +65,7 @@ def random_convolution(base, *shapes):
 
 def with_mixtures(recordings, labels=("Hand_Close+Wrist_Flexion", "Hand_Open+Wrist_Extension")):
     """Adds takes of simultaneous movements, each the sum of single ones of the same repetition."""
-    takes, single = list(recordings.takes), {(take.label, take.repetition): take.samples for take in recordings.takes}
-    for label in labels:
-        for repetition in sorted({take.repetition for take in recordings.takes}):
-            parts = [single[name, repetition] for name in label.split("+")]
-            takes.append(Take(sum(part[: min(map(len, parts))] for part in parts), label, repetition))
-    return Recordings(takes, recordings.rate)
+    return mix(recordings, [label.split("+") for label in (*recordings.classes, *labels)])
 
 
 def puppet(names=("rest", "a", "b"), **settings):

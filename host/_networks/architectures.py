@@ -1,5 +1,6 @@
 """The papers' networks, untrained. Each maps standardised feature vectors to logits."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -13,8 +14,13 @@ def mlp(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
     """Six hidden layers of 128 (Freitag et al. 2025, section 3)."""
     widths = (front_end.size, *[128] * 6)
     for before, after in pairwise(widths):
-        yield from (nn.Linear(before, after), nn.ReLU())
-    yield nn.Linear(widths[-1], outputs)
+        hidden = nn.Linear(before, after)
+        # With torch's own start the signal fades through six layers, and similar movements are slow to part.
+        nn.init.kaiming_normal_(hidden.weight, nonlinearity="relu")
+        yield from (hidden, nn.ReLU())
+    last = nn.Linear(widths[-1], outputs)
+    nn.init.constant_(last.bias, -math.log(outputs - 1))  # Each sigmoid starts at an even share.
+    yield last
 
 
 def cnn(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:

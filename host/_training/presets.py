@@ -40,8 +40,8 @@ class Preset:
 
 DEFAULTS = {
     "lda": Preset(),
-    "mlp": Preset("mlp", schedule=Schedule(steps=400, learning_rate=3e-3, anneal=True, noise=1.0)),
-    "cnn": Preset("cnn", schedule=Schedule(steps=300, batch=64, learning_rate=3e-3, anneal=True, noise=1.0)),
+    "mlp": Preset("mlp", schedule=Schedule(steps=400, learning_rate=3e-3, anneal=True, noise=0.8)),
+    "cnn": Preset("cnn", schedule=Schedule(steps=300, batch=64, learning_rate=3e-3, anneal=True, noise=0.8)),
 }
 
 PRESETS = {

@@ -97,11 +97,13 @@ def test_leaving_kernels_out_shrinks_the_image(sh, tmp_path):
         ("autoregression", {"features": "ar"}),
         ("spectrum", {"features": "mdf"}),
         ("tdpsd", {"features": "tdpsd"}),
+        ("convolution", {"classifier": "cnn"}),
     ],
 )
 def test_a_model_runs_with_only_its_own_kernels_and_is_refused_without_one(sh, tmp_path, part, settings):
     export(synthetic_model(**settings), "cortex-m4", tmp_path)
-    assert sh("make", "run", "TRIM=1", cwd=tmp_path).count(MATCH) == 2
+    examples = 1 if part == "convolution" else 2  # Only an LDA has the example of adapting.
+    assert sh("make", "run", "TRIM=1", cwd=tmp_path).count(MATCH) == examples
     with (tmp_path / "example.c").open("a") as example:
         example.write(f"MYOLOOP_WITHOUT({part})\n")
     assert "error -14" in failing_run(tmp_path)
