@@ -1,14 +1,20 @@
 """Arguments that several commands share, and the checks on them."""
 
+from __future__ import annotations
+
 import argparse
 import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from myoloop import MyoloopError
+
+if TYPE_CHECKING:
+    from myoloop import Model
+    from myoloop.host._sources import Source
 
 
 def add_command(commands: Any, name: str, summary: str, docstring: str | None) -> argparse.ArgumentParser:
@@ -57,6 +63,35 @@ def add_pattern(parser: argparse.ArgumentParser) -> None:
 def add_columns(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", metavar="LIST", help="the columns to read, by name or from 1, such as 2-9,label=10"
+    )
+
+
+def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False) -> None:
+    """SOURCE with --columns, --key and --seed. `rate` adds --rate, for a command with no model to give one."""
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a recording, synthetic, myo[:ADDRESS], serial:PORT[@BAUD], lsl:NAME, brainflow:BOARD or device:ADDRESS",
+    )
+    if rate:
+        parser.add_argument("--rate", type=float, metavar="HZ", help="for a file or serial board that states none")
+    add_columns(parser)
+    parser.add_argument("--key", metavar="FILE", help="a device's key file (default: found by its serial)")
+    add_seed(parser)
+
+
+def source_from(args: argparse.Namespace, model: Model | None = None, *, paced: bool = False) -> Source:
+    """Open what `add_source_arguments` read. A file plays at its true pace if `paced`."""
+    from myoloop.host._sources import open_source
+
+    return open_source(
+        args.source,
+        rate=getattr(args, "rate", None),
+        model=model,
+        paced=paced,
+        key=Path(args.key) if args.key else None,
+        columns=args.columns,
+        seed=args.seed,
     )
 
 

@@ -33,6 +33,10 @@ def check_classes(recordings: Recordings) -> None:
             )
 
 
+def is_called_rest(name: str) -> bool:
+    return re.sub(r"[\W_]", "", name.lower()) in REST_NAMES
+
+
 def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int:
     """The class that was named, or is called rest, or is clearly the quietest. Otherwise none."""
     classes = recordings.classes
@@ -42,7 +46,7 @@ def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int
             raise MyoloopError(f"Unknown class {name!r} for rest. The recordings have {', '.join(classes)}.")
         return classes.index(name) if name in classes else numbers.index(name)
     for k, each in enumerate(classes):
-        if re.sub(r"[\W_]", "", each.lower()) in REST_NAMES:
+        if is_called_rest(each):
             return k
     efforts = np.array([np.median(windows.efforts[windows.labels == k]) for k in range(len(classes))])
     quietest = int(efforts.argmin())
