@@ -15,6 +15,7 @@ from myoloop.host._adaptation.memory import Memory
 from myoloop.host._adaptation.student import Student
 from myoloop.host._adaptation.turning import turn_model
 from myoloop.host._simulation import SyntheticArm, simulate
+from support import ROOT
 
 KINDS = ("mlp", "cnn")
 
@@ -162,3 +163,15 @@ def test_a_simultaneous_movement_is_no_context_for_a_model_that_picks_one_class(
 def test_auto_says_why_it_cannot_adapt_a_network_with_no_memory():
     with pytest.raises(ModelError, match=r"no memory of its movements.*p\+n"):
         Adapter(Decoder(altered(network(), memory=no_floats())))
+
+
+def test_a_turned_cnn_runs_the_same_in_onnx():
+    model, signal = turn_model(network("cnn"), 1.5), joined(use())[:400]
+    ours, theirs = ([d.scores for d in Decoder(model, engine=engine).push(signal)] for engine in ("numba", "onnx"))
+    np.testing.assert_allclose(ours, theirs, atol=1e-4)
+
+
+def test_a_memory_in_the_first_format_is_still_read():
+    memory = Memory.of(Model.load(ROOT / "tests/golden/memory-1.myo"))
+    assert memory.targets.tolist() == [[1, 0], [1, 0], [0, 1], [0, 1]]
+    assert memory.features.tolist() == [[9, 1], [8, 2], [1, 9], [2, 8]]
