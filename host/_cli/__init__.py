@@ -21,6 +21,7 @@ COMMANDS = {
     "demo": "calibrate, turn the band and recover, on a synthetic arm",
     "train": "calibrate a model on recordings",
     "evaluate": "score a model on recordings",
+    "sources": "list the sensors in reach, or measure one's rate and gaps",
     "run": "decode a signal, one line for each decision",
     "simulate": "adapt a model while a replayed person plays a task",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",

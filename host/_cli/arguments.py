@@ -66,10 +66,11 @@ def add_columns(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False) -> None:
+def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False, optional: bool = False) -> None:
     """SOURCE with --columns, --key and --seed. `rate` adds --rate, for a command with no model to give one."""
     parser.add_argument(
         "source",
+        nargs="?" if optional else None,
         metavar="SOURCE",
         help="a recording, synthetic, myo[:ADDRESS], serial:PORT[@BAUD], lsl:NAME, brainflow:BOARD or device:ADDRESS",
     )

@@ -1,4 +1,4 @@
-"""Run a simulated take-home device, fed with recordings or the synthetic arm in real time.
+"""Run a simulated take-home device, fed with recordings, the synthetic arm or a sensor in real time.
 
 The first line of output is its address, for the other device commands. The state folder is the device: stopping the
 server, in any way, is a power cut, and starting it again is a boot.
@@ -10,12 +10,15 @@ Examples:
   myoloop device serve --state arm --source synthetic
   myoloop device serve --state arm --source subject0/trial_1 --rate 200 --listen pty
   myoloop device serve --state arm --source synthetic --board qemu --listen 127.0.0.1:7000
+  myoloop device serve --state arm --source myo
 """
 
 from __future__ import annotations
 
 import argparse
+import math
 import signal
+import time
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,13 +30,21 @@ from myoloop.host._cli.output import say, say_aside
 if TYPE_CHECKING:
     from myoloop._blueprint import Floats
     from myoloop.firmware_sim.board import Board
+    from myoloop.firmware_sim.server import Source as Feed
     from myoloop.firmware_sim.state import StateFolder
+    from myoloop.host._sources import Source
+
+# A sensor's samples come in bunches, so a silence shorter than this is not yet time that passes with none.
+BUNCH_S = 0.05
+GLANCE_S = 0.002
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--state", required=True, metavar="DIR", help="the device's folder; a new one makes a new device")
-    add("--source", required=True, nargs="+", metavar="RECORDINGS", help="played in a loop; or `synthetic`")
+    add(
+        "--source", required=True, nargs="+", metavar="RECORDINGS", help="played in a loop; or `synthetic`; or a sensor"
+    )
     add("--board", choices=("host", "qemu"), default="host", help="qemu emulates a Cortex-M4 (default: host)")
     add("--listen", default="127.0.0.1:0", metavar="127.0.0.1:PORT|pty", help="default: any free port")
     add("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
@@ -46,6 +57,7 @@ def execute(args: argparse.Namespace) -> None:
     from myoloop.firmware_sim.ports import open_port
     from myoloop.firmware_sim.server import Server, looped
     from myoloop.firmware_sim.state import StateFolder
+    from myoloop.host._sources.addresses import is_sensor, open_source
 
     with ExitStack() as stack:
         # While starting, SIGTERM unwinds as Ctrl-C does, so that an emulator is not left behind.
@@ -53,9 +65,15 @@ def execute(args: argparse.Namespace) -> None:
         port = stack.enter_context(closing(open_port(args.listen)))
         state = stack.enter_context(closing(StateFolder(args.state)))
         kept = state.kept_spec()
-        samples, rate = read_source(args, kept.rate if kept else None)
-        board = stack.enter_context(closing(boot(args.board, state, samples.shape[1], rate)))
-        server = Server(board, port, looped(samples), on_tick=lambda _: state.apply_inputs(board))
+        if len(args.source) == 1 and is_sensor(args.source[0]) and not Path(args.source[0]).exists():
+            known_rate = kept.rate if kept and args.rate is None else args.rate
+            sensor = stack.enter_context(open_source(args.source[0], rate=known_rate, columns=args.columns))
+            feed, channels, rate, speed = sensed(sensor), sensor.channels, sensor.rate, math.inf
+        else:
+            samples, rate = read_source(args, kept.rate if kept else None)
+            feed, channels, speed = looped(samples), samples.shape[1], 1.0
+        board = stack.enter_context(closing(boot(args.board, state, channels, rate)))
+        server = Server(board, port, feed, speed=speed, on_tick=lambda _: state.apply_inputs(board))
         for number in (signal.SIGINT, signal.SIGTERM):
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: server.stop()))
         say(port.address)
@@ -72,6 +90,28 @@ def boot(kind: str, state: StateFolder, channels: int, rate: float) -> Board:
 
     spec = state.spec_for(channels, rate)
     return (QemuBoard if kind == "qemu" else HostBoard)(state.flash(spec), spec)
+
+
+def sensed(sensor: Source) -> Feed:
+    """Whatever the sensor has sent. The waiting is done here, so that the sensor sets the pace and no backlog grows."""
+    import numpy as np
+
+    from myoloop.firmware_sim.board import TICK_MS
+
+    heard_s = time.monotonic()
+
+    def take(_: int) -> Floats | None:
+        nonlocal heard_s
+        for notice in sensor.notices():
+            say_aside(notice)
+        silent = time.monotonic() > heard_s + BUNCH_S
+        block = sensor.read(TICK_MS / 1000 if silent else GLANCE_S)
+        if block is None:
+            return None if silent else np.empty((0, sensor.channels), np.float32)
+        heard_s = time.monotonic()
+        return block.samples
+
+    return take
 
 
 def read_source(args: argparse.Namespace, kept_rate: float | None) -> tuple[Floats, float]:

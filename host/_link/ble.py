@@ -15,7 +15,7 @@ from myoloop.host._link.transport import POLL_S, WRITE_TIMEOUT_S
 SERVICE, TO_DEVICE, FROM_DEVICE = (f"6e40000{n}-b5a3-f393-e0a9-e50e24dcca9e" for n in (1, 2, 3))
 _CONNECT_TIMEOUT_S = 10.0
 _MOST_NOTIFICATIONS = 65_536
-_FAILURES = (BleakError, OSError, EOFError)
+FAILURES = (BleakError, OSError, EOFError)
 
 
 class BleTransport:
@@ -36,8 +36,8 @@ class BleTransport:
         self._thread.start()
         try:
             self._run(self._connect(), 3 * _CONNECT_TIMEOUT_S)
-        except _FAILURES as error:
-            raise Lost(f"Cannot open {self.address}: {_why_not(error)}") from error
+        except FAILURES as error:
+            raise Lost(f"Cannot open {self.address}: {why_not(error)}") from error
 
     async def _connect(self) -> None:
         name = self.address.removeprefix("ble:")
@@ -57,7 +57,7 @@ class BleTransport:
         if self._thread is None:
             return
         if self._client is not None:
-            with suppress(*_FAILURES):
+            with suppress(*FAILURES):
                 self._run(self._client.disconnect(), WRITE_TIMEOUT_S)
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
@@ -72,7 +72,7 @@ class BleTransport:
     def write(self, data: bytes) -> None:
         try:
             self._run(self._write(data), WRITE_TIMEOUT_S)
-        except _FAILURES as error:
+        except FAILURES as error:
             raise Lost(f"{self.address}: the connection was lost ({error!r}). Bring the device closer.") from error
 
     async def _write(self, data: bytes) -> None:
@@ -89,7 +89,7 @@ class BleTransport:
             return b""
 
 
-def _why_not(error: BaseException) -> str:
+def why_not(error: BaseException) -> str:
     advice = "Plug in a Bluetooth adapter and turn it on, or use a serial port."
     if isinstance(error, BleakBluetoothNotAvailableError):
         return f"no Bluetooth adapter can be used ({error.args[0]}). {advice}"

@@ -23,7 +23,7 @@ from myoloop.host._link.transport import BAUD, SerialTransport, Transport
 _ON_DEVICE = {"previous": wire.TO_PREVIOUS, "calibration": wire.TO_CALIBRATION}
 
 
-def _transport(address: str, baud: int) -> Transport:
+def transport_to(address: str, baud: int) -> Transport:
     if not isinstance(address, str) or address in ("", "ble:"):
         raise MyoloopError(f"{address!r} is not an address. Give a serial port, socket://HOST:PORT or ble:ADDRESS.")
     if address.startswith("ble:"):
@@ -50,7 +50,7 @@ class Device:
         _clock: Clock = time,
     ) -> None:
         self._key = None if key is None else Path(key)
-        transport = _over or _transport(address, baud)
+        transport = _over or transport_to(address, baud)
         self._link = Link(transport, lambda serial: pairing.read_key(self._key_path(serial)), _clock)
 
     def __enter__(self) -> Self:

@@ -41,7 +41,7 @@ class Link:
         self._key: bytes | None = None
         self._serial: str | None = None
         self._is_open = self._fresh = False
-        self._streamed = 0
+        self._streamed, self._streams = 0, wire.STREAM_DECISIONS
         self._listener: Callable[[Frame], None] | None = None
         self.opening: Status  # as this session began
         self.frames_missed = 0
@@ -153,10 +153,10 @@ class Link:
         return is_reply
 
     def listen(self) -> list[Frame]:
-        """Wait briefly for frames. Streamed decisions go to the listener, each once and in order; the rest return."""
+        """Wait briefly for frames. Streamed ones go to the listener, each once and in order; the rest return."""
         others = []
         for frame in self._splitter.feed(self._transport.read()):
-            if frame.kind != wire.DECISION:
+            if frame.kind not in (wire.DECISION, wire.SAMPLES):
                 others.append(frame)
             elif self._listener and self._key and frame.sequence > self._streamed and frame.is_tagged_with(self._key):
                 self.frames_missed += frame.sequence - self._streamed - 1
@@ -164,13 +164,13 @@ class Link:
                 self._listener(frame)
         return others
 
-    def start_stream(self, listener: Callable[[Frame], None]) -> None:
-        """Have decisions streamed, in this session and later ones. The stream lapses 5 s after the latest request."""
-        self._listener = listener
+    def start_stream(self, listener: Callable[[Frame], None], streams: int = wire.STREAM_DECISIONS) -> None:
+        """Have `streams` sent, in this session and later ones. They lapse 5 s after the latest request."""
+        self._listener, self._streams = listener, streams
         self.persist(self.renew_stream)
 
     def renew_stream(self) -> None:
-        self.ask(wire.STREAM, words(wire.STREAM_DECISIONS))
+        self.ask(wire.STREAM, words(self._streams))
 
     def stop_stream(self) -> None:
         self._listener = None
