@@ -96,6 +96,22 @@ def source_from(args: argparse.Namespace, model: Model | None = None, *, paced: 
     )
 
 
+def add_context(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--context",
+        metavar="FROM",
+        help='udp[:PORT] for messages such as {"allowed": ["open", "rest"]}, or a file of them, each with its "time_s"',
+    )
+
+
+def check_model_output(output: str, log: str | None = None) -> None:
+    path = Path(output)
+    holds_other = path.is_file() and path.stat().st_size and not holds_model(path)
+    if holds_other or (log and path.resolve() == Path(log).resolve()):
+        raise MyoloopError(f"{output} is for something other than a model, so it is not written. Choose another name.")
+    check_output(output)
+
+
 def check_output(output: str, inputs: Sequence[str] = ()) -> None:
     """Refuse, before any long work, an output that cannot be written or would replace a recording."""
     target = Path(os.path.realpath(output))

@@ -6,23 +6,21 @@ ble:ADDRESS. The device keeps deciding whatever happens here.
 Examples:
   myoloop device pair /dev/ttyACM0
   myoloop device push /dev/ttyACM0 arm.myo
-  myoloop device adapt /dev/ttyACM0 --context contexts.jsonl --seconds 300
+  myoloop device adapt /dev/ttyACM0 --context udp:12350 --seconds 300
   myoloop device rollback /dev/ttyACM0 --to calibration
 """
 
 import argparse
-import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments, device_serve, device_tables
 from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
+from myoloop.host._cli.signals import on_first_signal
 
 if TYPE_CHECKING:
     from myoloop.host import Device
@@ -57,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     verb("history", "list the models that this host keeps", _history)
     adapt = verb("adapt", "adapt its model from the host, or let it adapt alone", _adapt)
-    adapt.add_argument("--context", metavar="FILE", help='lines such as {"time_s": 2.5, "allowed": ["open", "rest"]}')
+    arguments.add_context(adapt)
     adapt.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto)")
     adapt.add_argument("--seconds", type=arguments.seconds, metavar="S", help="of its time (default: until Ctrl-C)")
     adapt.add_argument("--alone", choices=("on", "off"), help="only set whether it adapts with no host")
@@ -119,20 +117,12 @@ def _push(args: argparse.Namespace) -> None:
     _report(args, f"The device runs model {model.model_id}, and has saved it.", model_id=model.model_id)
 
 
-def _check_model_output(output: str, log: str | None) -> None:
-    path = Path(output)
-    holds_other = path.is_file() and path.stat().st_size and not arguments.holds_model(path)
-    if holds_other or (log and path.resolve() == Path(log).resolve()):
-        raise MyoloopError(f"{output} is for something other than a model, so it is not written. Choose another name.")
-    arguments.check_output(output)
-
-
 def _pull(args: argparse.Namespace) -> None:
     """Fetch the model that the device runs, and add what is new in its log of use to a file."""
     from myoloop.host._link.store import Store
 
     if args.output:
-        _check_model_output(args.output, args.log)
+        arguments.check_model_output(args.output, args.log)
     with _device(args) as device:
         with progress("Pulling the model") as advance:
             model = device.pull(on_progress=advance)
@@ -183,26 +173,6 @@ def _history(args: argparse.Namespace) -> None:
         device_tables.say_histories(stores)
 
 
-@contextmanager
-def _stop_on_signals() -> Iterator[threading.Event]:
-    """The first Ctrl-C or SIGTERM asks for a tidy end. A second acts as it always does."""
-    stop = threading.Event()
-
-    def restore() -> None:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-    def ask_to_stop(*_: object) -> None:
-        restore()
-        stop.set()
-
-    before = {number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield stop
-    finally:
-        restore()
-
-
 def _adapt(args: argparse.Namespace) -> None:
     """Receive the device's decisions, learn from them and their context, and send back each better model. The last is
     saved at the end, on Ctrl-C or on SIGTERM."""
@@ -213,7 +183,8 @@ def _adapt(args: argparse.Namespace) -> None:
             device.adapt_alone(args.alone == "on")
         _report(args, f"Adapting alone is {args.alone}.", adapting_alone=args.alone == "on")
         return
-    with _stop_on_signals() as stop, _device(args) as device:
+    stop = threading.Event()
+    with on_first_signal(stop.set), _device(args) as device:
         status = device.status()
         if status.model_id:
             say_aside(f"Adapting model {status.model_id} on device {status.serial}. Ctrl-C saves and ends.")
@@ -225,7 +196,14 @@ def _adapt(args: argparse.Namespace) -> None:
                 say_aside(f"The model does not fit its RAM, so it is sent every {status.save_interval_s:,} s.")
         with progress("Adapting") as advance:
             strategy = args.strategy or "auto"
-            done = device.adapt(args.context, strategy=strategy, seconds=args.seconds, stop=stop, on_progress=advance)
+            done = device.adapt(
+                args.context,
+                strategy=strategy,
+                seconds=args.seconds,
+                stop=stop,
+                on_progress=advance,
+                on_notice=say_aside,
+            )
     sentence = (
         f"In {done.seconds:,.0f} s: {done.decisions:,} decisions, {done.updates:,} updates, {done.pushes:,} pushes. "
         f"The device runs model {done.model.model_id}, and has saved it."

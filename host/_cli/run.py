@@ -1,121 +1,176 @@
-"""Decode a signal and print one line for each decision.
+"""Decode a signal, print a line for each decision, and drive a hand or another program.
 
-A file plays at full speed unless --realtime is given. The source `synthetic` is the demo's arm making
-each movement in turn; like a sensor, it runs in real time until --seconds have passed or Ctrl-C.
+A file plays at full speed unless --realtime is given. A sensor, or the demo's arm `synthetic`, runs until --seconds
+have passed or Ctrl-C. With --context, --strategy or -o the model adapts, and is saved under a new name as it goes.
 
 Examples:
   myoloop run arm.myo subject0/trial_1/R_0_C_3.csv
-  myoloop run arm.myo session.edf --realtime --json
-  myoloop run demo.myo synthetic --seconds 10
+  myoloop run demo.myo synthetic --seconds 10 --json
+  myoloop run arm.myo myo --to hand:/dev/ttyUSB0 --log monday.myolog
+  myoloop run arm.myo lsl:EMG --to udp:12346 --context udp:12350 -o adapted.myo
   myoloop run arm.myo session.edf --engine cortex-m4
 """
 
 from __future__ import annotations
 
 import argparse
-import math
-import time
-from collections.abc import Iterable, Iterator
-from itertools import chain, cycle
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from itertools import count
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
-from myoloop._names import ENGINES
+from myoloop._names import ENGINES, STRATEGIES
 from myoloop.host._cli import arguments
-from myoloop.host._cli.output import progress, say, say_aside, say_json
+from myoloop.host._cli.output import progress, say, say_aside
+from myoloop.host._cli.signals import on_first_signal
 
 if TYPE_CHECKING:
     from myoloop import Decision, Model
-    from myoloop.host._recordings.takes import Samples
-
-FIELDS = ("end", "label", "scores", "speed", "confidence", "rejected", "fault")
-SYNTHETIC_HOLD_S = 2
+    from myoloop.host._live.listener import Allowed
+    from myoloop.host._live.loop import Loop
+    from myoloop.host._outputs.protocol import Notify, Output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument("source", metavar="SOURCE", help="a recording, or `synthetic`")
+    arguments.add_source_arguments(parser)
+    parser.add_argument(
+        "--to",
+        action="append",
+        default=[],
+        metavar="OUTPUT",
+        help="also send decisions to jsonl:FILE, udp:PORT, libemg[:PORT], lsl:NAME or hand:PORT; may be repeated",
+    )
+    parser.add_argument("--grips", metavar="FILE", help="maps movements to a hand's grips (default: by their names)")
+    arguments.add_context(parser)
+    parser.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto with --context or -o)")
+    parser.add_argument("-o", "--output", metavar="MODEL", help="the adapted model (default: NAME-adapted.myo)")
+    parser.add_argument("--log", metavar="FILE", help="write samples, decisions, context and models to a new file")
     parser.add_argument(
         "--engine", choices=ENGINES, default="numba", help="what decodes; cortex-m4 is emulated (default: numba)"
     )
     parser.add_argument("--realtime", action="store_true", help="play a file at the speed it was recorded")
     parser.add_argument("--seconds", type=arguments.seconds, metavar="S", help="stop after this much signal")
-    arguments.add_columns(parser)
-    arguments.add_seed(parser)
     arguments.add_json(parser, "one line of JSON for each decision")
 
 
 def execute(args: argparse.Namespace) -> None:
-    live = args.source == "synthetic"
-    with progress("Starting"):
-        from myoloop import Decoder, Model
-
-        model = Model.load(args.model)
-        decoder = Decoder(model, args.engine)
-        blocks = synthetic_blocks(model, args.seed) if live else file_blocks(model, args.source, args.columns)
-    if live:
-        say_aside("The signal is synthetic.")
-    if args.seconds is not None:
-        blocks = limited(blocks, args.seconds * model.rate + 0.5)
-    if live or args.realtime:
-        blocks = paced(blocks, model.rate)
-    width = max(len(name) for name in (*model.classes, model.rest, "label"))
-    decisions = (decision for block in blocks for decision in decoder.push(block))
-    first = next(decisions, None)
-    if first is None:
+    strategy = args.strategy or ("auto" if args.context or args.output else "none")
+    save_to = args.output or (None if strategy == "none" else free_name(Path(args.model)))
+    check_files(args, save_to)
+    with ExitStack() as until_closed, ExitStack() as stack:
+        loop, notify = start(args, strategy, save_to, stack)
+        if args.source == "synthetic":
+            notify("The signal is synthetic.")
+        if save_to:
+            notify(f"Adapting by {strategy}, and saving to {save_to}. Ctrl-C ends.")
+        signals = until_closed.enter_context(on_first_signal(loop.stop))
+        loop.run(args.seconds)
+    model = loop.adapter.model
+    if save_to:
+        say_aside(f"After {loop.adapter.updates:,} updates, model {model.model_id} is in {save_to}")
+    if failure := (loop.log and loop.log.failure) or next(iter(loop.failures), None):
+        raise MyoloopError(failure)
+    if signals:
+        raise SystemExit(128 + signals[0])
+    if not loop.decisions:
         raise MyoloopError(
             f"{args.source}: the signal ended before one window of {model.window_samples} samples. Give more."
         )
-    if not args.json:
-        say(f"{'seconds':>9}  {'label':<{width}}  confidence  speed")
-    for decision in chain([first], decisions):
-        if args.json:
-            say_json({name: getattr(decision, name) for name in FIELDS})
-        else:
-            say(describe(decision, model.rate, width))
 
 
-def describe(decision: Decision, rate: float, label_width: int) -> str:
-    note = decision.fault or ("rejected" if decision.rejected else "")
-    return (
-        f"{decision.end / rate:9.3f}  {decision.label:<{label_width}}  "
-        f"{decision.confidence:10.2f}  {decision.speed:5.2f}  {note}"
-    ).rstrip()
+def free_name(calibration: Path) -> str:
+    names = (f"{calibration.stem}-adapted{f'-{n}' if n > 1 else ''}.myo" for n in count(1))
+    return str(next(calibration.parent / name for name in names if not os.path.lexists(calibration.parent / name)))
 
 
-def file_blocks(model: Model, path: str, columns: str | None) -> Iterator[Samples]:
-    from myoloop.host._recordings import stream_signal
+def check_files(args: argparse.Namespace, save_to: str | None) -> None:
+    if args.grips and not any(address.startswith("hand:") for address in args.to):
+        raise MyoloopError("--grips is for a hand. Add --to hand:PORT.")
+    lines = [address.removeprefix("jsonl:") for address in args.to if address.startswith("jsonl:")]
+    written = [os.path.realpath(name) for name in (save_to, args.log, *lines) if name]
+    if twice := [name for name in written if written.count(name) > 1]:
+        raise MyoloopError(f"{twice[0]} is named for two outputs. Give each its own file.")
+    if save_to:
+        arguments.check_model_output(save_to)
 
-    step = model.step_samples
-    blocks = stream_signal(path, rate=model.rate, channels=model.channels, columns=columns)
-    return (block[start : start + step] for block in blocks for start in range(0, len(block), step))
+
+def start(args: argparse.Namespace, strategy: str, save_to: str | None, stack: ExitStack) -> tuple[Loop, Notify]:
+    """Open everything. It closes in reverse, so a terminal that is paused holds up neither the log nor a hand."""
+    with progress("Starting"):
+        from myoloop import Model
+        from myoloop.host._live.loop import Loop
+        from myoloop.host._logs import LogWriter
+        from myoloop.host._outputs import open_output
+        from myoloop.host._outputs.lines import Relay
+
+        model = Model.load(args.model)
+        source = stack.enter_context(arguments.source_from(args, model, paced=args.realtime))
+        notify: Notify = say_aside
+        write: Notify = print_json if args.json else say
+        if source.live:
+            notify = stack.enter_context(closing(Relay(notify, "Standard error")))
+            write = stack.enter_context(closing(Relay(write, "Standard output", notify)))
+        context = open_context(args.context, model, notify, stack)
+        outputs = [
+            stack.enter_context(closing(open_output(address, model, notify, grips=args.grips, live=source.live)))
+            for address in args.to
+        ]
+        outputs.append(printer(model, write, args.json))
+        about = {"source": source.name, "strategy": strategy, "engine": args.engine}
+        log = stack.enter_context(LogWriter(args.log, model, about, patient=not source.live)) if args.log else None
+        return Loop(source, model, outputs, context, strategy, log, save_to, notify=notify, engine=args.engine), notify
 
 
-def synthetic_blocks(model: Model, seed: int) -> Iterator[Samples]:
-    from myoloop.host._simulation import SyntheticArm
+def open_context(
+    address: str | None, model: Model, notify: Notify, stack: ExitStack
+) -> Callable[[Decision], Allowed] | None:
+    from myoloop.host._live.listener import Listener, is_listening_address
 
-    arm = SyntheticArm(seed)
-    if (arm.channels, arm.rate) != (model.channels, model.rate):
-        raise MyoloopError(
-            f"The synthetic arm has {arm.channels} channels at {arm.rate:g} Hz, but the model needs "
-            f"{model.channels} at {model.rate:g} Hz. `myoloop demo --save-model FILE` makes one that fits."
+    if address is None:
+        return None
+    if is_listening_address(address):
+        listener = stack.enter_context(Listener(address, model, notify))
+        return lambda _: listener.allowed()
+    from myoloop.host._link.context import Context, stamp_from_file
+
+    timed = Context(model)
+    stamp_from_file(timed, address, model.rate, 0)
+    return lambda decision: timed.take(decision.end)
+
+
+def print_json(line: str) -> None:
+    print(line, flush=True)
+
+
+def printer(model: Model, write: Notify, as_json: bool) -> Output:
+    from myoloop.host._outputs.lines import JsonMessages
+
+    return JsonMessages(model, write) if as_json else Table(model, write)
+
+
+class Table:
+    """A row for each decision, under a header that comes with the first."""
+
+    def __init__(self, model: Model, write: Notify) -> None:
+        self._rate, self._write, self._begun = model.rate, write, False
+        self._width = max(len(name) for name in (*model.classes, model.rest, "label"))
+
+    def send(self, decision: Decision) -> None:
+        if not self._begun:
+            self._write(f"{'seconds':>9}  {'label':<{self._width}}  confidence  speed")
+            self._begun = True
+        note = decision.fault or ("rejected" if decision.rejected else "")
+        self._write(
+            f"{decision.end / self._rate:9.3f}  {decision.label:<{self._width}}  "
+            f"{decision.confidence:10.2f}  {decision.speed:5.2f}  {note}".rstrip()
         )
-    steps = math.ceil(SYNTHETIC_HOLD_S * arm.rate / model.step_samples)
-    return (arm.perform(movement, model.step_samples) for movement in cycle(arm.classes) for _ in range(steps))
 
+    def rest(self, reason: str) -> None:
+        """A person reads the notice instead."""
 
-def limited(blocks: Iterable[Samples], n_samples: float) -> Iterator[Samples]:
-    for block in blocks:
-        yield block[: int(min(len(block), n_samples))]
-        n_samples -= len(block)
-        if n_samples < 1:
-            return
-
-
-def paced(blocks: Iterable[Samples], rate: float) -> Iterator[Samples]:
-    """Each block when its last sample would arrive. Times count from the start, so delays do not add up."""
-    due = time.monotonic()
-    for block in blocks:
-        due += len(block) / rate
-        time.sleep(max(0, due - time.monotonic()))
-        yield block
+    def close(self) -> None:
+        """Standard output stays open."""

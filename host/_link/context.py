@@ -10,9 +10,8 @@ from typing import Any
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
-from myoloop.host._measures.labels import Coding
+from myoloop.host._live.listener import Allowed, checked_allowed
 
-Allowed = frozenset[str] | None
 _MAX_FILE_BYTES = 256 << 20
 
 
@@ -23,20 +22,12 @@ class Context:
     """
 
     def __init__(self, model: Model) -> None:
-        self.now = 0
-        self._names = dict.fromkeys((*model.classes, model.rest))
-        self._knows = Coding(model.classes, model.rest).knows
+        self.now, self._model = 0, model
         self._stamps: list[tuple[int, Allowed]] = []
 
     def stamp(self, allowed: Iterable[str] | None, at: int | None = None) -> None:
         """Say what is allowed from `at`, or from now. None means that nothing is known."""
-        if allowed is not None:
-            if not isinstance(allowed, Iterable):
-                raise MyoloopError(f"A context is a list of class names or None, not {type(allowed).__name__}.")
-            names = [allowed] if isinstance(allowed, str) else list(allowed)
-            if unknown := [name for name in names if not isinstance(name, str) or not self._knows(name)]:
-                raise MyoloopError(f"Unknown class {unknown[0]!r} in context. The model has {', '.join(self._names)}.")
-            allowed = frozenset(names)
+        allowed = checked_allowed(allowed, self._model)
         insort(self._stamps, (self.now if at is None else at, allowed), key=lambda stamp: stamp[0])
 
     def take(self, at: int) -> Allowed:

@@ -1,7 +1,9 @@
 """A take-home device, for programs."""
 
+import logging
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from threading import Event
@@ -31,6 +33,9 @@ def transport_to(address: str, baud: int) -> Transport:
 
         return BleTransport(address)
     return SerialTransport(address, baud)
+
+
+_LOGGER = logging.getLogger("myoloop")
 
 
 class Device:
@@ -136,14 +141,16 @@ class Device:
         seconds: float | None = None,
         stop: Event | None = None,
         on_progress: Progress = unwatched,
+        on_notice: Callable[[str], None] = _LOGGER.warning,
     ) -> Adaptation:
         """Adapt the device's model from its decisions, for `seconds` of its time or until `stop` is set, and save.
 
-        `context` is a file of timed contexts, or a function from each decision to the movements that made sense then.
+        `context` is `udp:PORT` to listen for it, a file of timed contexts, or a function from each decision to the
+        movements that made sense then. `on_notice` takes advice for the wearer and complaints about context.
         """
         if seconds is not None and not 0 < seconds < math.inf:
             raise MyoloopError(f"Cannot adapt for {seconds} s. Give a number above 0, or None to go on until stopped.")
-        return Loop(self._link, context, strategy).run(seconds, stop or Event(), on_progress)
+        return Loop(self._link, context, strategy, on_notice).run(seconds, stop or Event(), on_progress)
 
     def adapt_alone(self, on: bool) -> None:
         """Set whether the device adapts by itself while no host does. It remembers."""

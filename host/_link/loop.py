@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from threading import Event
 
@@ -21,6 +22,8 @@ from myoloop.host._link.frames import Frame
 from myoloop.host._link.link import Link
 from myoloop.host._link.reports import Status, read_id
 from myoloop.host._link.store import Store
+from myoloop.host._live.listener import Listener, is_listening_address
+from myoloop.host._outputs.protocol import Notify
 
 ContextSource = StrPath | Callable[[Decision], Iterable[str] | None] | None
 
@@ -60,8 +63,8 @@ class _DeviceClock:
 class Loop:
     """One spell of adapting. Decisions queue up during a push, so none is lost to it."""
 
-    def __init__(self, link: Link, source: ContextSource, strategy: str) -> None:
-        self._link, self._source = link, source
+    def __init__(self, link: Link, source: ContextSource, strategy: str, notify: Notify) -> None:
+        self._link, self._source, self._notify = link, source, notify
         model = transfers.running_model(link)
         if model is None:
             raise DeviceError(f"{link.address}: the device has no model to adapt. Send one with `myoloop device push`.")
@@ -71,12 +74,14 @@ class Loop:
                 f"A decision of model {model.model_id} takes {self._record_bytes:,} bytes, but the device streams "
                 f"{wire.MAX_BODY - _ID_BYTES:,} at most. Train with fewer features, or let it adapt alone."
             )
-        self._adapter, self._labels = Adapter(Decoder(model), strategy), Labels(model)
+        self._listens = is_listening_address(source)
+        self._listener: Listener | None = None
+        self._adapter, self._labels = Adapter(Decoder(model), strategy, background=self._listens), Labels(model)
         self._start = status = link.persist(link.status)
         self._session = link.opening
         self._live = status.model_bytes <= status.ram_model_bytes
         self._clock, self._context = _DeviceClock(status, link.clock.monotonic()), Context(model)
-        if source is not None and not callable(source):
+        if source is not None and not callable(source) and not self._listens:
             stamp_from_file(self._context, source, status.rate, status.samples)
         self._heard: deque[Decision] = deque()
         self._ours = {model.model_id, status.model_id, status.saved_id}
@@ -89,6 +94,12 @@ class Loop:
         return self._clock.elapsed / self._start.rate
 
     def run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
+        with self._adapter, ExitStack() as stack:
+            if self._listens:
+                self._listener = stack.enter_context(Listener(str(self._source), self._adapter.model, self._notify))
+            return self._run(seconds, stop, on_progress)
+
+    def _run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
         link, missed_before, limit_s = self._link, self._link.frames_missed, seconds or math.inf
         try:
             link.start_stream(self._hear)
@@ -122,6 +133,8 @@ class Loop:
         # Rest that the device gives in the decoder's place has no features.
         if len(record) == self._record_bytes and read_id(frame.body) in self._ours:
             self._heard.append(Decision(self._labels[record[:8]], end, record))
+            if self._listener:  # Now, since a push may keep the decision waiting.
+                self._context.stamp(self._listener.allowed(), end)
 
     def _listen(self) -> None:
         link = self._link

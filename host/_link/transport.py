@@ -32,7 +32,7 @@ class Transport(Protocol):
 class SerialTransport:
     """Any port or URL that pyserial takes."""
 
-    def __init__(self, address: str, baud: int = BAUD) -> None:
+    def __init__(self, address: str, baud: int = BAUD, *, write_timeout_s: float = WRITE_TIMEOUT_S) -> None:
         self.address = address
         try:
             self._port = serial.serial_for_url(address, baud, timeout=POLL_S, exclusive=True, do_not_open=True)
@@ -41,7 +41,7 @@ class SerialTransport:
                 f"Cannot use {address}: {error}. Give a serial port, socket://HOST:PORT or ble:ADDRESS."
             ) from error
         if not address.startswith("rfc2217:"):  # It has no time-out for writes.
-            self._port.write_timeout = WRITE_TIMEOUT_S
+            self._port.write_timeout = write_timeout_s
 
     def open(self) -> None:
         try:
@@ -83,6 +83,13 @@ class SerialTransport:
             if not data:  # Otherwise the next read fails.
                 raise self._lost(error) from error
         return bytes(data)
+
+    def discard_input(self) -> None:
+        """Read what has arrived, without waiting."""
+        try:
+            self._port.read(self._port.in_waiting)
+        except OSError as error:
+            raise self._lost(error) from error
 
     def _lost(self, error: OSError) -> Lost:
         return Lost(

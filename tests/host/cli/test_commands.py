@@ -96,12 +96,12 @@ def test_run_marks_windows_with_bad_samples_and_resumes(myoloop, model, takes):
 
 @pytest.mark.parametrize(
     ("source", "waited_s"),
-    [("takes/R_0_C_3.csv", 0), ("takes/R_0_C_3.csv --realtime", 1.05), ("synthetic", 1.05)],
+    [("takes/R_0_C_3.csv", 0), ("takes/R_0_C_3.csv --realtime", 1.1), ("synthetic", 1.1)],
 )
 def test_run_keeps_real_time_only_when_live_or_asked(myoloop, model, monkeypatch, source, waited_s):
     naps = []
     monkeypatch.setattr(time, "sleep", naps.append)
-    monkeypatch.setattr(time, "monotonic", lambda: sum(naps))
+    monkeypatch.setattr(time, "monotonic", lambda: 1 + sum(naps))
     lines = myoloop("run", model, *source.split(), "--seconds", 1.05, "--json").json_lines
     assert lines[-1]["end"] == 200
     assert sum(naps) == pytest.approx(waited_s)

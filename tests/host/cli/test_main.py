@@ -132,7 +132,9 @@ def test_a_run_that_is_stopped_ends_quietly(model, stop, status):
     ) as process:
         assert process.stdout.readline().startswith(b'{"end": 40')
         stop(process)
-        assert (process.stderr.read(), process.wait()) == (b"The signal is synthetic.\n", status)
+        # A loaded machine may stall the run, which it then says.
+        said = [line for line in process.stderr if b"signal from synthetic" not in line]
+        assert (said, process.wait()) == ([b"The signal is synthetic.\n"], status)
 
 
 def test_progress_goes_to_a_terminal_and_stays_out_of_the_results(model, takes):

@@ -1,4 +1,6 @@
 import json
+import socket
+import threading
 
 import numpy as np
 import pytest
@@ -150,3 +152,18 @@ def test_a_network_adapts_on_the_host_and_ends_up_on_the_device(wire, device):
     wire.restart()
     assert device.status().model_id == done.model.model_id != network.model_id
     assert done.missed == 0
+
+
+def test_context_from_another_program_reaches_the_device(device, arms, monkeypatch):
+    seen, notices, stop = spying(monkeypatch), [], threading.Event()
+    message = json.dumps({"allowed": arms[0].classes[:3], "ttl_s": 60}).encode()
+
+    def send(_):
+        sender.sendto(message, ("127.0.0.1", int(notices[0].rstrip(".").rpartition(":")[2])))
+        if sum(allowed == set(arms[0].classes[:3]) for _, allowed in seen) > 100:
+            stop.set()
+
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        done = device.adapt("udp:0", seconds=3600, stop=stop, on_progress=send, on_notice=notices.append)
+    assert stop.is_set()
+    assert device.status().saved_id == done.model.model_id != arms[0].model_id

@@ -1,0 +1,66 @@
+"""What an output is, and what all of them say about a decision."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from myoloop._decision import Decision
+from myoloop._model import Model
+
+Notify = Callable[[str], None]
+
+
+class Output(Protocol):
+    """`send` and `rest` never wait. An output that has died raises MyoloopError from them, and is then closed."""
+
+    def send(self, decision: Decision) -> None: ...
+
+    def rest(self, reason: str) -> None:
+        """Stop moving, since no decision is coming. `reason` is `stall`, `gap` or `stopped`."""
+
+    def close(self) -> None: ...
+
+
+def patience_s(step_s: float) -> float:
+    """How long a silence is a stall. For steps of up to 100 ms, this stops a hand within 250 ms."""
+    return max(0.2, step_s + 0.1)
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def decision_json(decision: Decision) -> str:
+    return json.dumps(
+        {
+            "end": decision.end,
+            "label": decision.label,
+            "scores": [_finite(score) for score in decision.scores.tolist()],
+            "speed": _finite(decision.speed),
+            "confidence": _finite(decision.confidence),
+            "rejected": decision.rejected,
+            "fault": decision.fault,
+        }
+    )
+
+
+def rest_scores(model: Model) -> list[float]:
+    return [float(name == model.rest) for name in model.classes]
+
+
+def rest_json(model: Model, end: int, reason: str) -> str:
+    """Rest with a decision's keys, so that a reader needs no second case."""
+    numbers = {"scores": rest_scores(model), "speed": 0.0, "confidence": 0.0}
+    return json.dumps({"end": end, "label": model.rest, **numbers, "rejected": False, "fault": reason})
+
+
+def class_index(model: Model, decision: Decision | None) -> int:
+    """The label's place in the model's classes, or -1. None is rest. Of simultaneous movements, the strongest."""
+    classes, label = model.classes, model.rest if decision is None else decision.label
+    if label in classes:
+        return classes.index(label)
+    if decision is None or label == model.rest:
+        return -1
+    scores = decision.scores
+    return max((k for k, name in enumerate(classes) if f"+{name}+" in f"+{label}+"), key=lambda k: scores[k])
