@@ -61,7 +61,8 @@ class DeviceSamples:
 
     def read(self) -> Reading:
         if time.monotonic() > self._renewed_s + _RENEW_S:
-            self._link.renew_stream()
+            # Any request keeps the stream alive. Asking for it again would drop the batch that the device has begun.
+            self._link.ask(wire.STATUS)
             self._renewed_s = time.monotonic()
         else:
             self._link.listen()

@@ -26,6 +26,7 @@ _PAUSE_S = 0.25  # after a silence this long, samples either come in a burst or 
 _CATCH_UP_S = 0.1
 _RATE_SPAN_S, _RATE_MISFIT = 3.0, 0.05
 _CLOSE_S = 3.0
+_BOOT_LINES = 30  # no more skipped lines than this are no cause for advice
 _USUAL_RATES = (50, 100, 125, 128, 200, 250, 256, 400, 500, 512, 800, 1000, 1024, 2000, 2048, 4000)
 
 Arrival = tuple[float, Reading]
@@ -132,9 +133,10 @@ class Sensor(Source):
         reading = self._driver.read()
         if reading.skipped:
             self._bad_lines += len(reading.skipped)
+            advice = f" {self._driver.advice}" if self._bad_lines > _BOOT_LINES else ""
             self._notices.add(
                 f"{self.name}: skipped a line that is not a sample, {reading.skipped[0]!r} "
-                f"({self._bad_lines} so far). If this goes on: {self._driver.advice}",
+                f"({self._bad_lines} so far).{advice}",
                 "skipped",
             )
         return time.monotonic(), reading
@@ -234,7 +236,7 @@ class Sensor(Source):
                 gap = 0
             if any(lost) and not self._bad_lines:
                 self._notices.add(
-                    f"{self.name}: {self._queue.lost_samples} samples lost so far. {self._driver.advice}", "lost"
+                    f"{self.name}: samples were lost ({self._queue.lost_samples} so far). {self._driver.advice}", "lost"
                 )
             self._measure(arrived_s, len(samples))
 

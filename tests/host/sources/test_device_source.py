@@ -9,7 +9,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.ports import open_port
-from myoloop.firmware_sim.server import Server
+from myoloop.firmware_sim.server import Server, looped
 from myoloop.host import Device
 from myoloop.host._cli.device_serve import sensed
 from myoloop.host._link.frames import Frame, words
@@ -55,6 +55,16 @@ def test_a_recording_arrives_whole_from_a_device_and_again_after_it_restarts(fla
         with serving(flash, port, lambda count: emg[:count]), source:
             _, gaps = collect(source, 20)
             assert (list(gaps), source.health().reconnections) == ([0], 1)
+
+
+def test_keeping_the_stream_alive_loses_no_sample(flash, emg, collect, monkeypatch):
+    monkeypatch.setattr("myoloop.host._sources.device._RENEW_S", 0)
+    signal = looped(emg)
+    with closing(open_port("127.0.0.1:0")) as port, serving(flash, port, lambda _: signal(1)):
+        with Device(port.address) as device:
+            device.pair()
+        with open_source(f"device:{port.address}") as source:
+            assert collect(source, 100)[1] == {}
 
 
 def test_the_devices_count_shows_dropped_frames_even_as_it_wraps():
