@@ -43,6 +43,7 @@ class Decoder:
         self._engine_name = engine
         self._model = _checked_model(model)
         self._channels = model.channels
+        self._lost = False  # An adapter sets it.
         self.reset()
 
     @property

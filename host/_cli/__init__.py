@@ -19,11 +19,13 @@ from myoloop.host._cli.output import printable, say_aside, warn
 
 COMMANDS = {
     "demo": "calibrate, turn the band and recover, on a synthetic arm",
+    "record": "record a calibration from a sensor, with prompts",
     "train": "calibrate a model on recordings",
     "evaluate": "score a model on recordings",
     "sources": "list the sensors in reach, or measure one's rate and gaps",
     "run": "decode a signal, one line for each decision",
     "simulate": "adapt a model while a replayed person plays a task",
+    "replay": "check a log, or replay it under another strategy",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",
     "export": "write a model as ONNX, or as a C library",
     "device": "pair, update, adapt or simulate a take-home device",

@@ -121,6 +121,10 @@ def check_output(output: str, inputs: Sequence[str] = ()) -> None:
         raise MyoloopError(f"Cannot write {output}: its folder does not exist. Create it first.")
     if not target.is_file() or target.stat().st_size == 0:
         return
+    from myoloop.host._logs import is_log
+
+    if is_log(target):
+        raise MyoloopError(f"{output} is the log of a run, so it is not overwritten. Choose another output name.")
     # The suffix counts too: in `-o *.csv` the shell makes the first recording the output and not an input.
     from myoloop.host._recordings.signals import SUFFIXES
 

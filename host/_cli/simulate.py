@@ -11,8 +11,10 @@ Examples:
 """
 
 import argparse
+import os
 from dataclasses import asdict, astuple
 
+from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
@@ -26,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     add("--user", nargs="+", required=True, metavar="RECORDINGS", help="the files or folders to replay")
     add("-o", "--output", metavar="ADAPTED", help="the file to write the adapted model to")
+    add("--log", metavar="FILE", help="write the play, with its samples and models, to a new file")
     add("--task", default="targets", help="targets, objects, rhythm or motion-test (default: %(default)s)")
     add("--strategy", choices=(*STRATEGIES, "awac"), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
@@ -46,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     if args.output is not None:
         arguments.check_output(args.output, args.user)
+        if args.log is not None and os.path.realpath(args.log) == os.path.realpath(args.output):
+            raise MyoloopError(f"--log and -o both name {args.log}. Give each its own file.")
     with progress("Playing") as report:
         from myoloop import Model
         from myoloop.host._recordings import read_for_model
@@ -62,6 +67,7 @@ def execute(args: argparse.Namespace) -> None:
             seed=args.seed,
             delay_ms=args.delay_ms,
             slips=args.slips,
+            log_to=args.log,
             on_second=lambda second, _: report(second / args.seconds),
             # Saved after each round, so that an interruption loses only the round in play.
             on_round=lambda adapted: None if args.output is None else adapted.save(args.output),

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from myoloop._decision import FAULTS, Decision
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.host._logs import format as fmt
+from myoloop.host._logs.arrays import as_arrays
 from myoloop.host._logs.entries import Decided, Entry, Event, ModelChange, SampleBlock
 from myoloop.host._logs.format import Kind
 
@@ -72,6 +74,18 @@ class Log:
                         raise ValueError(f"an entry of kind {kind} has no place there")
             except (ValueError, struct.error, ModelError) as error:
                 raise self._damaged(error) from error
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The samples, and a row for each decision, all in memory. `end` counts rows of `samples`."""
+        return as_arrays(self, self.first_model, str(self.path))
+
+    def events(self) -> Iterator[tuple[int, str, dict[str, Any]]]:
+        """For each event, how many decisions came before it, its kind and its data."""
+        decisions = 0
+        for entry in self:
+            decisions += isinstance(entry, Decided)
+            if isinstance(entry, Event):
+                yield decisions, entry.kind, entry.data
 
     def _damaged(self, error: Exception) -> MyoloopError:
         cause = "an entry is cut short" if isinstance(error, struct.error) else str(error).rstrip(".")

@@ -41,7 +41,8 @@ def find_layout(head: Sequence[Line], source: str) -> Layout:
     body = [text for _, text in without_comments(head)]
     # The later half is past any titles.
     sample = body[len(body) // 2 :: len(body) // 32 + 1]
-    separator = _separator(body, sample, source)
+    headers = [text for _, text in head if is_comment(text) and _are_names(text.lstrip("#%/ ").split(","))]
+    separator = _separator([*headers, *body], sample, source)
     rows = [row for text in sample if any(map(is_number, row := split_cells(text, separator)))]
     if not rows:
         raise RecordingError(

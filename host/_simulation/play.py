@@ -1,15 +1,19 @@
 """The closed loop: person, arm, decoder, adapter, task, and back to the person."""
 
+import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
 from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
+from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.core.adaptation import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
+from myoloop.host._logs import LogWriter, PlayLog
 from myoloop.host._measures.labels import Coding
 from myoloop.host._measures.signal import SignalQuality
 from myoloop.host._reinforcement import AwacSettings, GameRecord
@@ -50,6 +54,7 @@ def simulate(
     on_second: Callable[[int, Adapter], object] | None = None,
     awac: AwacSettings | None = None,
     on_round: Callable[[Model], object] = lambda _: None,
+    log_to: StrPath | None = None,
 ) -> Simulation:
     """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
 
@@ -74,23 +79,40 @@ def simulate(
     coding = Coding(model.classes, model.rest)
 
     step = decisions = correct = reported = 0
-    while not stage.is_over(step >= steps):
-        step += 1
-        movement = person.act(game.state())
-        for decision in decoder.push(arm.perform(movement, step_samples)):
-            allowed = game.allowed
-            adapter.observe(decision, allowed)
-            game.step(decision)
-            decisions += 1
-            correct += coding.same(decision.label, movement)
-            if stage.ends_round is not None:
-                songs.observe(decision, allowed)
-                if stage.ends_round():
-                    songs.end_round()
-                    on_round(adapter.model)
-        while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
-            reported += 1
-            on_second(reported, adapter)
+    with ExitStack() as stack:
+        log = play = None
+        if log_to is not None:
+            about = {"source": "simulation", "strategy": strategy, "engine": "numba", "task": task, "seed": seed}
+            log = stack.enter_context(LogWriter(log_to, model, about, patient=True))
+            play = PlayLog(log, task, game, step_s)
+            stack.callback(lambda ended: ended(TASKS[task].figures(game.outcome())), play.ended)
+        while not stage.is_over(step >= steps):
+            step += 1
+            movement = person.act(game.state())
+            samples = arm.perform(movement, step_samples)
+            if log:
+                log.samples(samples)
+            for decision in decoder.push(samples):
+                allowed, decided_by = game.allowed, decoder.model
+                adapter.observe(decision, allowed)
+                game.step(decision)
+                decisions += 1
+                correct += coding.same(decision.label, movement)
+                if stage.ends_round is not None:
+                    songs.observe(decision, allowed)
+                    if stage.ends_round():
+                        songs.end_round()
+                        on_round(adapter.model)
+                if log and play:
+                    log.decision(decision, allowed)
+                    play.stepped()
+                    if decoder.model is not decided_by:
+                        log.model(decoder.model, decision.end)
+            while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
+                reported += 1
+                on_second(reported, adapter)
+    if log and log.failure:
+        warnings.warn(log.failure, stacklevel=2)
     return Simulation(
         model=adapter.model,
         seconds=step * step_samples / rate,

@@ -104,7 +104,7 @@ def signal_warnings(recordings: Recordings) -> Iterator[str]:
                 f"{channel} is flat in {len(dropouts)} of {len(takes)} takes, such as {dropouts[0].source}. "
                 "Check its contact."
             )
-        elif (share := _clipped_share(values)) >= CLIPPED_SHARE:
+        elif (share := clipped_share(values)) >= CLIPPED_SHARE:
             yield f"{channel} is clipped in {share:.1%} of its samples. Lower the gain or contract less hard."
     if gapped := [take for take in takes if not np.isfinite(take.samples).all()]:
         yield (
@@ -124,7 +124,7 @@ def _is_constant(values: NDArray[np.float32]) -> bool:
     return values.size > 1 and bool(values.min() == values.max())
 
 
-def _clipped_share(values: NDArray[np.float32]) -> float:
+def clipped_share(values: NDArray[np.float32]) -> float:
     """The share of samples piled up at the two extremes.
 
     A quiet, coarsely quantised channel visits its extremes often too, but less often than the next level in.

@@ -1,0 +1,101 @@
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from myoloop import Model
+from myoloop.host._sources import ArmSource
+
+QUICK = ("record", "synthetic", "-o", "mine", "--repetitions", 2, "--hold", 1, "--countdown", 1)
+
+
+def contents(pattern="*.csv"):
+    return {path.name: path.read_bytes() for path in Path("mine").glob(pattern)}
+
+
+def test_a_newcomer_records_and_trains_with_no_flags(myoloop):
+    recorded = myoloop("record", "synthetic")
+    assert "15 of 15 takes are saved" in recorded.out
+    assert "\x1b" not in recorded.out
+    assert myoloop("train", "calibration", "-o", "arm.myo").status == 0
+    model = Model.load("arm.myo")
+    assert (model.rate, model.rest, len(model.classes)) == (200, "No_Motion", 5)
+    myoloop(*QUICK, "--countdown", 2)
+    assert myoloop("evaluate", "arm.myo", "mine", "--json").json["accuracy"] > 0.85
+
+
+@pytest.mark.parametrize(("trouble", "status"), [(KeyboardInterrupt, 130), (EOFError, 1)])
+def test_an_interruption_loses_no_finished_take_and_the_folder_resumes(myoloop, monkeypatch, trouble, status):
+    read = ArmSource.read
+
+    def fail_in_the_fourth_take(source, timeout_s):
+        if source.health().samples > 11.5 * source.rate:
+            raise trouble
+        return read(source, timeout_s)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ArmSource, "read", fail_in_the_fourth_take)
+        stopped = myoloop(*QUICK)
+    finished = contents()
+    assert (stopped.status, len(finished)) == (status, 3)
+    assert "3 of 10 takes are saved" in stopped.err
+    assert "Takes to record: 7" in myoloop("record", "synthetic", "-o", "mine").out
+    assert finished.items() < contents().items()
+    assert [len(np.loadtxt(path, delimiter=",")) for path in Path("mine").glob("*.csv")] == [200] * 10
+
+
+def test_redoing_a_movement_replaces_its_takes_alone_and_keeps_the_old(myoloop):
+    myoloop(*QUICK)
+    before = contents()
+    assert myoloop(*QUICK, "--redo", "hand open").status == 0
+    changed = sorted(name for name, content in contents().items() if content != before[name])
+    assert changed == ["R_0_C_1.csv", "R_1_C_1.csv"]
+    assert contents("replaced/*") == {f"{name}.1": before[name] for name in changed}
+    assert re.search(r"Hand_Open +2 ", myoloop("train", "mine", "-o", "arm.myo").out)
+
+
+def test_at_a_keyboard_a_take_is_redone_at_once(myoloop, monkeypatch):
+    answers = iter(["", "", "what?", "r", "q"])
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr("builtins.input", lambda _: next(answers))
+    assert "2 of 10 takes are saved" in myoloop(*QUICK).out
+    assert list(contents("replaced/*")) == ["R_0_C_0.csv.1"]
+
+
+def test_names_stay_text_and_bad_signal_is_warned_of(myoloop):
+    samples = np.random.default_rng(0).normal(size=(3000, 3)) * [1, 0, 1]
+    np.save("signal.npy", samples)
+    names = ["rest", "../../up", "=1+1;$(x)", "Öffnen"]
+    flags = ("--rate", 200, "--repetitions", 1, "--hold", 1, "--countdown", 0, "--movements", ",".join(names))
+    recorded = myoloop("record", "signal.npy", "-o", "mine", *flags)
+    assert "Channel 2 is flat" in recorded.err
+    assert recorded.err.count("no stronger than rest") == 3
+    assert "'--redo==1+1;$(x)'" in recorded.out
+    assert sorted(contents()) == [f"R_0_C_{number}.csv" for number in range(4)]
+    assert json.loads(Path("mine/metadata.json").read_text())["classes"] == names
+    myoloop("train", "mine", "-o", "arm.myo")
+    assert list(Model.load("arm.myo").classes) == names
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (("--movements", "wave"), "cannot make 'wave'"),
+        (("--movements", "a b,A_B"), "too alike"),
+        (("--movements", "a,\x1b[2J"), "plain text"),
+        (("--redo", "wave"), "no movement 'wave'"),
+        (("--hold", "nan"), "Cannot hold"),
+        (("--countdown", -1), "Cannot count down"),
+        (("--repetitions", 0), "Give 1 to 100"),
+        (("-o", "takes"), "other recordings"),
+        (("-o", "takes/R_0_C_0.csv"), "not a folder"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(myoloop, takes, flags, cause):
+    refused = myoloop(*QUICK, *flags)
+    assert refused.status == 1
+    assert cause in refused.err
+    assert len(list(takes.iterdir())) == 15
