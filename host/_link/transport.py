@@ -77,8 +77,8 @@ class SerialTransport:
         data = bytearray()
         try:
             data += self._port.read(1)
-            while data and len(data) < _MOST_AT_ONCE and (waiting := self._port.in_waiting):
-                data += self._port.read(waiting)
+            while data and len(data) < _MOST_AT_ONCE and (waiting := self._read_waiting()):
+                data += waiting
         except OSError as error:
             if not data:  # Otherwise the next read fails.
                 raise self._lost(error) from error
@@ -87,9 +87,18 @@ class SerialTransport:
     def discard_input(self) -> None:
         """Read what has arrived, without waiting."""
         try:
-            self._port.read(self._port.in_waiting)
+            self._read_waiting()
         except OSError as error:
             raise self._lost(error) from error
+
+    def _read_waiting(self) -> bytes:
+        if not self.address.startswith("socket:"):
+            return self._port.read(self._port.in_waiting)
+        self._port.timeout = 0  # A socket's `in_waiting` is at most 1, however much waits.
+        try:
+            return self._port.read(_MOST_AT_ONCE)
+        finally:
+            self._port.timeout = POLL_S
 
     def _lost(self, error: OSError) -> Lost:
         return Lost(

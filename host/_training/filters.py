@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # It loads scipy.signal on first use, which takes a second.
 from numpy.typing import NDArray
-from scipy import signal
 
 from myoloop._errors import MyoloopError
 from myoloop.host._recordings import Recordings
@@ -29,19 +29,19 @@ def _from_sections(description: str, sections: NDArray[np.float64]) -> Filter:
 
 def high_pass(low_hz: float, rate: float) -> Filter:
     """A second-order Butterworth high-pass filter."""
-    return _from_sections(f"high-pass {low_hz:g} Hz", signal.butter(2, low_hz, "highpass", fs=rate, output="sos"))
+    return _from_sections(f"high-pass {low_hz:g} Hz", scipy.signal.butter(2, low_hz, "highpass", fs=rate, output="sos"))
 
 
 def band_pass(low_hz: float, high_hz: float, rate: float) -> Filter:
     """A Butterworth band-pass filter, of second order at each edge. The high-pass section comes first."""
-    top = _from_sections("", signal.butter(2, high_hz, "lowpass", fs=rate, output="sos"))
+    top = _from_sections("", scipy.signal.butter(2, high_hz, "lowpass", fs=rate, output="sos"))
     return Filter(f"band-pass {low_hz:g} to {high_hz:g} Hz", high_pass(low_hz, rate).biquads + top.biquads)
 
 
 def notch(mains_hz: float, rate: float) -> Filter:
     if mains_hz >= rate / 2:
         raise MyoloopError(f"A {mains_hz:g} Hz notch needs a rate above {2 * mains_hz:g} Hz, not {rate:g} Hz.")
-    coefficients = np.concatenate(signal.iirnotch(mains_hz, NOTCH_QUALITY, fs=rate))
+    coefficients = np.concatenate(scipy.signal.iirnotch(mains_hz, NOTCH_QUALITY, fs=rate))
     return _from_sections(f"notch {mains_hz:g} Hz", coefficients[None])
 
 
@@ -53,7 +53,7 @@ def find_mains(recordings: Recordings) -> int | None:
     for take in recordings.takes if lines else ():
         piece = take.samples[: 8 * length].astype(np.float64)
         if len(piece) >= 2 * length and np.isfinite(piece).all():
-            hz, power = signal.welch(piece, rate, nperseg=length, axis=0)
+            hz, power = scipy.signal.welch(piece, rate, nperseg=length, axis=0)
             apart = [np.abs(hz - line) for line in lines]
             line = np.array([power[d < 1.5].mean(axis=0) for d in apart])
             beside = np.array([power[(d > 2.5) & (d < 8.5)].mean(axis=0) for d in apart])
