@@ -2,8 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from threading import Event, Thread
 from typing import Literal
 
 import numpy as np
@@ -66,6 +68,24 @@ class Capture:
                 self._steer(None)
             self._tell(f"The signal from {self._source.name} stopped during that take, so it is not kept. Relax.")
         raise SignalLostError(f"The signal from {self._source.name} keeps stopping. Check its battery and its link.")
+
+    @contextmanager
+    def idling(self) -> Iterator[None]:
+        """Pass over a live source's samples while the caller waits for the person, lest its queue overflow."""
+        done = Event()
+
+        def discard() -> None:
+            with suppress(EOFError, MyoloopError):  # The next take meets it again.
+                while self._source.live and not done.is_set():
+                    self._source.read(_POLL_S)
+
+        thread = Thread(target=discard, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
 
     def _steer(self, movement: str | None) -> None:
         if isinstance(self._source, Steerable):

@@ -5,6 +5,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -58,6 +59,7 @@ class CalibrationFolder:
         self._metadata: dict[str, Any] = {}
         self._lock = FileLock(self.path / ".lock", timeout=0, thread_local=False)
         try:
+            self._is_new = not self.path.exists()
             self.path.mkdir(parents=True, exist_ok=True)
             self._load()  # before the lock, which would leave a file in a folder that is refused
             self._lock.acquire()
@@ -69,6 +71,10 @@ class CalibrationFolder:
 
     def close(self) -> None:
         self._lock.release()
+        if self._is_new and not self._metadata:
+            with suppress(OSError):
+                Path(self._lock.lock_file).unlink(missing_ok=True)
+                self.path.rmdir()
 
     def __enter__(self) -> Self:
         return self
@@ -176,7 +182,7 @@ class CalibrationFolder:
                 "classes": list(names),
             } if (
                 0 < repetitions <= MAX_REPETITIONS
-                and 0 < min(rate, s) <= max(rate, s) < 1e9
+                and all(0 < number < 1e9 for number in (rate, s))
                 and all(isinstance(name, str) for name in names)
             ):
                 self._metadata = metadata

@@ -142,7 +142,8 @@ class Guide:
     def _ask(self, question: str, letters: str) -> str:
         while self._asks:
             try:
-                answer = input(question).strip().lower()[:1]
+                with self._capture.idling():
+                    answer = input(question).strip().lower()[:1]
             except EOFError:
                 return "q"
             if answer in letters:

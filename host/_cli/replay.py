@@ -14,17 +14,16 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.host._cli import arguments
-from myoloop.host._cli.output import percent, progress, say, say_aside, say_json, warn
+from myoloop.host._cli.output import percent, progress, say, say_aside, warn
 
 if TYPE_CHECKING:
     from myoloop.host._logs.replaying import Replay, Step
-
-FIELDS = ("end", "label", "scores", "speed", "confidence", "rejected", "fault")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,15 +38,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     if args.output is not None:
         arguments.check_output(args.output, [args.log])
-    with progress("Replaying"):
+    with nullcontext() if args.json else progress("Replaying"):
+        from myoloop import Decision
         from myoloop.host._logs import read_log
         from myoloop.host._logs.replaying import Replay
+        from myoloop.host._outputs.protocol import decision_json
 
         log = read_log(args.log)
         replay = Replay(log, args.strategy, args.seed)
         for step in replay:
             if args.json:
-                say_json({name: getattr(step.replayed, name) for name in FIELDS})
+                print(decision_json(Decision(step.replayed.label, step.end, step.replayed._record)))
     if log.torn:
         warn(f"{log.torn} Everything before that is replayed.")
     found = replay.comparison

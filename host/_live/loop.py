@@ -98,6 +98,8 @@ class Loop:
             self._interrupt("gap")
         if not self._flowing:
             self._origin, self._flowing = self.samples, True
+            if self.log and self._origin:
+                self.log.event("resume", {"end": self._origin})
         if self._resting:
             self._resting = False
             self._notify(f"The signal from {self._source.name} is back.")

@@ -8,6 +8,7 @@ from myoloop._decision import Decision
 from myoloop._model import Model
 
 RESET = "reset"  # the kind of event after which the decoder counts samples from 0 again
+RESUME = "resume"  # the kind that says what the run's outputs add to that count
 
 
 @dataclass(frozen=True, eq=False)

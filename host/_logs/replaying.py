@@ -12,7 +12,7 @@ from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._adaptation import Adapter
-from myoloop.host._logs.entries import RESET, Decided, Event, ModelChange, SampleBlock
+from myoloop.host._logs.entries import RESET, RESUME, Decided, Event, ModelChange, SampleBlock
 from myoloop.host._logs.reader import Log
 from myoloop.host._measures.labels import Coding
 
@@ -27,7 +27,8 @@ MAX_AWAC_DECISIONS = 200_000
 @dataclass(frozen=True)
 class Step:
     number: int  # from 1
-    seconds: float  # of signal, over the whole log
+    end: int  # as the run gave it to its outputs: counted over the whole run
+    seconds: float
     logged: Decision
     replayed: Decision
     allowed: frozenset[str] | None
@@ -92,13 +93,15 @@ class Replay:
                         self._change(entry)
                     case Event(kind) if kind == RESET:
                         self._reset()
+                    case Event(kind, {"end": int(end)}) if kind == RESUME and 0 <= end < 2**53:
+                        self._before_reset = end
                     case Decided(logged, allowed):
                         replayed = self._decide(logged)
                         if adapter:
                             adapter.observe(replayed, allowed)
                             self.updates = adapter.updates
-                        seconds = (self._before_reset + logged.end) / self.model.rate
-                        step = Step(self.comparison.decisions + 1, seconds, logged, replayed, allowed)
+                        number, end = self.comparison.decisions + 1, self._before_reset + logged.end
+                        step = Step(number, end, end / self.model.rate, logged, replayed, allowed)
                         self.comparison.count(step, coding)
                         yield step
 

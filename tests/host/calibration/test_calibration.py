@@ -2,6 +2,8 @@ import json
 import re
 import shutil
 import time
+from itertools import chain
+from threading import Event
 
 import numpy as np
 import pytest
@@ -123,6 +125,13 @@ class Scripted:
 
     def health(self):
         return Health(True, 200, 180)
+
+
+def test_samples_are_passed_over_while_the_person_is_asked():
+    drained = Event()
+    script = iter(drained.set, 0)
+    with Capture(Scripted(chain([(0, 0, 0)] * 5, script)), Timing(), print, print).idling():
+        assert drained.wait(30)
 
 
 def test_a_take_skips_queued_samples_and_starts_again_after_a_stall():

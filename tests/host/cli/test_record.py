@@ -99,3 +99,4 @@ def test_bad_input_is_refused_with_its_cause(myoloop, takes, flags, cause):
     assert refused.status == 1
     assert cause in refused.err
     assert len(list(takes.iterdir())) == 15
+    assert not Path("mine").exists()

@@ -12,6 +12,7 @@ from myoloop.host import Adapter
 from myoloop.host._live import saver
 from myoloop.host._live.loop import Loop
 from myoloop.host._logs import Decided, Event, LogWriter, SampleBlock, read_log
+from myoloop.host._logs.replaying import Replay
 from myoloop.host._simulation import SyntheticArm
 from myoloop.host._sources import Block
 
@@ -109,7 +110,7 @@ def test_a_stall_rests_and_no_window_holds_what_came_before_or_in_a_burst(tmp_pa
     assert 600 <= first_sample <= 660
     assert records(later) == records(Decoder(arm_model()).push(SIGNAL[first_sample:1000]))
     entries = list(read_log(tmp_path / "log"))
-    assert [entry.kind for entry in entries if isinstance(entry, Event)] == ["stall", "reset"]
+    assert [entry.kind for entry in entries if isinstance(entry, Event)] == ["stall", "reset", "resume"]
     assert records(entry.decision for entry in entries if isinstance(entry, Decided)) == records(script.sent)
     assert sum(len(each.samples) + each.gap for each in entries if isinstance(each, SampleBlock)) == 1000 - unarrived
 
@@ -186,3 +187,13 @@ def test_seconds_count_signal():
     (loop := script.loop()).run(1.05)
     assert loop.samples == 210
     np.testing.assert_array_equal([decision.end for decision in script.sent], range(40, 201, 20))
+
+
+def test_a_run_with_a_stall_and_a_burst_replays_as_its_outputs_got_it(tmp_path):
+    burst = [Block(block.samples, 7.0) for block in steady(1000, 1400)]
+    script = Script([*steady(0, 1000), *burst, *steady(1400, 4000)])
+    with LogWriter(tmp_path / "log", arm_model(), {}) as log:
+        loop = script.play(context=closing_hand, strategy="auto", log=log)
+    steps = list(Replay(read_log(tmp_path / "log")))
+    assert (loop.stalls, loop.adapter.updates > 0) == (1, True)
+    assert [(step.end, step.replayed._record) for step in steps] == [(each.end, each._record) for each in script.sent]
