@@ -29,7 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--user", nargs="+", required=True, metavar="RECORDINGS", help="the files or folders to replay")
     add("-o", "--output", metavar="ADAPTED", help="the file to write the adapted model to")
     add("--log", metavar="FILE", help="write the play, with its samples and models, to a new file")
-    add("--task", default="targets", help="targets, objects, rhythm or motion-test (default: %(default)s)")
+    add(
+        "--task",
+        default="targets",
+        help="targets, objects, rhythm, motion-test, iso-fitts or aperture-fitts (default: %(default)s)",
+    )
     add("--strategy", choices=(*STRATEGIES, "awac"), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
     add("--delay-ms", type=float, default=300, metavar="MS", help="the reaction delay (default: %(default)s)")

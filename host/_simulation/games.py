@@ -7,12 +7,15 @@ from typing import Any, Generic, TypeVar
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop.host._measures.fitts import completion
 from myoloop.host._measures.labels import Agreement, Coding
 from myoloop.host._simulation.arm import Arm
 from myoloop.host._simulation.carrier import Carrier
 from myoloop.host._simulation.person import TargetAim
-from myoloop.host._simulation.players import FollowThePrompt, play_the_note
-from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetState, Task
+from myoloop.host._simulation.players import FollowThePrompt, MatchTheRing, play_the_note
+from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetOutcome, TargetRules, TargetState, Task
+from myoloop.host._tasks.aperture import ApertureOutcome, ApertureState, ApertureTest
+from myoloop.host._tasks.iso_fitts import IsoFitts
 from myoloop.host._tasks.motion import MotionOutcome, MotionState, MotionTest
 from myoloop.host._tasks.objects import ObjectTransport, TransportOutcome, TransportState
 from myoloop.host._tasks.rhythm import RhythmGame, RhythmOutcome, RhythmState
@@ -29,6 +32,7 @@ class Setting:
     arm: Arm
     rules: str
     rng: Random
+    left_arm: bool = False
 
     @property
     def step_s(self) -> float:
@@ -37,6 +41,12 @@ class Setting:
     @property
     def coding(self) -> Coding:
         return Coding(self.model.classes, self.model.rest)
+
+    @property
+    def target_rules(self) -> TargetRules:
+        if self.rules not in TARGET_RULES:
+            raise MyoloopError(f"The target game has no rules {self.rules!r}. Choose from {', '.join(TARGET_RULES)}.")
+        return TARGET_RULES[self.rules]
 
     @property
     def movements(self) -> list[str]:
@@ -61,11 +71,46 @@ class Game(Generic[State, Outcome]):
 
 
 def _set_up_targets(setting: Setting) -> Stage[TargetState, TargetOutcome]:
-    if setting.rules not in TARGET_RULES:
-        raise MyoloopError(f"The target game has no rules {setting.rules!r}. Choose from {', '.join(TARGET_RULES)}.")
     model = setting.model
-    game = TargetGame(model.classes, model.rest, setting.step_s, TARGET_RULES[setting.rules])
+    game = TargetGame(model.classes, model.rest, setting.step_s, setting.target_rules)
     return Stage(game, TargetAim(setting.step_s, setting.rng), model.classes)
+
+
+def _set_up_iso_fitts(setting: Setting) -> Stage[TargetState, TargetOutcome]:
+    model = setting.model
+    test = IsoFitts(model.classes, model.rest, setting.step_s, setting.target_rules)
+    return Stage(test, TargetAim(setting.step_s, setting.rng), model.classes, is_over=lambda _: test.finished)
+
+
+def _set_up_aperture(setting: Setting) -> Stage[ApertureState, ApertureOutcome]:
+    model, proportional = setting.model, setting.target_rules.proportional
+    test = ApertureTest(
+        model.classes, model.rest, setting.step_s, setting.rng, proportional=proportional, left_arm=setting.left_arm
+    )
+    return Stage(test, MatchTheRing(), model.classes, is_over=lambda _: test.finished)
+
+
+def _count_targets(outcome: TargetOutcome | ApertureOutcome) -> tuple[int, int]:
+    reached = sum(trial.reached for trial in outcome.trials)
+    return reached, len(outcome.trials) - reached
+
+
+def _target_figures(outcome: TargetOutcome | ApertureOutcome) -> dict[str, object]:
+    reached, missed = _count_targets(outcome)
+    return {"targets_reached": reached, "targets_missed": missed, **asdict(outcome.measures)}
+
+
+def _describe_targets(outcome: TargetOutcome | ApertureOutcome) -> list[tuple[str, str]]:
+    (reached, missed), measures = _count_targets(outcome), outcome.measures
+    rows = [("targets", f"{reached} reached, {missed} missed")]
+    if reached:
+        rows += [
+            ("completion", f"{measures.completion_rate:.1%}, in {measures.completion_time_s:.1f} s each"),
+            ("throughput", f"{measures.throughput:.2f} bit/s"),
+            ("path efficiency", f"{measures.path_efficiency:.1%}"),
+            ("overshoots", f"{measures.overshoots:.2f} a target"),
+        ]
+    return rows
 
 
 def _set_up_rhythm(setting: Setting) -> Stage[RhythmState, RhythmOutcome]:
@@ -99,6 +144,11 @@ def _set_up_motion(setting: Setting) -> Stage[MotionState, MotionOutcome]:
     return Stage(test, FollowThePrompt(setting.movements[0]), setting.movements, is_over=lambda _: test.finished)
 
 
+def _motion_figures(outcome: MotionOutcome) -> dict[str, object]:
+    rate, seconds = completion([trial.seconds for trial in outcome.trials if trial.completed], len(outcome.trials))
+    return asdict(outcome) | {"completion_rate": rate, "completion_time_s": seconds}
+
+
 def _set_up_objects(setting: Setting) -> Stage[TransportState, TransportOutcome]:
     classes = setting.model.classes
     task = ObjectTransport(classes, setting.model.rest, setting.step_s)
@@ -124,15 +174,13 @@ def _describe_objects(outcome: TransportOutcome) -> list[tuple[str, str]]:
 
 
 TASKS: dict[str, Game[Any, Any]] = {
-    "targets": Game(
-        _set_up_targets,
-        lambda outcome: {"targets_reached": outcome.reached, "targets_missed": outcome.missed},
-        lambda outcome: [("targets", f"{outcome.reached} reached, {outcome.missed} missed")],
-    ),
+    "targets": Game(_set_up_targets, _target_figures, _describe_targets),
+    "iso-fitts": Game(_set_up_iso_fitts, _target_figures, _describe_targets),
+    "aperture-fitts": Game(_set_up_aperture, _target_figures, _describe_targets),
     "rhythm": Game(_set_up_rhythm, asdict, _describe_rhythm),
     "motion-test": Game(
         _set_up_motion,
-        asdict,
+        _motion_figures,
         lambda outcome: [
             ("trials", f"{outcome.completed} of {len(outcome.trials)} completed"),
             ("during trials", _describe_agreement(outcome)),

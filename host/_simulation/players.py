@@ -1,5 +1,6 @@
-"""What a simulated person intends in the rhythm game and the Motion Test, from the drawn state alone."""
+"""What a simulated person intends in the rhythm game and in the tests, from the drawn state alone."""
 
+from myoloop.host._tasks.aperture import ApertureState, ways_towards
 from myoloop.host._tasks.motion import MotionState
 from myoloop.host._tasks.rhythm import RhythmState
 
@@ -25,3 +26,19 @@ class FollowThePrompt:
     def __call__(self, seen: MotionState) -> str:
         self._movement = seen["prompt"] or seen["rest"] or self._movement
         return self._movement
+
+
+class MatchTheRing:
+    """They keep to one way until it is lined up, and rest on the target and in pauses."""
+
+    def __init__(self) -> None:
+        self._way = "close"
+
+    def __call__(self, seen: ApertureState) -> str:
+        (aperture, turn), (wanted, wanted_turn) = seen["cursor"], seen["target"]
+        ways = ways_towards((aperture, turn), (wanted, wanted_turn), beyond=seen["tolerance"])
+        if seen["rest"] is not None and (seen["phase"] == "pause" or not ways):
+            return seen["rest"]
+        if ways and self._way not in ways:
+            self._way = ways[0]
+        return seen["controls"][self._way]

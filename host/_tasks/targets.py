@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from myoloop._errors import MyoloopError
+from myoloop.host._measures.fitts import FittsMeasures, Point, Trial, exits, fitts_measures
 from myoloop.host._tasks.controls import DIRECTIONS, Controls, directions_towards
 from myoloop.host._tasks.protocol import Command
 
-Point = tuple[float, float]
-
-_ORBIT = 0.7
+ORBIT = 0.7
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -49,18 +48,9 @@ class TargetState(TypedDict):
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One target. `path` is where the cursor started, then where each decision left it."""
-
-    target: Point
-    path: tuple[Point, ...]
-    seconds: float
-    reached: bool
-
-
-@dataclass(frozen=True)
 class TargetOutcome:
     trials: tuple[Trial, ...]  # without the one still in play
+    radius: float
 
     @property
     def reached(self) -> int:
@@ -69,6 +59,10 @@ class TargetOutcome:
     @property
     def missed(self) -> int:
         return len(self.trials) - self.reached
+
+    @property
+    def measures(self) -> FittsMeasures:
+        return fitts_measures(self.trials, 2 * self.radius, lambda trial: exits(trial, self.radius))
 
 
 class TargetGame:
@@ -81,6 +75,7 @@ class TargetGame:
         self._step_s = step_s
         self._stride = rules.speed_per_s * step_s
         self._controls = Controls([name for name in classes if name != rest])
+        self._on_a_line = "up" not in self._controls.legend()
         self._rest = rest if rest in classes else None
         # A model with no rest class cannot hold still, so a touch takes the target.
         self._dwell_steps = 1 if self._rest is None else max(1, round(rules.dwell_s / step_s))
@@ -90,7 +85,7 @@ class TargetGame:
         self._begin_trial((0.0, 0.0))
 
     @property
-    def allowed(self) -> frozenset[str]:
+    def allowed(self) -> frozenset[str] | None:
         dx, dy = self._offset()
         # Within half a stride of the target's line, a step along that axis leads no nearer.
         beyond = min(self._stride, self._rules.radius) / 2
@@ -127,12 +122,12 @@ class TargetGame:
         }
 
     def outcome(self) -> TargetOutcome:
-        return TargetOutcome(tuple(self._trials))
+        return TargetOutcome(tuple(self._trials), self._rules.radius)
 
     def _begin_trial(self, cursor: Point) -> None:
         self._legend = self._controls.legend()
         self._headings = {movement: DIRECTIONS[direction] for direction, movement in self._legend.items()}
-        self._target = _target(len(self._trials), on_a_line="up" not in self._legend)
+        self._target = self._place(len(self._trials))
         self._path = [cursor]
         self._dwelt = 0
         self._needed = directions_towards(*self._offset(), beyond=self._rules.radius)
@@ -152,10 +147,9 @@ class TargetGame:
     def _inside(self) -> bool:
         return math.hypot(*self._offset()) <= self._rules.radius
 
-
-def _target(index: int, *, on_a_line: bool) -> Point:
-    """Golden-angle steps round a circle never repeat, and call for every direction equally."""
-    angle = math.pi / 4 + index * _GOLDEN_ANGLE
-    if on_a_line:
-        return (-1) ** index * _ORBIT * (0.75 + 0.25 * math.cos(angle)), 0.0
-    return _ORBIT * math.cos(angle), _ORBIT * math.sin(angle)
+    def _place(self, index: int) -> Point:
+        """Golden-angle steps round a circle never repeat, and call for every direction equally."""
+        angle = math.pi / 4 + index * _GOLDEN_ANGLE
+        if self._on_a_line:
+            return (-1) ** index * ORBIT * (0.75 + 0.25 * math.cos(angle)), 0.0
+        return ORBIT * math.cos(angle), ORBIT * math.sin(angle)

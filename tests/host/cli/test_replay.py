@@ -22,7 +22,7 @@ def test_a_replay_prints_what_run_prints_for_the_same_samples(myoloop, model, pl
     assert "bit for bit" in replayed.err
 
 
-@pytest.mark.parametrize("task", ["targets", "objects", "rhythm", "motion-test"])
+@pytest.mark.parametrize("task", ["targets", "objects", "rhythm", "motion-test", "iso-fitts", "aperture-fitts"])
 def test_a_play_is_logged_with_its_states_and_outcome_and_replays(myoloop, play, task):
     played = play("--task", task, "--log", "a.myolog").json
     assert "bit for bit" in myoloop("replay", "a.myolog", "-o", "last.myo").out
