@@ -19,6 +19,7 @@ from myoloop.host._cli.output import printable, say_aside, warn
 
 COMMANDS = {
     "demo": "calibrate, turn the band and recover, on a synthetic arm",
+    "studio": "calibrate, train the person and test, in a browser",
     "record": "record a calibration from a sensor, with prompts",
     "train": "calibrate a model on recordings",
     "evaluate": "score a model on recordings",

@@ -108,11 +108,11 @@ class ArmSource(Played):
         super().__init__(name, arm.channels, arm.rate, model, paced)
         self.arm = arm
         self.movements = arm.classes
-        self._rest = rest or next(filter(is_called_rest, arm.classes), model.rest if model else "rest")
+        self.rest = rest or next(filter(is_called_rest, arm.classes), model.rest if model else "rest")
         self._movement: str | None = None
 
     def perform(self, movement: str | None) -> None:
-        movement = self._rest if movement is None else movement
+        movement = self.rest if movement is None else movement
         check_request(self.arm, movement, 0)
         self._movement = movement
 

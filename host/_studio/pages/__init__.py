@@ -1,0 +1,5 @@
+"""Each page's name and title, in the order of the menu."""
+
+PAGES = {
+    "signal": "Signal",
+}

@@ -1,0 +1,66 @@
+"""The Signal page: who is here, where their signal comes from, and how good it is."""
+
+import os
+from pathlib import Path
+
+from myoloop._errors import MyoloopError
+from myoloop.host._recordings import read_recordings
+from myoloop.host._simulation import ReplayedArm, SyntheticArm
+from myoloop.host._sources import ArmSource, Source, open_source
+from myoloop.host._sources.addresses import SENSORS, find_sources, is_sensor
+from myoloop.host._studio.body import Action, Body
+from myoloop.host._studio.session import Session
+from myoloop.host._training.movements import is_called_rest
+
+SEARCH_S = 3.0
+
+
+def actions(session: Session) -> dict[str, Action]:
+    def connect(body: Body) -> None:
+        kind = body.choice("kind", ("synthetic", "replay", "sensor"))
+        if kind == "sensor":  # Most sensors take one connection at a time.
+            session.use_source(None)
+        session.use_source(_open(kind, body), kind)
+
+    def search(_: Body) -> object:
+        found, failures = find_sources(SEARCH_S)
+        return {"found": {address: text for address, text in found.items() if is_sensor(address)}, "failures": failures}
+
+    def turn(_: Body) -> None:
+        if not isinstance(arm := session.arm, SyntheticArm):
+            raise MyoloopError("Only the synthetic arm's band can be turned from here.")
+        arm.turn(1)
+        session.notify("The synthetic arm's band has turned by one electrode. Play with adaptation on to recover.")
+
+    return {
+        "people": lambda _: [{"number": each.number, "name": each.name} for each in session.people.all()],
+        "add": lambda body: session.use_person(session.people.add(body.text("name"))),
+        "choose": lambda body: session.use_person(session.people.find(body.integer("number", 1, 10**9))),
+        "search": search,
+        "connect": connect,
+        "disconnect": lambda _: session.use_source(None),
+        "turn": turn,
+    }
+
+
+def _open(kind: str, body: Body) -> Source:
+    rate = body.number("rate", 1, 100_000) if "rate" in body else None
+    if kind == "synthetic":
+        return ArmSource(SyntheticArm(), name="Synthetic arm", paced=False)
+    if kind == "replay":
+        return _replayed(body.text("folder").strip(), rate, body.text("pattern", "").strip() or None)
+    if not is_sensor(address := body.text("address").strip()):
+        forms = ", ".join(each.form for each in SENSORS.values())
+        raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {forms}.")
+    return open_source(address, rate=rate)
+
+
+def _replayed(folder: str, rate: float | None, pattern: str | None) -> Source:
+    if not folder:
+        raise MyoloopError("Give the folder that holds one person's recordings.")
+    path = Path(os.path.expanduser(folder))  # noqa: PTH111 (Path's raises for an unknown user)
+    recordings = read_recordings(path, rate=rate, pattern=pattern)
+    arm = ReplayedArm(recordings)
+    quietest = min(recordings.takes, key=lambda take: float(take.samples.std(axis=0).mean())).label
+    rest = next(filter(is_called_rest, arm.classes), quietest)
+    return ArmSource(arm, name=f"Replay of {path.name}", rest=rest, paced=False)

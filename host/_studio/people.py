@@ -1,0 +1,101 @@
+"""The studio's folder. Each person has a numbered folder in it: a name is only ever text in person.json."""
+
+import json
+import re
+import unicodedata
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from threading import Lock
+
+from myoloop._errors import MyoloopError
+from myoloop._files import write_atomically
+
+VERSION = 1
+MAX_NAME_LENGTH, MAX_PEOPLE = 80, 10_000
+_FILE, _MAX_FILE_BYTES = "person.json", 4096
+
+
+@dataclass(frozen=True)
+class Person:
+    number: int
+    name: str
+    path: Path
+
+    @property
+    def model_file(self) -> Path:
+        return self.path / "model.myo"
+
+    @property
+    def calibration(self) -> Path:
+        """The folder of the newest calibration, which need not exist yet."""
+        return self.path / f"calibration-{max(_numbers(self.path, 'calibration-'), default=1)}"
+
+    def begin_calibration(self) -> None:
+        """Leave the newest calibration as it is, and start an empty one."""
+        made(self.path / f"calibration-{max(_numbers(self.path, 'calibration-'), default=0) + 1}")
+
+    def new_file(self, kind: str, suffix: str) -> Path:
+        """A free name in logs/, by the time and `kind`, which is never the user's text."""
+        stem = made(self.path / "logs") / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}"
+        names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
+        return next(name for name in names if not name.exists())
+
+
+class People:
+    def __init__(self, folder: Path) -> None:
+        self._path, self._adding = made(folder / "people"), Lock()
+
+    def all(self) -> list[Person]:
+        """By name. A person whose file cannot be read is listed by number, so that no recording goes out of reach."""
+        return sorted(map(self._read, _numbers(self._path)), key=lambda person: person.name.casefold())
+
+    def find(self, number: int) -> Person:
+        if number not in _numbers(self._path):
+            raise MyoloopError(f"There is no person {number} in {self._path}. Choose another.")
+        return self._read(number)
+
+    def add(self, given: str) -> Person:
+        name = unicodedata.normalize("NFC", given).strip()
+        if not _is_name(name):
+            raise MyoloopError(f"Give a name or code of 1 to {MAX_NAME_LENGTH} characters of plain text.")
+        with self._adding:
+            known = self.all()
+            if any(person.name.casefold() == name.casefold() for person in known):
+                raise MyoloopError(f"{name} is listed already. Choose them from the list, or give another name.")
+            if len(known) >= MAX_PEOPLE:
+                raise MyoloopError(f"{self._path} holds {MAX_PEOPLE:,} people. Start the studio with another --folder.")
+            number = max((person.number for person in known), default=0) + 1
+            path = made(self._path / str(number))
+            write_atomically(path / _FILE, json.dumps({"version": VERSION, "name": name}).encode() + b"\n")
+        return Person(number, name, path)
+
+    def _read(self, number: int) -> Person:
+        path = self._path / str(number)
+        with suppress(OSError, ValueError, RecursionError):
+            if (path / _FILE).is_file():
+                with (path / _FILE).open("rb") as file:
+                    match json.loads(file.read(_MAX_FILE_BYTES)):
+                        case {"name": str(name)} if _is_name(name):
+                            return Person(number, name, path)
+        return Person(number, f"Person {number} (name unreadable)", path)
+
+
+def made(folder: Path) -> Path:
+    """`folder`, which only its owner can open if it is new."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise MyoloopError(f"Cannot make {folder}: {error.strerror or error}. Choose another --folder.") from error
+    return folder
+
+
+def _is_name(name: str) -> bool:
+    return 0 < len(name) <= MAX_NAME_LENGTH and not re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name)
+
+
+def _numbers(folder: Path, prefix: str = "") -> list[int]:
+    names = (re.fullmatch(f"{prefix}([1-9][0-9]{{0,8}})", path.name) for path in folder.glob("*") if path.is_dir())
+    return [int(name[1]) for name in names if name]

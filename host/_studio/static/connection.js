@@ -1,0 +1,88 @@
+// The line to the server: actions by POST, and the newest value of each topic by WebSocket.
+
+const ROOT = new URL("..", import.meta.url);
+const RETRY_MS = 1000;
+
+/** An action that was not carried out. Its message has been shown. */
+export class Refusal extends Error {}
+
+export class Connection {
+  #listeners = new Map();
+  #newest = new Map();
+  #socket;
+  #onLink;
+
+  /** `onLink(up)` is called when the line opens or breaks. */
+  constructor(onLink) {
+    this.#onLink = onLink;
+    this.#open();
+  }
+
+  async call(action, body = {}) {
+    let answer;
+    try {
+      const response = await fetch(new URL(`api/${action}`, ROOT), { method: "POST", body: JSON.stringify(body) });
+      const isJson = response.headers.get("content-type") === "application/json";
+      answer = isJson ? await response.json() : { error: await response.text() };
+    } catch {
+      answer = { error: "The studio does not answer. Check that it is still running." };
+    }
+    if ("error" in answer) throw new Refusal(answer.error);
+    return answer.value;
+  }
+
+  /** Returns the function that stops listening. */
+  on(topic, draw) {
+    if (!this.#listeners.has(topic)) {
+      this.#listeners.set(topic, new Set());
+      this.#ask(false);
+    }
+    const listeners = this.#listeners.get(topic).add(draw);
+    if (this.#newest.has(topic)) draw(this.#newest.get(topic));
+    return () => {
+      if (!listeners.delete(draw) || listeners.size) return;
+      this.#listeners.delete(topic);
+      this.#newest.delete(topic);
+      this.#ask(false);
+    };
+  }
+
+  newest(topic) {
+    return this.#newest.get(topic);
+  }
+
+  send(message) {
+    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
+  }
+
+  #ask(ready) {
+    this.send({ topics: [...this.#listeners.keys()], ready });
+  }
+
+  #open() {
+    this.#socket = new WebSocket(new URL("feed", ROOT).href.replace("http", "ws"));
+    this.#socket.onopen = () => {
+      this.#onLink(true);
+      this.#ask(true);
+    };
+    this.#socket.onmessage = (event) => this.#hear(JSON.parse(event.data));
+    this.#socket.onclose = () => {
+      this.#onLink(false);
+      setTimeout(() => this.#open(), RETRY_MS);
+    };
+  }
+
+  #hear(news) {
+    const topics = Object.keys(news).filter((topic) => this.#listeners.has(topic));
+    for (const topic of topics) this.#newest.set(topic, news[topic]);
+    try {
+      for (const topic of topics) {
+        for (const draw of [...(this.#listeners.get(topic) ?? [])]) {
+          if (this.#listeners.get(topic)?.has(draw)) draw(news[topic]);
+        }
+      }
+    } finally {
+      this.#ask(true);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { fill, h } from "../../dom.js";
+import { button, card, field, form, select } from "../../widgets.js";
+
+const KINDS = { synthetic: "Synthetic arm", sensor: "Sensor", replay: "Replayed person" };
+
+function search(studio, address) {
+  const results = h("div", { class: "stack found", role: "status" });
+  const look = async () => {
+    fill(results, h("p", { class: "muted" }, "Looking for a few seconds."));
+    const { found, failures } = await studio.call("signal/search");
+    const choose = (text) => {
+      address.value = text;
+      address.form.requestSubmit();
+    };
+    const choices = Object.entries(found).map(([text, about]) => button(`${text}, ${about}`, () => choose(text)));
+    const why = failures.map((text) => h("p", {}, text));
+    fill(
+      results,
+      choices.length ? choices : h("p", {}, "None is in reach. Switch it on, or type its address."),
+      why.length > 0 && h("details", { class: "muted" }, h("summary", {}, "Not searched"), why),
+    );
+  };
+  return [button("Find sensors in reach", look), results];
+}
+
+export function sourceCard(studio) {
+  const address = h("input", { required: true, placeholder: "myo, serial:PORT, lsl:NAME", spellcheck: "false" });
+  const folder = h("input", { required: true, spellcheck: "false" });
+  const pattern = h("input", { placeholder: "Automatic", spellcheck: "false", title: "Such as x_{rep}_{class}.txt" });
+  const rate = h("input", { type: "number", min: 1, max: 100000, step: "any", placeholder: "Automatic" });
+  const hertz = () => field("Rate in Hz", rate);
+  const fields = {
+    synthetic: () => h("p", { class: "muted" }, "A made-up forearm under eight electrodes, steered with the keys."),
+    sensor: () => [search(studio, address), field("Address", address), hertz()],
+    replay: () => [
+      field("Folder of one person's recordings", folder),
+      h("div", { class: "row fields" }, hertz(), field("File names", pattern)),
+    ],
+  };
+  const details = h("div", { class: "stack" });
+  const kind = select(KINDS, studio.status.source?.kind, (chosen) => fill(details, fields[chosen]()));
+  fill(details, fields[kind.value]());
+  const connect = () =>
+    studio.call("signal/connect", {
+      kind: kind.value,
+      address: address.value,
+      folder: folder.value,
+      pattern: pattern.value,
+      rate: rate.value ? rate.valueAsNumber : null,
+    });
+  return card("Source", form("Connect", connect, [field("Kind", kind), details], { layout: "stack" }));
+}

@@ -1,0 +1,76 @@
+import { fill, h, onChange, surface, theme } from "../../dom.js";
+import { banner, button, card, emptyState } from "../../widgets.js";
+
+const TROUBLES = { missing: "Gaps", flat: "No contact", railed: "Too strong", humming: "Mains hum", noisy: "Noisy" };
+// All channels share a scale, which follows a peak at once and lets go slowly, so that rest looks quiet.
+const FADE = 0.999;
+const FIRST_HEADROOM = 4;
+
+function plot(canvas, { low, high, unit, columns, seconds }, peak) {
+  const { context, width, height } = surface(canvas);
+  const lane = height / low.length;
+  context.fillStyle = theme("line");
+  for (let second = 0; second <= seconds; second++) context.fillRect(((width - 1) * second) / seconds, 0, 1, height);
+  context.strokeStyle = theme("accent");
+  context.lineWidth = 1.2;
+  context.lineJoin = "bevel";
+  low.forEach((lows, channel) => {
+    const y = (value) => lane * (channel + 0.5 - (0.48 * value * unit) / peak);
+    context.beginPath();
+    lows.forEach((value, column) => {
+      const x = width * (1 - (lows.length - column) / columns);
+      context.lineTo(x, y(value));
+      context.lineTo(x, y(high[channel][column]));
+    });
+    context.stroke();
+  });
+}
+
+function electrode(trouble, index, connected) {
+  const [tone, text] = trouble ? ["problem", TROUBLES[trouble]] : ["good", "Good"];
+  const badge = connected ? h("span", { class: `badge ${tone}` }, text) : h("span", { class: "badge" }, "No signal");
+  return h("li", {}, h("b", {}, index + 1), badge);
+}
+
+export function tracesPanel(studio) {
+  const canvas = h("canvas", { role: "img", "aria-label": "The last seconds of each electrode's signal" });
+  const electrodes = h("ol", { "aria-label": "Electrodes" });
+  const [about, advice] = [h("p", { class: "muted" }), h("div", { class: "stack" })];
+  const turn = button("Turn the band", () => studio.call("signal/turn"), { kind: "quiet" });
+  const disconnect = button("Disconnect", () => studio.call("signal/disconnect"), { kind: "quiet" });
+  const next = button("Calibrate", () => studio.go("calibrate"), { kind: "primary" });
+  const heading = h("div", {}, h("h2", {}, "Electrodes"), about);
+  const head = h("div", { class: "row spread" }, heading, h("div", { class: "row" }, turn, disconnect, next));
+  const live = card(null, head, advice, h("div", { class: "traces" }, electrodes, h("div", {}, canvas)));
+  const empty = emptyState("No signal yet", "Add a person and connect a source. The synthetic arm needs no hardware.");
+
+  let peak = 0;
+  const judge = onChange((troubles, texts, connected) => {
+    fill(
+      electrodes,
+      troubles.map((trouble, index) => electrode(trouble, index, connected)),
+    );
+    fill(advice, connected && texts.map((text) => banner("warning", text)));
+  });
+  studio.on("status", ({ source, person }) => {
+    [live.hidden, empty.hidden, turn.hidden, next.hidden] = [!source, !!source, source?.kind !== "synthetic", !person];
+  });
+  studio.on("quality", (quality) => {
+    const { source } = studio.status;
+    if (!quality || !source) return;
+    const measured = quality.measured_rate ? `, arriving at ${Math.round(quality.measured_rate)} Hz` : "";
+    const lost = quality.lost_samples ? `, ${quality.lost_samples} samples lost` : "";
+    about.textContent = `${source.channels} channels at ${source.rate} Hz${measured}${lost}`;
+    judge(quality.channels, quality.advice, source.connected);
+  });
+  const rescale = onChange(() => {
+    peak = 0;
+  });
+  studio.on("traces", (traces) => {
+    rescale(studio.status.source?.name);
+    if (!traces) return;
+    peak = Math.max(peak * FADE, traces.unit * 1000 * (peak ? 1 : FIRST_HEADROOM));
+    plot(canvas, traces, peak);
+  });
+  return h("div", { class: "stack" }, live, empty);
+}

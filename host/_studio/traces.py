@@ -1,0 +1,33 @@
+"""The newest signal as the Signal page draws it."""
+
+import numpy as np
+
+from myoloop.host._calibration import check_channels
+from myoloop.host._studio.tap import KEPT_S, Tap
+
+_COLUMNS, _MAX_POINTS = 400, 6400  # for one channel, and for all
+_JUDGED_S = 2.0
+
+
+def traces(source: Tap) -> dict[str, object]:
+    """Each channel's least and greatest value about its median, in columns that end now. `columns` fill the plot."""
+    samples = np.nan_to_num(source.recent().astype(np.float64), posinf=0, neginf=0)
+    width = max(1, int(np.ceil(KEPT_S * source.rate / min(_COLUMNS, _MAX_POINTS / source.channels))))
+    whole = samples[len(samples) % width :]
+    columns = (whole - np.median(samples, axis=0)).reshape(-1, width, source.channels)
+    peak = float(np.abs(columns).max(initial=0)) or 1.0
+    low, high = (np.rint(edge.T * 1000 / peak).astype(int).tolist() for edge in (columns.min(1), columns.max(1)))
+    return {"low": low, "high": high, "unit": peak / 1000, "columns": KEPT_S * source.rate / width, "seconds": KEPT_S}
+
+
+def quality(source: Tap) -> dict[str, object]:
+    """Each channel's trouble or None, what to do about it, and the link's health."""
+    findings = check_channels(source.recent()[-round(_JUDGED_S * source.rate) :], source.rate)
+    troubles = {channel: finding.kind for finding in findings for channel in finding.channels}
+    health = source.health()
+    return {
+        "channels": [troubles.get(channel) for channel in range(source.channels)],
+        "advice": [finding.message for finding in findings],
+        "measured_rate": health.measured_rate,
+        "lost_samples": health.lost_samples,
+    }
