@@ -9,7 +9,7 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model
 from myoloop.core import state
 
-FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model")
+FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model", "lost")
 _HEAD = state.Decision.BYTES
 
 
@@ -31,6 +31,15 @@ class Labels(dict[bytes, str]):
             return "+".join(name for k, name in enumerate(self.classes) if active >> k & 1)
         self[key] = self._rest if index < 0 else self.classes[index]
         return self[key]
+
+
+def held_still(record: bytes, model: Model) -> bytes:
+    """A record as the core gives it while an adapter is lost: at rest, but with its scores and features."""
+    fields = np.frombuffer(bytearray(record), record_dtype(model))
+    if not fields["fault"][0]:
+        rest = model.classes.index(model.rest) if model.rest in model.classes else -1
+        fields[["label", "active", "fault", "speed"]] = rest, 0, state.LOST, 0
+    return fields.tobytes()
 
 
 def _field(name: str, code: str) -> Any:
@@ -83,7 +92,7 @@ class Decision:
 
     @property
     def fault(self) -> str | None:
-        """Why the decoder is holding still, such as `"bad_samples"`, or None."""
+        """Why the decoder is holding still, such as `"bad_samples"` or `"lost"`, or None."""
         return FAULTS[int(_fault(self._record))]
 
     def __eq__(self, other: object) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from myoloop._decision import Decision, Labels
+from myoloop._decision import Decision, Labels, held_still
 from myoloop._engines import Engine, start_engine
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
@@ -72,7 +72,7 @@ class Decoder:
                 f"but the decoder runs {old.channels} at {old.rate:g} Hz."
             )
         restarted = self._engine.swap(model)
-        self._model, self._labels = model, Labels(model)
+        self._model, self._labels, self._lost = model, Labels(model), False
         if restarted:
             self._end += self._held
             self._await_window()
@@ -95,6 +95,8 @@ class Decoder:
                 break
             due[held:] = block[start:stop]
             record = self._engine.decide(due)
+            if self._lost:
+                record = held_still(record, self._model)
             self._due, self._held, start = self._step, 0, stop
             self._end += len(due)
             decisions.append(Decision(self._labels[record[:8]], self._end, record))

@@ -1,6 +1,6 @@
 """The functions of myoloop.h, which documents them. They check what C hands over, then call the kernels."""
 
-from myoloop.core import adaptation, decoder, status, validation
+from myoloop.core import adaptation, decoder, published, status, validation
 from myoloop.core.adaptation import Learner, learner_bytes
 from myoloop.core.dialect import (
     LANES,
@@ -86,7 +86,11 @@ def swap(arena: State, model: Header, model_size: int) -> int:
     if not is_running(arena):
         return status.BAD_ARGUMENT
     code = _admit(Bytes(arena), arena.capacity, model, model_size)
-    return decoder.swap(arena, model) if code == status.OK else code
+    if code == status.OK:
+        code = decoder.swap(arena, model)
+    if code == status.OK:
+        arena.lost = 0
+    return code
 
 
 @exported
@@ -109,7 +113,7 @@ def adapter_size(model: Header, model_size: int) -> int:
 
 @exported
 def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, strategy: int) -> int:
-    if strategy < 0 or strategy > adaptation.P_AND_N:
+    if strategy < 0 or strategy > published.P_AND_N:
         return status.BAD_ARGUMENT
     code = _admit(Bytes(adapter), capped(size), model, model_size)
     needed = learner_bytes(model) if code == status.OK else code
@@ -117,7 +121,7 @@ def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, st
         return needed
     if needed > capped(size):
         return status.SHORT_ARENA
-    adaptation.start(adapter, model, strategy, adaptation.PAPER_CONFIDENCE)
+    adaptation.start(adapter, model, strategy, published.PAPER_CONFIDENCE)
     return status.OK
 
 
@@ -137,9 +141,18 @@ def adapt(adapter: Learner, arena: State) -> int:
         if code != status.OK:
             return code
     ready = adaptation.adapt(adapter)
-    if ready and not is_null(arena):
-        decoder.swap(arena, adapter.model)
+    if not is_null(arena):
+        if ready:
+            decoder.swap(arena, adapter.model)
+        arena.lost = adapter.lost
     return int(ready)
+
+
+@exported
+def channel_failed(adapter: Learner, channel: int) -> int:
+    if not _is_learning(adapter) or channel < 0 or channel >= adapter.model.channels:
+        return status.BAD_ARGUMENT
+    return int(adaptation.has_failed(adapter, channel))
 
 
 @exported

@@ -7,7 +7,7 @@ from myoloop.core.elementary import clear, copy, same
 from myoloop.core.features import can_extract, extract, take_step
 from myoloop.core.format import Feature, Header, feature_total
 from myoloop.core.network import can_classify, classify
-from myoloop.core.state import BAD_SAMPLES, State, arena_bytes, features_of, lay_out, scores_of
+from myoloop.core.state import BAD_SAMPLES, LOST, State, arena_bytes, features_of, lay_out, scores_of
 
 MARK = int.from_bytes(b"MYOD", "little")
 
@@ -141,6 +141,8 @@ def _finish_step(state: State, model: Header) -> bool:
         sound = classify(state, model, features_of(decision), scores_of(decision))
     if sound:
         command(state, model, decision)
+        if state.lost:  # The scores and features stay, since the adapter finds its way back by them.
+            decision.label, decision.active, decision.fault, decision.speed = model.rest, 0, LOST, 0.0
     else:
         hold_still(state, model, decision, BAD_SAMPLES)
     return True

@@ -122,3 +122,14 @@ def _learn(memory: Array, record: Array, allowed: Array, has_context: bool) -> i
 def learn(memory: Array, record: Array, allowed: Array, has_context: bool) -> int:
     """Observe a decision and adapt. Returns 1 if there are new weights, else 0 or a status."""
     return _learn(memory, record, allowed, has_context)
+
+
+@inline
+def _has_failed(memory: Array, channel: int) -> bool:
+    return adaptation.has_failed(Learner(address_of(memory)), channel)
+
+
+@entry
+def has_failed(memory: Array, channel: int) -> bool:
+    """Whether a learner has set a channel aside."""
+    return _has_failed(memory, int32(channel))

@@ -5,7 +5,7 @@ from myoloop.core.dialect import Far, Floats, Ints, Struct, distance, inline, ke
 from myoloop.core.format import Header, feature_total
 
 # Decision.fault.
-NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL = range(5)
+NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL, LOST = range(6)
 TDPSD_SUMS = 10
 # Bits of State.kinds.
 COUNTS = 1 << fmt.ZC | 1 << fmt.SSC
@@ -50,6 +50,7 @@ class State(Struct):
     oldest: int  # The row of `ring` that is overwritten next.
     voted: int
     smoothed: int
+    lost: int  # Set by an adapter that cannot tell the movements apart.
     samples: Floats  # (step, channels), after the last two rows of the step before.
     logs: Floats  # The same for TDPSD's log power.
     offsets: Floats

@@ -12,10 +12,13 @@ from myoloop._c.parts import PARTS, parts_of
 from myoloop._c.thumb import link
 from myoloop._engines.library import LibraryEngine
 from myoloop._model import Model
-from myoloop.core import adaptation
+from myoloop.core import published
 
 _DECODING = tuple(f"myoloop_{name}" for name in ("arena_size", "init", "push", "swap", "class_name"))
-_ADAPTING = tuple(f"myoloop_{name}" for name in ("adapter_size", "adapter_init", "observe", "adapt", "adapter_model"))
+_ADAPTING = tuple(
+    f"myoloop_{name}"
+    for name in ("adapter_size", "adapter_init", "observe", "adapt", "adapter_model", "channel_failed")
+)
 _DECISIONS = 8
 _UPDATES = 2
 
@@ -35,7 +38,7 @@ class Footprint:
 
 
 def _adapting_instructions(emulator: Emulator, engine: LibraryEngine, model: Model, records: list[bytes]) -> int:
-    learner, most, updates = engine.learner(model, adaptation.AUTO, 1.0), 0, 0
+    learner, most, updates = engine.learner(model, published.AUTO, 1.0), 0, 0
     allowed = (np.arange(len(model.classes)) < 2).astype(np.uint8)
     with emulator.counting() as runs:
         for step in range(round(30 * model.rate / model.step_samples)):

@@ -8,7 +8,7 @@ from myoloop._c.retarget import ExportError
 from myoloop._engines import start_engine
 from myoloop._model import Model
 from myoloop._packing import aligned
-from myoloop.core import adaptation
+from myoloop.core import published
 
 _DECISIONS = 60
 
@@ -20,7 +20,7 @@ def _trace(engine_name: str, model: Model) -> list[bytes]:
     trace = [engine.decide(signal[:window])]
     trace += [engine.decide(signal[start : start + step]) for start in range(window, len(signal), step)]
     if model._learner_bytes > 0:
-        learner, allowed = engine.learner(model, adaptation.AUTO, 1.0), aligned(len(model.classes))
+        learner, allowed = engine.learner(model, published.AUTO, 1.0), aligned(len(model.classes))
         allowed[:2] = 1
         for record in trace:
             learner.learn(record, allowed)

@@ -12,8 +12,9 @@ from myoloop._c.parts import PARTS, parts_of
 from myoloop._decoder import Decoder
 from myoloop._engines.compiled import NumbaLearner
 from myoloop._model import Model
-from myoloop.core import adaptation
 from myoloop.core import format as fmt
+from myoloop.core import published
+from myoloop.core.auto.steps import SOLVE_EVERY_S
 
 PLAIN = frozenset((string.ascii_letters + string.digits + " _+-.,:()").encode())
 NOISE_VALUES = 1021  # A prime, so that no two channels get the same noise.
@@ -95,7 +96,7 @@ def _amplitudes(model: Model, rng: np.random.Generator) -> Floats:
 def _host_crc(model: Model, samples: Floats, hold: int, adapting: bool) -> int:
     """What `decode` in example.c must arrive at."""
     decoder, crc = Decoder(model), 0
-    learner = NumbaLearner(model, adaptation.AUTO, adaptation.PAPER_CONFIDENCE) if adapting else None
+    learner = NumbaLearner(model, published.AUTO, published.PAPER_CONFIDENCE) if adapting else None
     contexts = np.eye(len(model.classes), dtype=np.uint8)
     for end in range(model.window_samples, len(samples) + 1, model.step_samples):
         (decision,) = decoder.push(samples[0 if end == model.window_samples else end - model.step_samples : end])
@@ -112,7 +113,7 @@ def example_signal(model: Model) -> str:
     levels = _amplitudes(model, rng) / np.float32(np.abs(noise).mean())
     adapts = 0 < model._learner_bytes <= MOST_ADAPTER_BYTES
     hold = step * (2 * -(-model.window_samples // step))
-    batches = int(2 * adaptation.AUTO_BATCH_S * model.rate) + 2 * step if adapts else 0
+    batches = int(4 * SOLVE_EVERY_S * model.rate) + 2 * step if adapts else 0
     count = model.window_samples + min(max(classes * hold - model.window_samples, batches), MOST_DECISIONS * step)
     samples = np.resize(noise, (count, model.channels)) * levels[np.arange(count) // hold % classes]
     return f"""\

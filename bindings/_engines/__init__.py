@@ -17,6 +17,12 @@ class Learner(Protocol):
     def model_bytes(self) -> bytes:
         """The model as learned so far."""
 
+    def is_lost(self) -> bool:
+        """Whether the decoder should hold still."""
+
+    def has_failed(self, channel: int) -> bool:
+        """Whether a channel is set aside."""
+
 
 class Engine(Protocol):
     def decide(self, samples: Floats) -> bytes:

@@ -9,6 +9,8 @@ from myoloop._model import Model
 from myoloop._packing import Block, aligned, sealed
 from myoloop.core import adaptation, entries
 
+_LOST = adaptation.Learner.FIELDS["lost"].offset
+
 
 def started_arena(model: Model) -> Block:
     """A fresh arena. It points into the model, which the caller must keep alive."""
@@ -29,6 +31,12 @@ class NumbaLearner:
 
     def model_bytes(self) -> bytes:
         return sealed(self._memory[adaptation.Learner.BYTES :])
+
+    def is_lost(self) -> bool:
+        return bool(self._memory[_LOST])
+
+    def has_failed(self, channel: int) -> bool:
+        return entries.has_failed(self._memory, channel)
 
 
 class NumbaEngine:

@@ -86,6 +86,12 @@ class LibraryLearner(_Caller):
     def model_bytes(self) -> bytes:
         return self._pointed_at(self._call("adapter_model", self._memory.address, self._pointer.address))
 
+    def is_lost(self) -> bool:
+        return any(self._machine.read(self._memory.address + Learner.FIELDS["lost"].offset, 4))
+
+    def has_failed(self, channel: int) -> bool:
+        return self._call("channel_failed", self._memory.address, channel) == 1
+
 
 class LibraryEngine(_Caller):
     def __init__(self, machine: Machine, model: Model) -> None:

@@ -5,9 +5,12 @@ import numpy as np
 from myoloop._model import Model
 from myoloop._onnx.graph import BOOL, FLOAT, INT, Graph, Tensor, join, where
 from myoloop._onnx.network import LDA_STATE, lda_state
-from myoloop.core.adaptation import AUTO_FIRST_WINDOWS, AUTO_MOST_WINDOWS, AUTO_SHRINKAGE, PAPER_ALPHA
 from myoloop.core.elementary import TINY
 from myoloop.core.lda import MIN_OWN_VARIANCE, MIN_RELATIVE_VARIANCE
+from myoloop.core.published import PAPER_ALPHA
+
+# The quick rates weigh a class's past as few windows at first, and never so many that it sets.
+QUICK_FIRST_WINDOWS, QUICK_MOST_WINDOWS, QUICK_SHRINKAGE = 20.0, 200.0, 0.1
 
 
 def _accumulate(features: Tensor, labels: Tensor, classes: int, size: int) -> list[Tensor]:
@@ -67,7 +70,7 @@ def update_graph(model: Model) -> bytes:
     adapted, old = lda_state(graph, plan)
     means = where(adapted, graph.state("means", (classes, size)), plan.statistics[: classes * size].reshape(-1, size))
     covariances = where(adapted, graph.state("covariances", (classes, size, size)), lower + np.tril(lower, -1).T)
-    past = where(paper, windows, np.minimum(windows, AUTO_FIRST_WINDOWS))
+    past = where(paper, windows, np.minimum(windows, QUICK_FIRST_WINDOWS))
     past = where(adapted, graph.state("windows", (classes, 1)), past)
 
     # Campbell et al. 2024, equations 1 and 2.
@@ -79,10 +82,10 @@ def update_graph(model: Model) -> bytes:
     blended = (1.0 - rate).reshape(-1, 1, 1) * covariances + (rate / (counts - 1.0)).reshape(-1, 1, 1) * scatters
     covariances = where((seen & (counts > 1.0)).reshape(-1, 1, 1), blended, covariances)
     total = past + counts
-    past = where(seen, where(paper | (total < AUTO_MOST_WINDOWS), total, AUTO_MOST_WINDOWS), past)
+    past = where(seen, where(paper | (total < QUICK_MOST_WINDOWS), total, QUICK_MOST_WINDOWS), past)
 
     pooled = (covariances * (1.0 / classes)).sum_in_order().take(0)
-    new = _solve(means, pooled, where(paper, plan.shrinkage, max(plan.shrinkage, AUTO_SHRINKAGE)), classes, size)
+    new = _solve(means, pooled, where(paper, plan.shrinkage, max(plan.shrinkage, QUICK_SHRINKAGE)), classes, size)
     learned = (counts.sum_in_order() > 0.0).reshape()
     for name, value in {
         "adapted": adapted | learned,

@@ -1,6 +1,6 @@
 """Deciding on a device: the signal's health, the fall to rest, the log of use, and adapting alone."""
 
-from myoloop.core import adaptation, decoder
+from myoloop.core import adaptation, decoder, published
 from myoloop.core import format as fmt
 from myoloop.core import state as faults
 from myoloop.core.device import jobs, models, session
@@ -111,7 +111,7 @@ def _learn(device: Device, decision: Decision) -> None:
         room = min(board.ram_model_size, board.slot_pages * board.page_size)
         if needed < 0 or needed > board.adapter_size or model.size > room:
             return
-        adaptation.start(device.learner, model, adaptation.AUTO, adaptation.PAPER_CONFIDENCE)
+        adaptation.start(device.learner, model, published.AUTO, published.PAPER_CONFIDENCE)
         device.learning = 1
     known = device.context_ms > 0 and device.context_classes == model.classes
     adaptation.observe(device.learner, decision, device.context if known else null())
@@ -124,6 +124,7 @@ def push(device: Device, samples: Floats, rows: int) -> tuple[int, bool]:
     warming = device.stage == jobs.WARMING
     if is_running(device):
         rows = min(rows, decoder.samples_due(device.arena))
+        device.arena.lost = device.learner.lost if device.learning and may_learn(device) else 0
     if warming:
         rows = min(rows, decoder.samples_due(device.spare_arena))
     _watch(device, samples, rows)

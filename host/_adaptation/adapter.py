@@ -9,8 +9,9 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop._names import STRATEGIES
 from myoloop.core import format as fmt
-from myoloop.core.adaptation import PAPER_CONFIDENCE
-from myoloop.host._adaptation.learners import Learner, Method, learner_for
+from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._adaptation.advice import LOST, Confusions, about_electrode, crowding
+from myoloop.host._adaptation.learners import Learner, Method, StatisticsLearner, learner_for
 
 
 class Adapter:
@@ -52,11 +53,12 @@ class Adapter:
         self._model = model = self._decoder.model
         self._masks = {name: 1 << k for k, name in enumerate(model.classes)}
         self._record_bytes = record_dtype(model).itemsize
+        self._confusions = Confusions(model)
 
     def _drop_learner(self) -> None:
         if self._learner is not None:
             self._learner.close()
-            self._learner = None
+            self._learner, self._decoder._lost = None, False
 
     @property
     def model(self) -> Model:
@@ -67,6 +69,21 @@ class Adapter:
     def updates(self) -> int:
         """How many times new parameters have been swapped in."""
         return self._updates
+
+    @property
+    def failed_channels(self) -> tuple[int, ...]:
+        """The channels, from 0, that `auto` decodes without because their electrodes are failing."""
+        if not isinstance(self._learner, StatisticsLearner):
+            return ()
+        return tuple(filter(self._learner.kernel.has_failed, range(self._model.channels)))
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """What the wearer should do about trouble that adapting has not mended, as sentences. Usually empty."""
+        electrodes = tuple(about_electrode(channel, self._model.channels) for channel in self.failed_channels)
+        if self._decoder._lost:
+            return (*electrodes, LOST)
+        return (*electrodes, *(self._confusions.advice() or crowding(self._model)))
 
     def observe(self, decision: Decision, allowed: Iterable[str] | None = None) -> None:
         """Learn from a decision. Call it for every one: the adapter keeps time by counting them.
@@ -84,6 +101,10 @@ class Adapter:
             self._decoder.swap(model)
             self._model = model
             self._updates += 1
+        if isinstance(self._learner, StatisticsLearner):
+            self._decoder._lost = self._learner.kernel.is_lost()
+        if context:
+            self._confusions.note(decision.label, context)
 
     def close(self) -> None:
         """Stop adapting, without waiting for training that is under way. The decoder keeps `model`."""

@@ -37,15 +37,15 @@ class StatisticsLearner:
 
     def __init__(self, decoder: Decoder, method: Method) -> None:
         number = STRATEGIES.index(method.strategy)
-        self._kernel = decoder._engine.learner(decoder.model, number, method.uhc_confidence)
+        self.kernel = decoder._engine.learner(decoder.model, number, method.uhc_confidence)
         self._classes = len(decoder.model.classes)
 
     def learn(self, decision: Decision, allowed: tuple[int, ...]) -> Model | None:
         context = np.zeros(self._classes, np.uint8)
         for mask in allowed:
             context[mask.bit_length() - 1] = 1
-        learned = self._kernel.learn(decision._record, context if allowed else None)
-        return Model.from_bytes(self._kernel.model_bytes()) if learned else None
+        learned = self.kernel.learn(decision._record, context if allowed else None)
+        return Model.from_bytes(self.kernel.model_bytes()) if learned else None
 
     def close(self) -> None:
         """Nothing runs beside the caller."""

@@ -13,6 +13,7 @@ _WHY_AT_REST = {
     "bad_samples": "the signal holds values that are not finite or are far too large. Check the sensor.",
     "no_samples": "no samples are arriving. Check the sensor and its cable.",
     "lead_off": "an electrode is off the skin, or the signal is flat. Check the band.",
+    "lost": "the signal has changed more than it can follow. Put the band back as it was, or recalibrate.",
     "no_model": "it has no valid model. Send one with `myoloop device push`.",
 }
 _EVENTS = {

@@ -11,7 +11,7 @@ from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
-from myoloop.core.adaptation import PAPER_CONFIDENCE
+from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._adaptation import Adapter
 from myoloop.host._logs import LogWriter, PlayLog
 from myoloop.host._measures.labels import Coding

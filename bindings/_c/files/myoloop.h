@@ -48,7 +48,8 @@ enum {
     MYOLOOP_FAULT_BAD_SAMPLES = 1, /* the window holds a NaN, an infinity or an absurd magnitude */
     MYOLOOP_FAULT_NO_SAMPLES = 2,  /* 2 to 4 come from a device: no sample for 150 ms */
     MYOLOOP_FAULT_LEAD_OFF = 3,    /* the board says so, or no channel has changed for 150 ms */
-    MYOLOOP_FAULT_NO_MODEL = 4
+    MYOLOOP_FAULT_NO_MODEL = 4,
+    MYOLOOP_FAULT_LOST = 5 /* the adapter cannot follow a sudden change; the scores and features are still given */
 };
 
 /* One step's result. It lives in the arena, until the next push or swap. */
@@ -117,8 +118,12 @@ int32_t myoloop_adapter_init(void *adapter, uint32_t adapter_size, const void *m
 int32_t myoloop_observe(void *adapter, const myoloop_decision *decision, const uint8_t *allowed);
 
 /* Do a bounded slice of any update that is due: call it once after each myoloop_observe. Returns 1 if new parameters
- * are ready and have been swapped into `arena` (which may be null), else 0. */
+ * are ready and have been swapped into `arena` (which may be null), else 0. While AUTO is lost, it also holds the
+ * arena's decisions at rest, until it finds its way or myoloop_swap is called. */
 int32_t myoloop_adapt(void *adapter, void *arena);
+
+/* Returns 1 while AUTO decodes without a channel, counted from 0, because its electrode is failing; else 0. */
+int32_t myoloop_channel_failed(const void *adapter, int32_t channel);
 
 /* Set `*model` to the adapted model, as a whole .myo file to store or send, and return its size. It stays whole until
  * the next call on the adapter. */

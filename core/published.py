@@ -1,0 +1,78 @@
+"""The strategies of Campbell et al. 2024: label windows, gather them in a batch, and fold it into the LDA."""
+
+from myoloop.core.dialect import Bytes, Floats, Struct, inline, is_null, kernel
+from myoloop.core.elementary import all_finite, argmax, clear
+from myoloop.core.format import Header, feature_total, triangle
+from myoloop.core.lda import accumulate, class_mean, mix
+from myoloop.core.state import Decision, features_of, scores_of
+
+AUTO, NONE, UHC, P, N, P_AND_N = range(6)
+# The paper's settings, with the confidence threshold of its electrode-shift experiment.
+PAPER_BATCH_S, PAPER_ALPHA, PAPER_CONFIDENCE = 10.0, 0.1, 0.99
+
+
+class Batch(Struct):
+    counts: Floats  # (classes,)
+    means: Floats  # (classes, features)
+    scatters: Floats  # (classes, triangle)
+
+
+@kernel
+def lay_out(batch: Batch, model: Header) -> Floats:
+    """Place the arrays after `batch`, touching none of them. Returns their end."""
+    size, classes = feature_total(model), model.classes
+    batch.counts = Floats(batch + 1)
+    batch.means = batch.counts + classes
+    batch.scatters = batch.means + classes * size
+    return batch.scatters + classes * triangle(size)
+
+
+@inline
+def _nearest_allowed(model: Header, x: Floats, allowed: Bytes) -> int:
+    """The allowed class with the nearest mean, or -1."""
+    nearest, least = -1, 0.0
+    for k in range(model.classes):
+        if allowed[k]:
+            mean, total = class_mean(model, k), 0.0
+            for i in range(feature_total(model)):
+                total += (x[i] - mean[i]) * (x[i] - mean[i])
+            if nearest < 0 or total < least:
+                nearest, least = k, total
+    return nearest
+
+
+@inline
+def pseudo_label(model: Header, strategy: int, confidence: float, decision: Decision, allowed: Bytes) -> int:
+    """The class to learn this window as, or -1 (figure 3)."""
+    scores = scores_of(decision)
+    predicted = argmax(scores, decision.classes)
+    if strategy == UHC:
+        return predicted if scores[predicted] >= confidence else -1
+    if strategy == NONE or is_null(allowed):
+        return -1
+    if allowed[predicted]:
+        return -1 if strategy == N else predicted
+    return -1 if strategy == P else _nearest_allowed(model, features_of(decision), allowed)
+
+
+@inline
+def gather(batch: Batch, size: int, x: Floats, label: int, work: Floats) -> None:
+    batch.counts[label] += 1.0
+    accumulate(x, size, batch.counts[label], batch.means + label * size, batch.scatters + label * triangle(size), work)
+
+
+@kernel
+def fold_in(batch: Batch, model: Header, label: int, covariance: Floats) -> None:
+    """Blend a class's batch into its mean and covariance (equations 1 and 2)."""
+    count, movement, size = batch.counts[label], model.movements[label], feature_total(model)
+    values = triangle(size)
+    mean, scatter = batch.means + label * size, batch.scatters + label * values
+    if count > 0.0 and all_finite(scatter, values):
+        rate = PAPER_ALPHA * count / (movement.windows + PAPER_ALPHA * count)
+        mix(class_mean(model, label), 1.0 - rate, mean, rate, size)
+        if count > 1.0:
+            mix(covariance, 1.0 - rate, scatter, rate / (count - 1.0), values)
+        movement.windows += count
+    batch.counts[label] = 0.0
+    clear(mean, size)
+    clear(scatter, values)
