@@ -5,6 +5,7 @@ The amplitude of EMG never holds still, while that of a flat, railed or humming 
 
 from myoloop.core import format as fmt
 from myoloop.core.auto.memory import Auto, follow
+from myoloop.core.auto.tracking import FOUND
 from myoloop.core.dialect import Floats, inline, kernel
 from myoloop.core.elementary import TINY, copy, log
 from myoloop.core.format import feature_total, triangle
@@ -25,7 +26,8 @@ def _oddness(auto: Auto, x: Floats, label: int, channel: int) -> float:
     """A channel's mean squared distance from a class, in standard deviations."""
     model, total = auto.model, 0.0
     size, mean = feature_total(model), class_mean(model, label)
-    for i in range(channel, size, model.channels):
+    for row in range(size // model.channels):
+        i = row * model.channels + channel
         variance = pooled_covariance(model)[triangle(i) + i]
         if variance > TINY:
             total += (x[i] - mean[i]) * (x[i] - mean[i]) / variance
@@ -92,7 +94,7 @@ def watch(auto: Auto, x: Floats) -> bool:
         electrode.level, electrode.liveliness = levels[c], follow(auto, electrode.liveliness, change, LIVELINESS_RATE)
         steady = electrode.liveliness < STEADY * liveliness
         odd = electrode.failed or oddness > ODD * max(1.0, usual)
-        wild = oddness > max(WILD, WILD_RATIO * usual)
+        wild = oddness > max(WILD, WILD_RATIO * usual) and auto.doubt <= FOUND  # Else the model may be at fault.
         _decide(auto, c, change < FROZEN * liveliness or (steady and odd) or wild)
         wary |= not electrode.failed and electrode.doubt_s > WARY_S
     return wary
@@ -110,5 +112,5 @@ def mend(auto: Auto, x: Floats) -> None:
         while auto.electrodes[after].failed:
             after = (after + 1) % channels
         if before != c:
-            for first in range(0, size, channels):
-                auto.x[first + c] = 0.5 * (x[first + before] + x[first + after])
+            for row in range(size // channels):
+                auto.x[row * channels + c] = 0.5 * (x[row * channels + before] + x[row * channels + after])

@@ -79,10 +79,9 @@ def _sure_label(auto: Auto) -> int:
 def blend(auto: Auto, mean: Floats, rate: float) -> None:
     """Move a mean towards the window, on the channels that work."""
     channels = auto.model.channels
-    for c in range(channels):
-        if not auto.electrodes[c].failed:
-            for i in range(c, feature_total(auto.model), channels):
-                mean[i] += rate * (auto.x[i] - mean[i])
+    for i in range(feature_total(auto.model)):
+        if auto.failures == 0 or not auto.electrodes[i % channels].failed:
+            mean[i] += rate * (auto.x[i] - mean[i])
 
 
 @kernel

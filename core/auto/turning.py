@@ -155,8 +155,9 @@ def forget_evidence(auto: Auto) -> None:
 def _even_out_covariance(auto: Auto) -> None:
     """Average the pooled covariance over every turn, after which it holds for any."""
     channels, pooled = auto.model.channels, pooled_covariance(auto.model)
-    for first in range(0, feature_total(auto.model), channels):
-        for other in range(0, first + 1, channels):
+    for row in range(feature_total(auto.model) // channels):
+        for column in range(row + 1):
+            first, other = row * channels, column * channels
             clear(auto.work, channels)
             for i in range(channels):
                 for j in range(channels):
@@ -175,13 +176,13 @@ def place_anchor(auto: Auto, place: int) -> None:
     model = auto.model
     channels, size = model.channels, feature_total(model)
     low, high = (place >> 1) % channels, ((place + 1) >> 1) % channels
-    for first in range(0, model.classes * size, channels):
-        source = auto.anchor + first
+    for row in range(model.classes * size // channels):
+        source, target = auto.anchor + row * channels, model.statistics + row * channels
         for c in range(channels):
             i, j = (c + channels - low) % channels, (c + channels - high) % channels
             if place >= 2 * channels:
                 i, j = (channels - i) % channels, (channels - j) % channels
-            model.statistics[first + c] = 0.5 * (source[i] + source[j])
+            target[c] = 0.5 * (source[i] + source[j])
 
 
 @inline

@@ -21,6 +21,7 @@ from myoloop.host._simulation.arm import Arm, seeded
 from myoloop.host._simulation.games import TASKS, Setting
 from myoloop.host._simulation.person import Habits, Person
 from myoloop.host._simulation.songs import Songs
+from myoloop.host._simulation.troubles import Allowed
 
 _MAX_SECONDS = 86_400
 # Each round of AWAC reads all the earlier ones, so its cost grows with their number.
@@ -52,12 +53,14 @@ def simulate(
     delay_ms: float = 300,
     slips: float = 0.1,
     on_second: Callable[[int, Adapter], object] | None = None,
+    distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,
     awac: AwacSettings | None = None,
     on_round: Callable[[Model], object] = lambda _: None,
     log_to: StrPath | None = None,
 ) -> Simulation:
     """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
 
+    The adapter is told `distort(context)`.
     `on_second(seconds_played, adapter)` is called after each whole second of play. After each song of
     the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
     """
@@ -93,7 +96,7 @@ def simulate(
             if log:
                 log.samples(samples)
             for decision in decoder.push(samples):
-                allowed, decided_by = game.allowed, decoder.model
+                allowed, decided_by = distort(game.allowed), decoder.model
                 adapter.observe(decision, allowed)
                 game.step(decision)
                 decisions += 1

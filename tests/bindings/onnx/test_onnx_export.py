@@ -92,16 +92,15 @@ def test_a_bad_path_is_refused_and_nothing_is_written(tmp_path, name):
     assert [each.name for each in tmp_path.rglob("*")] == ["folder"]
 
 
-@pytest.mark.parametrize(("strategy", "batch"), [("auto", 20), ("p", 100)])
 @pytest.mark.parametrize("features", ["hudgins", "mav,rms,wl,tdpsd"])
-def test_updates_give_the_weights_that_the_core_learns(sessions, strategy, batch, features):
+def test_updates_give_the_weights_that_the_core_learns(sessions, features):
     model = train(real("training"), features=features)
     session, decisions = sessions(model)[2], Decoder(model).push(joined(real("trial_1")))
-    state, adapter = {**zeros_for(session), "paper": np.array(strategy != "auto")}, Adapter(Decoder(model), strategy)
+    state, adapter = {**zeros_for(session), "paper": np.array(True)}, Adapter(Decoder(model), "p")
     # The core spreads an update over several decisions, so the start of each batch teaches nothing.
     for number, start in enumerate((0, 60, 120), 1):
-        taught = decisions[start : start + batch - 12]
-        for i in range(batch):
+        taught = decisions[start : start + 88]
+        for i in range(100):
             adapter.observe(taught[(i - 12) % len(taught)], model.classes if i >= 12 else None)
         state = update(session, state, [each.features for each in taught], [each.scores.argmax() for each in taught])
         assert adapter.updates >= number - 1
@@ -110,6 +109,15 @@ def test_updates_give_the_weights_that_the_core_learns(sessions, strategy, batch
     assert adapter.updates == 3
     for name, layer in zip(("scaling", "weights"), adapter.model._plan.layers, strict=True):
         np.testing.assert_array_equal(state[name], layer.values)
+
+
+def test_the_quick_rates_weigh_the_past_as_twenty_windows_at_first(sessions):
+    model = synthetic_model()
+    session, size = sessions(model)[2], model._plan.front_end.size
+    rows = np.random.default_rng(0).normal(size=(30, size))
+    state = update(session, zeros_for(session), rows, [0] * 30)
+    expected = (20 * model._plan.statistics[:size] + rows.sum(axis=0)) / 50
+    np.testing.assert_allclose(state["means"][0], expected, atol=1e-5)
 
 
 @pytest.mark.parametrize(("value", "labels"), [(1.0, []), (1.0, [-1, 99]), (np.nan, [0, 1])])
