@@ -93,7 +93,7 @@ def watch(auto: Auto, x: Floats) -> bool:
         change, oddness = min(MOST_CHANGE, abs(levels[c] - electrode.level)), _oddness(auto, x, label, c)
         electrode.level, electrode.liveliness = levels[c], follow(auto, electrode.liveliness, change, LIVELINESS_RATE)
         steady = electrode.liveliness < STEADY * liveliness
-        odd = electrode.failed or oddness > ODD * max(1.0, usual)
+        odd = electrode.failed != 0 or oddness > ODD * max(1.0, usual)
         wild = oddness > max(WILD, WILD_RATIO * usual) and auto.doubt <= FOUND  # Else the model may be at fault.
         _decide(auto, c, change < FROZEN * liveliness or (steady and odd) or wild)
         wary |= not electrode.failed and electrode.doubt_s > WARY_S
