@@ -22,6 +22,7 @@ from myoloop.host._link.frames import Frame
 from myoloop.host._link.link import Link
 from myoloop.host._link.reports import Status, read_id
 from myoloop.host._link.store import Store
+from myoloop.host._live.advice import Adviser
 from myoloop.host._live.listener import Listener, is_listening_address
 from myoloop.host._outputs.protocol import Notify
 
@@ -77,6 +78,7 @@ class Loop:
         self._listens = is_listening_address(source)
         self._listener: Listener | None = None
         self._adapter, self._labels = Adapter(Decoder(model), strategy, background=self._listens), Labels(model)
+        self._adviser = Adviser(self._adapter, self._advise)
         self._start = status = link.persist(link.status)
         self._session = link.opening
         self._live = status.model_bytes <= status.ram_model_bytes
@@ -164,7 +166,12 @@ class Loop:
             if callable(self._source):
                 self._context.stamp(self._source(decision))
             self._adapter.observe(decision, self._context.take(decision.end))
+            self._adviser.look()
             self._decisions += 1
+
+    def _advise(self, advice: str) -> None:
+        """The adapter holds only the host's decoder still. The device goes on deciding."""
+        self._notify(advice.replace("Holding still: the", "The"))
 
     def _push(self) -> None:
         model = self._adapter.model

@@ -12,6 +12,7 @@ from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.host._adaptation import Adapter
+from myoloop.host._live.advice import Adviser
 from myoloop.host._live.freshness import Freshness
 from myoloop.host._live.listener import Allowed
 from myoloop.host._live.saver import Saver
@@ -21,7 +22,7 @@ from myoloop.host._recordings.takes import Samples
 from myoloop.host._sources import Block, Source
 
 POLL_S = 0.02  # how soon `stop` is noticed
-NEWS_S = 0.25  # between looks at the source's notices, the log's health and the adapter's advice
+NEWS_S = 0.25  # between looks at the source's notices and the log's health
 
 
 class Loop:
@@ -54,7 +55,7 @@ class Loop:
         self._rate, self._step = model.rate, model.step_samples
         self._patience_s = patience_s(self._step / self._rate)
         self._clock, self._freshness = clock or time.monotonic, Freshness(self._rate, self._patience_s)
-        self._stop = Event()
+        self._adviser, self._stop = Adviser(self.adapter, notify), Event()
         self._saver: Saver | None = None
         self._origin = self._skipped = 0  # samples before the decoder's first, and those unused since its last
         self._flowing = self._resting = False
@@ -138,6 +139,7 @@ class Loop:
                 self.log.model(model, decision.end)
             if self._saver:
                 self._saver.offer(model)
+        self._adviser.look()
 
     def _stall(self) -> None:
         if self._flowing:

@@ -115,6 +115,15 @@ def test_a_stall_rests_and_no_window_holds_what_came_before_or_in_a_burst(tmp_pa
     assert sum(len(each.samples) + each.gap for each in entries if isinstance(each, SampleBlock)) == 1000 - unarrived
 
 
+def test_advice_is_given_once_and_then_withdrawn():
+    arm = SyntheticArm()
+    samples = np.concatenate([arm.perform(movement, 400) for movement in arm.classes * 6])
+    samples[1000:4000, 2] = 0
+    script = Script(Block(samples[at : at + 20], (at + 20) / 200) for at in range(0, len(samples), 20))
+    script.play(strategy="auto")
+    assert [notice[:16] for notice in script.told[:2]] == ["Electrode 3 of 8", "The earlier advi"]
+
+
 def test_blocks_that_waited_for_a_slow_loop_are_not_acted_on():
     script = Script(steady(0, 600))
 
