@@ -17,10 +17,11 @@ COLUMNS = ("3dc", "minimal", "shift")
 ROWS = [*(("classifier", name) for name in CLASSIFIERS), *(("preset", name) for name in PRESETS)]
 
 
-def main() -> None:
+def main(chosen: list[str]) -> None:
+    """`chosen` names the classifiers and presets to run. With none, all do."""
     people = {name: read_people(DATA, SPLITS[name]) for name in COLUMNS}
     print(f"| | {' | '.join(COLUMNS)} | CPU seconds to train on 3dc |\n| --- |{' --: |' * (len(COLUMNS) + 1)}")
-    for setting, choice in ROWS:
+    for setting, choice in (row for row in ROWS if not chosen or row[1] in chosen):
         train(people["minimal"][0].calibration, **{setting: choice})  # So that no import is timed.
         cells, seconds = [], {}
         for name, group in people.items():
@@ -33,4 +34,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -91,10 +91,15 @@ class Layer:
         return Layer(fmt.CONVOLUTION, rows * channels, filters * channels, values, activation, taps)
 
     @staticmethod
+    def segments(squared_lengths: NDArray[Any], onsets: NDArray[Any]) -> "Layer":
+        """Turns an LDA into the Spatial Classifier. Short of a segment's onset, a share of its length, is rest."""
+        return Layer(fmt.SEGMENTS, len(onsets), len(onsets), np.stack([squared_lengths, onsets]).astype(np.float32))
+
+    @staticmethod
     def shape(kind: int, inputs: int, outputs: int, taps: int, channels: int) -> tuple[int, int]:
         if kind == fmt.CONVOLUTION:
             return inputs // channels * taps + 1, outputs // channels
-        return (2, inputs) if kind == fmt.STANDARDISE else (inputs + 1, outputs)
+        return (2, inputs) if kind in (fmt.STANDARDISE, fmt.SEGMENTS) else (inputs + 1, outputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +123,11 @@ class Blueprint:
     def simultaneous(self) -> bool:
         """Whether it can command several movements at once."""
         return self.output == fmt.SIGMOID and not self.one_at_a_time
+
+    @property
+    def spatial(self) -> bool:
+        """Whether it decides by the nearest segment, along which the position gives the speed."""
+        return self.layers[-1].kind == fmt.SEGMENTS
 
     @property
     def combinations(self) -> dict[str, int | None]:

@@ -4,7 +4,7 @@ STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
 ENGINES = ("numba", "onnx", "cortex-m4")
 C_TARGETS = ("cortex-m4", "aarch64", "native")
 NETWORKS = ("mlp", "cnn")
-CLASSIFIERS = ("lda", *NETWORKS)
+CLASSIFIERS = ("lda", "spatial", "svm", *NETWORKS)
 
 # In the order of the core's numbers for them.
 KINDS = ("mav", "wl", "zc", "ssc", "rms", "wamp", "var", "ar", "mnf", "mdf", "tdpsd")

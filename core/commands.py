@@ -3,8 +3,9 @@
 from myoloop.core import format as fmt
 from myoloop.core.dialect import Floats, Ints, inline, kernel
 from myoloop.core.elementary import argmax, clear
-from myoloop.core.format import Header, Movement, feature_total
-from myoloop.core.state import NO_FAULT, Decision, State, scores_of
+from myoloop.core.format import Header, feature_total
+from myoloop.core.segments import is_spatial, last_layer
+from myoloop.core.state import NO_FAULT, Decision, State, positions_of, scores_of
 
 
 @inline
@@ -53,13 +54,16 @@ def _vote(state: State, model: Header, ballot: int) -> int:
 
 
 @inline
-def _speed(movement: Movement, effort: float) -> float:
-    """Linear between the class's two efforts (Campbell et al. 2024, after Scheme et al. 2014)."""
-    if effort >= movement.effort_high:
+def _speed(state: State, model: Header, label: int, level: float) -> float:
+    """Linear between the class's two efforts (Campbell et al. 2024, after Scheme et al. 2014), or along its segment."""
+    low, high = model.movements[label].effort_low, model.movements[label].effort_high
+    if is_spatial(model):
+        level, low, high = positions_of(state)[label], last_layer(model).values[model.classes + label], 1.0
+    if level >= high:
         return 1.0
-    if effort <= movement.effort_low:
+    if level <= low:
         return 0.0
-    return (effort - movement.effort_low) / (movement.effort_high - movement.effort_low)
+    return (level - low) / (high - low)
 
 
 @kernel
@@ -86,7 +90,7 @@ def command(state: State, model: Header, decision: Decision) -> None:
             if active >> k & 1 and (label == model.rest or scores[k] > scores[label]):
                 label = k
     decision.label, decision.active = label, active
-    decision.speed = 0.0 if label == model.rest else _speed(model.movements[label], decision.effort)
+    decision.speed = 0.0 if label == model.rest else _speed(state, model, label, decision.effort)
 
 
 @kernel

@@ -26,7 +26,7 @@ MAX_VOTES = 255
 MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(11)
 TDPSD_ROWS = 6
 # Layer.kind and Layer.activation.
-STANDARDISE, DENSE, CONVOLUTION = range(3)
+STANDARDISE, DENSE, CONVOLUTION, SEGMENTS = range(4)
 LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)
 # Header.output.
 SOFTMAX, SIGMOID = range(2)
@@ -120,8 +120,8 @@ def triangle(rows: int) -> int:
 
 @inline
 def value_count(layer: Layer, channels: int) -> int:
-    """How many floats a layer owns: (centre, scale), or a row of weights for each term and then the biases."""
-    if layer.kind == STANDARDISE:
+    """How many floats a layer owns: two for each input, or a row of weights for each term and then the biases."""
+    if (layer.kind == STANDARDISE) | (layer.kind == SEGMENTS):
         return 2 * layer.inputs
     if layer.kind == CONVOLUTION:
         return (layer.inputs // channels * layer.taps + 1) * (layer.outputs // channels)

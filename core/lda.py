@@ -6,6 +6,7 @@ Covariances are lower triangles, row by row.
 from myoloop.core.dialect import Floats, inline, kernel, sqrt
 from myoloop.core.elementary import TINY, copy
 from myoloop.core.format import Header, feature_total, triangle
+from myoloop.core.segments import is_spatial, measure_segments
 
 # A feature is left out if less than this share of its variance is its own, or if it barely varies at all.
 MIN_OWN_VARIANCE = 1e-5
@@ -110,6 +111,8 @@ def install(model: Header, centre: Floats, weights: Floats) -> None:
     for i in range(size):
         first[i], first[size + i] = centre[i], 1.0
     copy(weights, model.layers[1].values, (size + 1) * model.classes)
+    if is_spatial(model):
+        measure_segments(model)
 
 
 @kernel

@@ -19,7 +19,8 @@ from myoloop.core.dialect import (
 )
 from myoloop.core.elementary import all_finite, argmax, exp
 from myoloop.core.format import Header, Layer
-from myoloop.core.state import State
+from myoloop.core.segments import has_segments, is_spatial, nearest_segment
+from myoloop.core.state import State, positions_of
 
 LEAK = 0.01
 
@@ -131,9 +132,9 @@ def softmax(x: Floats, y: Floats, count: int) -> None:
 def can_classify(model: Header) -> bool:
     """Whether the program was linked with every kernel that the model's layers need."""
     for i in range(model.layer_count):
-        if model.layers[i].kind == fmt.CONVOLUTION:
-            return _has_convolution()
-    return True
+        if model.layers[i].kind == fmt.CONVOLUTION and not _has_convolution():
+            return False
+    return has_segments() or not is_spatial(model)
 
 
 @kernel
@@ -146,8 +147,12 @@ def classify(state: State, model: Header, features: Floats, scores: Floats) -> b
             _standardise(layer, x, y)
         elif layer.kind == fmt.DENSE:
             dense(layer, x, y, state.nonzero)
-        else:
+        elif layer.kind == fmt.CONVOLUTION:
             convolve(layer, model.channels, x, y, Floats(state.nonzero))
+        elif all_finite(x, model.classes):
+            nearest_segment(layer, model.rest, x, y, positions_of(state))
+        else:
+            return False
         if layer.activation != fmt.LINEAR:
             activate(layer.activation, y, y, layer.outputs)
         x, y, spare = y, spare, y

@@ -78,6 +78,12 @@ def features_of(decision: Decision) -> Floats:
     return scores_of(decision) + decision.classes
 
 
+@inline
+def positions_of(state: State) -> Floats:
+    """Where the Spatial Classifier leaves each class's position along its segment. No later layer needs the room."""
+    return Floats(state.nonzero)
+
+
 @kernel
 def kinds_in(model: Header) -> int:
     """A bit for each kind of feature that the model uses."""

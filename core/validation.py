@@ -6,6 +6,7 @@ from myoloop.core.checksum import crc32
 from myoloop.core.dialect import Address, Bytes, Floats, distance, inline, is_null, kernel, low_bits
 from myoloop.core.elementary import TINY, all_finite
 from myoloop.core.format import Biquad, Feature, Header, Layer, Movement, triangle, value_count
+from myoloop.core.segments import is_spatial
 
 
 @inline
@@ -130,17 +131,17 @@ def _layer_holds(layer: Layer, inputs: int, channels: int) -> bool:
         )
     if layer.taps != 0:
         return False
-    if layer.kind == fmt.STANDARDISE:
+    if (layer.kind == fmt.STANDARDISE) | (layer.kind == fmt.SEGMENTS):
         return layer.outputs == inputs and layer.activation == fmt.LINEAR
     return layer.kind == fmt.DENSE
 
 
 @kernel
 def _statistics_hold(model: Header, features: int) -> bool:
-    """Statistics belong to an LDA: a standardising layer, then a linear one, then a softmax."""
+    """Statistics belong to an LDA: a standardising layer, then a linear one, any segments, and a softmax."""
     return (
         model.statistic_count == model.classes * features + triangle(features)
-        and model.layer_count == 2
+        and model.layer_count == 2 + int(is_spatial(model))
         and model.layers[0].kind == fmt.STANDARDISE
         and model.layers[1].kind == fmt.DENSE
         and model.output == fmt.SOFTMAX
@@ -166,6 +167,8 @@ def check_contents(model: Header) -> int:
     for i in range(model.layer_count):
         layer = model.layers[i]
         if not _layer_holds(layer, width, model.channels):
+            return status.BAD_LAYERS
+        if layer.kind == fmt.SEGMENTS and (i != model.layer_count - 1 or model.rest < 0 or model.output != fmt.SOFTMAX):
             return status.BAD_LAYERS
         count = value_count(layer, model.channels)
         used = _claim(model, used, layer.values, count, 4)

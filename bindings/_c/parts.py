@@ -12,7 +12,7 @@ _FOR_KIND = {
     fmt.MDF: "spectrum",
     fmt.TDPSD: "tdpsd",
 }
-PARTS = ("filters", *dict.fromkeys(_FOR_KIND.values()), "convolution")
+PARTS = ("filters", *dict.fromkeys(_FOR_KIND.values()), "convolution", "segments")
 
 
 def parts_of(model: Model) -> tuple[str, ...]:
@@ -22,4 +22,6 @@ def parts_of(model: Model) -> tuple[str, ...]:
         needed.add("filters")
     if any(layer.kind == fmt.CONVOLUTION for layer in model._plan.layers):
         needed.add("convolution")
+    if model._plan.spatial:
+        needed.add("segments")
     return tuple(part for part in PARTS if part in needed)

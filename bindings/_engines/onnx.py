@@ -37,7 +37,8 @@ def _lda_graph(model: Model) -> object:
     if not plan.statistics.size:
         return None
     efforts = [(each.effort_low, each.effort_high) for each in plan.movements]
-    return plan.front_end, _ballot(model), efforts, plan.reject_below, plan.smoothing, plan.layers[1].activation
+    activations = [layer.activation for layer in plan.layers]
+    return plan.front_end, _ballot(model), efforts, plan.reject_below, plan.smoothing, activations
 
 
 class OnnxEngine:
@@ -76,7 +77,7 @@ class OnnxEngine:
         old = self._model
         if _lda_graph(model) is not None and _lda_graph(model) == _lda_graph(old):
             # Adaptation comes this way every few seconds, and needs no new session.
-            self._state.update(zip(LDA_STATE, (layer.values for layer in model._plan.layers), strict=True))
+            self._state.update(zip(LDA_STATE, (layer.values for layer in model._plan.layers), strict=False))
             self._state["adapted"], self._model = np.ones((), np.bool_), model
             return False
         restarts = _signal_path(model) != _signal_path(old)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from myoloop._blueprint import Blueprint
+from myoloop._onnx.elementary import ramp
 from myoloop._onnx.graph import BOOL, FLOAT, INT, Tensor, join, where
 from myoloop.core import format as fmt
 
@@ -44,14 +45,14 @@ def _vote(ballot: Tensor, votes: int, sound: Tensor) -> Tensor:
     return ballots.take(agree.count(1).reshape(-1).argmax())
 
 
-def _speed(label: Tensor, effort: Tensor, plan: Blueprint) -> Tensor:
+def _speed(label: Tensor, effort: Tensor, speeds: Tensor | None, plan: Blueprint) -> Tensor:
+    if speeds is not None:
+        return speeds.take(0).take(label)
     efforts = label.graph.tensor([(each.effort_low, each.effort_high) for each in plan.movements]).take(label)
-    low, high = efforts.take(0), efforts.take(1)
-    speed = where(effort >= high, 1.0, where(effort <= low, 0.0, (effort - low) / (high - low)))
-    return where(label.equals(plan.rest), 0.0, speed)
+    return ramp(effort, efforts.take(0), efforts.take(1))
 
 
-def command(scores: Tensor, effort: Tensor, sound: Tensor, plan: Blueprint) -> dict[str, Tensor]:
+def command(scores: Tensor, effort: Tensor, speeds: Tensor | None, sound: Tensor, plan: Blueprint) -> dict[str, Tensor]:
     """The scalars of a decision, by name. Unless `sound`, it is rest at once."""
     scores = _smooth(scores, plan, sound)
     if plan.output == fmt.SOFTMAX:
@@ -74,6 +75,6 @@ def command(scores: Tensor, effort: Tensor, sound: Tensor, plan: Blueprint) -> d
         "active": active,
         "rejected": rejected & sound,
         "confidence": where(sound, confidence, 0.0),
-        "speed": _speed(label, effort, plan),
+        "speed": where(label.equals(plan.rest), 0.0, _speed(label, effort, speeds, plan)),
         "effort": where(sound, effort, 0.0),
     }

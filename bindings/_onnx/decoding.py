@@ -20,7 +20,7 @@ def window_graph(model: Model) -> bytes:
     plan, front, graph = model._plan, model._plan.front_end, Graph("window")
     windows = graph.input("window", ("batch", front.window, front.channels))
     x = windows.apply("Transpose", perm=[1, 0, 2]).reshape(front.window, -1)
-    scores, finite = classify(extract(x, front), plan)
+    scores, finite, _ = classify(extract(x, front), plan)
     sound = finite & (magnitudes(x, front) < MAX_MAGNITUDE)
     graph.output("scores", _or_rest(sound, scores, plan), ("batch", len(plan.movements)))
     return graph.serialise(model)
@@ -52,14 +52,14 @@ def stream_graph(model: Model) -> bytes:
     values: list[Tensor] = []
     if plan.statistics.size:
         adapted, values = lda_state(graph, plan)
-        for name, value in zip(("adapted", *LDA_STATE), (adapted, *values), strict=True):
+        for name, value in zip(("adapted", *LDA_STATE), (adapted, *values), strict=False):
             graph.carry(name, value)
     features = extract(window, front)
-    scores, finite = classify(features, plan, values)
+    scores, finite, speeds = classify(features, plan, values)
     sound = ready & clean & finite.reshape()
     scores = _or_rest(sound, scores.take(0), plan)
     effort = magnitudes(window, front).reshape() / (front.window * front.channels)
-    decision = {"ready": ready, "fault": ready & ~sound, **command(scores, effort, sound, plan)}
+    decision = {"ready": ready, "fault": ready & ~sound, **command(scores, effort, speeds, sound, plan)}
     for name, value in decision.items():
         graph.output(name, value)
     graph.output("scores", scores, (len(plan.movements),))

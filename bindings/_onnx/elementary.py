@@ -15,6 +15,11 @@ def at_least(floor: float, x: Tensor) -> Tensor:
     return where(x > floor, x, floor)
 
 
+def ramp(x: Tensor, low: Tensor, high: Tensor) -> Tensor:
+    """0 up to `low`, 1 from `high`, and linear between."""
+    return where(x >= high, 1.0, where(x <= low, 0.0, (x - low) / (high - low)))
+
+
 def _power_of_two(biased: Tensor) -> Tensor:
     """The index is clipped because bad samples pass through here before they are masked."""
     table = biased.graph.tensor(2.0 ** np.arange(-_BIAS, _BIAS + 1))

@@ -1,20 +1,22 @@
 """The classifier: a chain of layers over (windows, values). A new kind of layer is one more entry in `_LAYERS`."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from myoloop._blueprint import Blueprint, Layer
-from myoloop._onnx.elementary import exp
+from myoloop._onnx.elementary import at_least, exp, ramp
 from myoloop._onnx.graph import BOOL, INT, Graph, Tensor, where
 from myoloop.core import format as fmt
+from myoloop.core.elementary import TINY
 from myoloop.core.network import LEAK
 
 # A network with more values than this uses MatMul, which is far faster but adds in an order of its own.
 # A linear classifier never does: its large weights can cancel, and then the order shows in the scores.
 MOST_VALUES_IN_ORDER = 8192
-# The state that holds an LDA's two layers.
-LDA_STATE = ("scaling", "weights")
+# The state that holds an LDA's two layers, and the Spatial Classifier's third.
+LDA_STATE = ("scaling", "weights", "segments")
 
 
 def _standardise(x: Tensor, _: Layer, values: Tensor, in_order: bool) -> Tensor:
@@ -56,17 +58,41 @@ def _softmax(x: Tensor) -> Tensor:
     return powers / powers.sum_in_order(1)
 
 
-def classify(x: Tensor, plan: Blueprint, values: Sequence[Tensor] = ()) -> tuple[Tensor, Tensor]:
-    """The scores, and (windows, 1) whether the network stayed finite. `values` stand in for the layers' own."""
-    linear = sum(layer.kind != fmt.STANDARDISE for layer in plan.layers) == 1
+def _nearest_segment(x: Tensor, values: Tensor, plan: Blueprint) -> tuple[Tensor, Tensor]:
+    """The logits and each class's speed, as in core/segments.py."""
+    squares, onsets, classes = values.take(0), values.take(1), np.arange(len(plan.movements))
+    along = (x - x.take([plan.rest], 1)) + 0.5 * squares
+    positions = at_least(0.0, along / at_least(TINY, squares))
+    positions = where(positions < 1.0, positions, 1.0)
+    logits = positions * (along - 0.5 * positions * squares)
+    is_rest = x.graph.tensor(classes == plan.rest, BOOL)
+    nearest = where(is_rest, -np.inf, logits).apply("ArgMax", kind=INT, axis=1)
+    rivals = logits + (onsets - positions) * at_least(1.0, squares)
+    resting = x.graph.node("GatherElements", rivals, nearest, axis=1)
+    return where(is_rest, resting, logits), ramp(positions, onsets, x.graph.tensor(1.0))
+
+
+class Classified(NamedTuple):
+    scores: Tensor
+    finite: Tensor  # (windows, 1): whether the network stayed finite.
+    speeds: Tensor | None  # For each class, if the classifier gives them.
+
+
+def classify(x: Tensor, plan: Blueprint, values: Sequence[Tensor] = ()) -> Classified:
+    """`values` stand in for the layers' own."""
+    linear = sum(layer.kind in (fmt.DENSE, fmt.CONVOLUTION) for layer in plan.layers) == 1
     in_order = linear or sum(layer.values.size for layer in plan.layers) <= MOST_VALUES_IN_ORDER
     for layer, own in zip(plan.layers, values or [x.graph.tensor(each.values) for each in plan.layers], strict=True):
+        if layer.kind == fmt.SEGMENTS:  # Always the last.
+            logits, speeds = _nearest_segment(x, own, plan)
+            return Classified(_softmax(logits), x.all_finite(1) & logits.all_finite(1), speeds)
         x = _ACTIVATIONS[layer.activation](_LAYERS[layer.kind](x, layer, own, in_order))
-    return _softmax(x) if plan.output == fmt.SOFTMAX else _ACTIVATIONS[fmt.LOGISTIC](x), x.all_finite(1)
+    scores = _softmax(x) if plan.output == fmt.SOFTMAX else _ACTIVATIONS[fmt.LOGISTIC](x)
+    return Classified(scores, x.all_finite(1), None)
 
 
 def lda_state(graph: Graph, plan: Blueprint) -> tuple[Tensor, list[Tensor]]:
     """Whether an LDA has adapted, and the values of its layers: from the state if so, else as trained."""
     adapted = graph.state("adapted", (), BOOL)
-    layers = zip(LDA_STATE, plan.layers, strict=True)
+    layers = zip(LDA_STATE, plan.layers, strict=False)
     return adapted, [where(adapted, graph.state(name, each.values.shape), each.values) for name, each in layers]

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from myoloop._blueprint import Blueprint
 from myoloop._model import Model
+from myoloop._onnx.elementary import at_least
 from myoloop._onnx.graph import BOOL, FLOAT, INT, Graph, Tensor, join, where
 from myoloop._onnx.network import LDA_STATE, lda_state
 from myoloop.core.elementary import TINY
@@ -58,6 +60,13 @@ def _solve(means: Tensor, pooled: Tensor, shrinkage: Tensor, classes: int, size:
     return [join([centre, graph.tensor(np.ones((1, size)))]), join([weights.take(back), bias])]
 
 
+def _segments(means: Tensor, weights: Tensor, plan: Blueprint) -> Tensor:
+    """The values of the Spatial Classifier's last layer, as `measure_segments` in core/segments.py sets them."""
+    slopes = weights[:-1].apply("Transpose")
+    squares = ((slopes - slopes.take(plan.rest)) * (means - means.take(plan.rest))).sum_in_order(1)
+    return join([at_least(0.0, squares).reshape(1, -1), means.graph.tensor(plan.layers[-1].values[1:])])
+
+
 def update_graph(model: Model) -> bytes:
     plan, graph = model._plan, Graph("update")
     classes, size = len(plan.movements), plan.front_end.size
@@ -86,6 +95,8 @@ def update_graph(model: Model) -> bytes:
 
     pooled = (covariances * (1.0 / classes)).sum_in_order().take(0)
     new = _solve(means, pooled, where(paper, plan.shrinkage, max(plan.shrinkage, QUICK_SHRINKAGE)), classes, size)
+    if plan.spatial:
+        new.append(_segments(means, new[1], plan))
     learned = (counts.sum_in_order() > 0.0).reshape()
     for name, value in {
         "adapted": adapted | learned,
@@ -94,6 +105,6 @@ def update_graph(model: Model) -> bytes:
         "windows": past,
     }.items():
         graph.carry(name, value)
-    for name, after, before in zip(LDA_STATE, new, old, strict=True):
+    for name, after, before in zip(LDA_STATE, new, old, strict=False):
         graph.carry(name, where(learned & new[1].all_finite(0, 1), after, before))
     return graph.serialise(model)

@@ -8,9 +8,8 @@ from sklearn.neighbors import kneighbors_graph
 
 from myoloop._blueprint import Floats
 from myoloop._model import Model
-from myoloop.host._adaptation.experience import Experience, Window
-from myoloop.host._adaptation.student import Student, standardised
-from myoloop.host._networks.runtime import seeded
+from myoloop.core import format as fmt
+from myoloop.host._adaptation.experience import Experience, Window, student_for
 
 # From the authors' code.
 ALPHA, NEIGHBOURS = 0.2, 50
@@ -20,6 +19,12 @@ LEARNING_RATE, BATCH = 1e-3, 64
 # The paper keeps every window of a five-minute trial. This is two minutes of context at its step of 50 ms.
 MAX_WINDOWS = 2400
 _SPREADING_STEPS = 10  # The error falls by ALPHA in each.
+
+
+def standardised(model: Model, features: Floats) -> Floats:
+    """Features on the common scale on which the network sees them."""
+    first = model._plan.layers[0]
+    return (features - first.values[0]) * first.values[1] if first.kind == fmt.STANDARDISE else features
 
 
 def spread_labels(points: Floats, labels: Floats) -> Floats:
@@ -48,7 +53,7 @@ class PublishedTrainer:
     """An epoch over the accumulated windows at each call, once they fill a batch."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._student = model, Student(model, LEARNING_RATE)
+        self._model, self._student = model, student_for(model, LEARNING_RATE)
         self._windows: deque[Window] = deque(maxlen=MAX_WINDOWS)
         self._rng = np.random.default_rng(0)
 
@@ -59,12 +64,12 @@ class PublishedTrainer:
         seen = Experience(self._windows, len(self._model.classes))
         targets = spread_labels(standardised(self._model, seen.features), pseudo_labels(seen)) @ seen.targets
         batches = np.array_split(self._rng.permutation(len(targets)), len(targets) // BATCH)
-        with seeded(0):
+        with self._student.repeatable():
             self._student.fit((seen.features[rows], targets[rows]) for rows in batches)
             sound = np.isfinite(self._student.logits(seen.features[-BATCH:])).all()
         model = self._student.model_like(self._model) if sound else None
         if model is None:  # The windows go too, since they may be the cause.
-            self._student = Student(self._model, LEARNING_RATE)
+            self._student = student_for(self._model, LEARNING_RATE)
             self._windows.clear()
         else:
             self._model = model

@@ -4,6 +4,7 @@ A movement is a bit mask over the model's classes, so a simultaneous one has sev
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -27,6 +28,32 @@ class Window(NamedTuple):
 class Trainer(Protocol):
     def learn(self, windows: Sequence[Window]) -> Model | None:
         """Take the windows since the last call. Returns a new model to swap in, if there is one."""
+
+
+class Trainable(Protocol):
+    """A copy of a classifier that a trainer can teach."""
+
+    def repeatable(self) -> AbstractContextManager[None]:
+        """A block within which the same lessons give the same result."""
+
+    def logits(self, features: Floats) -> Floats: ...
+
+    def fit(self, batches: Iterable[tuple[Floats, Floats]]) -> None:
+        """Learn from batches of features and soft targets."""
+
+    def model_like(self, model: Model) -> Model | None:
+        """`model` with what has been learned, or None if training has diverged."""
+
+
+def student_for(model: Model, learning_rate: float) -> Trainable:
+    """The imports are here because only a network needs torch."""
+    if model.classifier == "svm":
+        from myoloop.host._adaptation.refitting import Refitter
+
+        return Refitter(model)
+    from myoloop.host._adaptation.student import Student
+
+    return Student(model, learning_rate)
 
 
 def mask_of(flags: NDArray[np.generic]) -> int:

@@ -58,7 +58,7 @@ def _network_learner(decoder: Decoder, method: Method) -> Learner:
 
 
 # For classifiers that hold no class statistics.
-_BY_CLASSIFIER: dict[str, Callable[[Decoder, Method], Learner]] = dict.fromkeys(NETWORKS, _network_learner)
+_BY_CLASSIFIER: dict[str, Callable[[Decoder, Method], Learner]] = dict.fromkeys(("svm", *NETWORKS), _network_learner)
 
 
 def learner_for(decoder: Decoder, method: Method) -> Learner:

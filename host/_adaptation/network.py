@@ -1,4 +1,4 @@
-"""Adapting a network: choose the windows that a strategy learns from, and hand them to a trainer every 2 s."""
+"""Adapting a network or an SVM ensemble: choose the windows to learn from, and hand them to a trainer every 2 s."""
 
 import importlib
 from collections import deque
@@ -7,6 +7,7 @@ import numpy as np
 
 from myoloop._decision import Decision
 from myoloop._model import Model
+from myoloop._names import NETWORKS
 from myoloop.core import format as fmt
 from myoloop.host._adaptation.background import Background
 from myoloop.host._adaptation.experience import Window, mask_of
@@ -21,8 +22,10 @@ _MAX_WAITING = 2400
 
 class NetworkLearner:
     def __init__(self, model: Model, strategy: str, confidence: float, background: bool) -> None:
-        importlib.import_module("myoloop.host._networks.runtime")  # Without torch, this names the extra.
-        if strategy == "auto":
+        is_network = model.classifier in NETWORKS
+        if is_network:
+            importlib.import_module("myoloop.host._networks.runtime")  # Without torch, this names the extra.
+        if strategy == "auto" or not is_network:
             Memory.of(model)
         self._strategy, self._confidence = strategy, np.float32(confidence)
         self._sigmoid, self._rest = model._plan.output == fmt.SIGMOID, model._plan.rest

@@ -7,12 +7,10 @@ import numpy as np
 
 from myoloop._blueprint import Floats
 from myoloop._model import Model
-from myoloop.host._adaptation.experience import Experience, Indices, Window, mask_of
+from myoloop.host._adaptation.experience import Experience, Indices, Trainable, Window, mask_of, student_for
 from myoloop.host._adaptation.labelling import UNLABELLED, label
 from myoloop.host._adaptation.memory import Memory
-from myoloop.host._adaptation.student import Student
 from myoloop.host._adaptation.turning import Templates, can_turn, find_turn, turn_model
-from myoloop.host._networks.runtime import seeded
 
 MAX_WINDOWS, TURN_WINDOWS, FEWEST_WINDOWS = 600, 100, 60
 LEARNING_RATE, STEPS, BATCH = 2e-4, 8, 96
@@ -29,7 +27,7 @@ class GuardedTrainer:
         self._adopt(model)
 
     def _adopt(self, model: Model) -> None:
-        self._model, self._memory, self._student = model, Memory.of(model), Student(model, LEARNING_RATE)
+        self._model, self._memory, self._student = model, Memory.of(model), student_for(model, LEARNING_RATE)
 
     def learn(self, windows: Sequence[Window]) -> Model | None:
         self._windows.extend(windows)
@@ -40,7 +38,7 @@ class GuardedTrainer:
         remembered = np.array([seen.column[mask] for mask in masks])
         rest = seen.column[1 << model._plan.rest] if model.rest in model.classes else UNLABELLED
         templates = Templates(self._memory.features, remembered, len(seen.column))
-        with seeded(0):
+        with self._student.repeatable():
             better = self._turn(seen, templates, rest) or self._train(seen, templates, remembered, rest)
         self._adopt(better or model)
         return better
@@ -52,7 +50,7 @@ class GuardedTrainer:
         candidate = turn_model(model, electrodes)
         before, after = (
             allowed[np.arange(len(allowed)), _decide(each, features, seen)].mean()
-            for each in (self._student, Student(candidate, LEARNING_RATE))
+            for each in (self._student, student_for(candidate, LEARNING_RATE))
         )
         if after < before:
             return None
@@ -132,6 +130,6 @@ class GuardedTrainer:
         return Memory(self._memory.targets, features)
 
 
-def _decide(student: Student, features: Floats, seen: Experience) -> Indices:
+def _decide(student: Trainable, features: Floats, seen: Experience) -> Indices:
     """The likeliest movement. With sigmoids too, its log-odds are the sum of its classes' logits."""
     return np.asarray((student.logits(features) @ seen.targets.T).argmax(axis=1))

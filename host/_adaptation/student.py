@@ -1,6 +1,7 @@
 """The trainable copy of a network that is being adapted."""
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.host._networks.modules import to_module, with_weights
-from myoloop.host._networks.runtime import torch
+from myoloop.host._networks.runtime import seeded, torch
 
 
 class Student:
@@ -17,6 +18,9 @@ class Student:
         self._module = to_module(model)
         self._optimiser = torch.optim.AdamW(self._module.parameters(), lr=learning_rate, fused=True)
         self._softmax = model._plan.output == fmt.SOFTMAX
+
+    def repeatable(self) -> AbstractContextManager[None]:
+        return seeded(0)
 
     def logits(self, features: Floats) -> Floats:
         with torch.no_grad():
@@ -41,9 +45,3 @@ class Student:
             return with_weights(model, self._module)
         except MyoloopError:
             return None
-
-
-def standardised(model: Model, features: Floats) -> Floats:
-    """Features on the common scale on which the network sees them."""
-    first = model._plan.layers[0]
-    return (features - first.values[0]) * first.values[1] if first.kind == fmt.STANDARDISE else features

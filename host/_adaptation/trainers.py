@@ -9,7 +9,7 @@ from myoloop.host._adaptation.experience import Trainer
 
 
 def trainer_for(model: Model, strategy: str) -> Trainer:
-    """The imports are here because they load torch."""
+    """The imports are here because they are slow."""
     if strategy == "auto":
         from myoloop.host._adaptation.rehearsal import GuardedTrainer
 

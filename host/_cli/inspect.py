@@ -48,13 +48,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
     from myoloop._names import NETWORKS
-    from myoloop.core.format import NONE, STANDARDISE
+    from myoloop.core.format import CONVOLUTION, DENSE, NONE
 
     model = Model.load(args.model)
     plan, front_end = model._plan, model._plan.front_end
-    widths = [front_end.size, *(layer.outputs for layer in plan.layers if layer.kind != STANDARDISE)]
+    weighted = [layer for layer in plan.layers if layer.kind in (DENSE, CONVOLUTION)]
+    widths = [front_end.size, *(layer.outputs for layer in weighted)]
     thresholds = {"zc": front_end.zc_threshold, "ssc": front_end.ssc_threshold, "wamp": front_end.wamp_threshold}
-    parameters = sum(layer.values.size for layer in plan.layers if layer.kind != STANDARDISE)
+    parameters = sum(layer.values.size for layer in weighted)
     file_bytes = len(model.to_bytes())
     costs = device_costs(model)
     if args.json:
@@ -68,6 +69,8 @@ def execute(args: argparse.Namespace) -> None:
             "opposites": [None if each.opposite == NONE else model.classes[each.opposite] for each in plan.movements],
             "preset": plan.notes.get("preset"),
             "shrinkage": plan.shrinkage,
+            "smoothing": plan.smoothing,
+            "segments": [{"length": length, "onset": onset} for length, onset in segments_of(model)] or None,
             "class_windows": [movement.windows for movement in plan.movements],
             "speed_efforts": [(movement.effort_low, movement.effort_high) for movement in plan.movements],
             "file_bytes": file_bytes,
@@ -81,6 +84,8 @@ def execute(args: argparse.Namespace) -> None:
 
     if model.classifier in NETWORKS:
         classifier = [("classifier", f"{model.classifier}, {parameters:,} parameters"), *network_rows(model)]
+    elif model.classifier == "svm":
+        classifier = [("classifier", f"svm, {widths[1]:,} one-against-one SVMs and a logistic layer")]
     else:
         shape = " x ".join(map(str, widths))
         classifier = [("classifier", f"{model.classifier}, {shape}"), ("shrinkage", f"{plan.shrinkage:.3g}")]
@@ -95,6 +100,11 @@ def execute(args: argparse.Namespace) -> None:
             ("features", ", ".join(model.features)),
             ("thresholds", ", ".join(f"{name} {level:g}" for name, level in thresholds.items())),
             *classifier,
+            *(
+                [("smoothing", f"each step keeps {plan.smoothing:.3g} of the averaged scores")]
+                if plan.smoothing
+                else []
+            ),
             ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
             ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
             ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
@@ -103,20 +113,22 @@ def execute(args: argparse.Namespace) -> None:
         ]
     )
     say()
+    speeds = segments_of(model) or [(each.effort_low, each.effort_high) for each in plan.movements]
     rows = [
-        (
-            each.name,
-            "-" if number is None else number,
-            f"{each.windows:.0f}",
-            f"{each.effort_low:.3g}",
-            f"{each.effort_high:.3g}",
-        )
-        for each, number in zip(plan.movements, model.class_numbers, strict=True)
+        (each.name, "-" if number is None else number, f"{each.windows:.0f}", *(f"{value:.3g}" for value in pair))
+        for each, number, pair in zip(plan.movements, model.class_numbers, speeds, strict=True)
     ]
-    say_table(rows, ("class", "number", "windows", "effort at speed 0", "effort at speed 1"))
+    titles = ("segment length", "position at speed 0") if plan.spatial else ("effort at speed 0", "effort at speed 1")
+    say_table(rows, ("class", "number", "windows", *titles))
     if costs:
         say()
         say_costs(costs)
+
+
+def segments_of(model: Model) -> list[tuple[float, float]]:
+    """The Spatial Classifier's length, in standard deviations, and onset for each class. Other models have none."""
+    values = model._plan.layers[-1].values.T.tolist() if model._plan.spatial else []
+    return [(max(square, 0) ** 0.5, onset) for square, onset in values]
 
 
 def describe_layers(model: Model) -> list[str]:
@@ -128,6 +140,7 @@ def describe_layers(model: Model) -> list[str]:
             fmt.STANDARDISE: f"standardise {layer.inputs} features",
             fmt.DENSE: f"dense, {layer.outputs} outputs",
             fmt.CONVOLUTION: f"convolution, {layer.outputs // model.channels} filters across {layer.taps} channels",
+            fmt.SEGMENTS: f"nearest of {layer.outputs - 1} segments from rest",
         }[layer.kind]
         + activations[layer.activation]
         for layer in model._plan.layers

@@ -59,13 +59,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--features",
         metavar="SET|A,B",
-        help=f"a set ({', '.join(FEATURE_SETS)}) or a list from {', '.join(FEATURES)} (default: auto)",
+        help=f"a set ({', '.join(FEATURE_SETS)}) or a list from {', '.join(FEATURES)} (default: auto; "
+        "svm: log_rms,mdf)",
     )
     add("--threshold", type=float, metavar="X", help="the dead band of zc, ssc and wamp, in signal units")
     add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
     add("--opposites", metavar="A:B,C:D", help="movements never to command together, or none (default: by name)")
     add("--votes", type=int, metavar="N", help="decide by the majority of the last N windows (default: 1)")
-    add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0)")
+    add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0; svm: 0.5)")
 
 
 def execute(args: argparse.Namespace) -> None:

@@ -201,7 +201,7 @@ class Loop:
 
 def check_can_adapt_alone(model: Model, status: Status) -> None:
     if model._learner_bytes < 0:
-        fault = "holds no class statistics. Only an LDA adapts on a device"
+        fault = "holds no class statistics. Only an LDA or a Spatial Classifier adapts on a device"
     elif model._learner_bytes > status.adapter_bytes:
         fault = f"needs {model._learner_bytes:,} bytes to adapt, but the device has {status.adapter_bytes:,}"
     elif status.model_bytes > status.ram_model_bytes:

@@ -31,7 +31,7 @@ def train(
     rest: str | None = None,
     opposites: str | Sequence[Sequence[str]] | None = None,
     votes: int = 1,
-    reject_below: float = 0.0,
+    reject_below: float | None = None,
     seed: int = 0,
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
@@ -39,7 +39,7 @@ def train(
     Args:
         preset: a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
         features: a set such as `hudgins`, or names such as `"rms,mdf"`.
-        classifier: `lda` (the default), or `mlp` or `cnn`, which need the extra `torch` to train.
+        classifier: `lda` (the default), `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch` to train.
         filter: `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
         mains_hz: 50 or 60, to notch that frequency whether or not the recordings hum.
         threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
@@ -47,7 +47,7 @@ def train(
         rest: the class for no movement. By default it is found by its name or its quietness.
         opposites: pairs of movements never to command together. By default they are found by their names.
         votes: how many decisions the majority vote spans.
-        reject_below: the confidence under which a decision becomes rest.
+        reject_below: the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
     """
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
@@ -64,7 +64,7 @@ def train(
         rest=None if rest is None else str(rest),
         opposites=None if opposites is None else named_pairs(opposites),
         votes=votes,
-        reject_below=reject_below,
+        reject_below=start.reject_below if reject_below is None else reject_below,
         seed=seed,
         schedule=start.schedule,
     )
@@ -87,6 +87,7 @@ def train(
         ring=settings.ring,
         votes=settings.votes,
         reject_below=settings.reject_below,
+        smoothing=start.smoothing_for(1000 * front_end.step / front_end.rate),
         notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
         | {name: note for name, note in optional_notes.items() if note},
     )
@@ -94,4 +95,8 @@ def train(
         from myoloop.host._training.network import fit_network
 
         return fit_network(plan, windows, outputs, settings)
-    return fit_lda(plan, windows)
+    if settings.classifier == "svm":
+        from myoloop.host._training.svm import fit_svm
+
+        return fit_svm(plan, windows)
+    return fit_lda(plan, windows, spatial=settings.classifier == "spatial")

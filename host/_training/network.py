@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._blueprint import Blueprint, Floats, Layer
+from myoloop._blueprint import Blueprint
 from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.host._adaptation.memory import Memory
@@ -14,7 +14,7 @@ from myoloop.host._networks.runtime import seeded, torch
 from myoloop.host._networks.supervised import Examples, fit
 from myoloop.host._training.outputs import Outputs
 from myoloop.host._training.settings import Settings
-from myoloop.host._training.windows import Windows
+from myoloop.host._training.windows import Windows, standardiser
 
 # A movement with fewer repetitions than this cannot spare one for validation.
 FEWEST_TO_VALIDATE = 3
@@ -32,18 +32,11 @@ def split_for_validation(windows: Windows, chosen: tuple[int, ...]) -> tuple[NDA
     return trains, validates
 
 
-def _standardiser(features: Floats) -> Layer:
-    """A feature that never changes in calibration, such as a dead channel's, is ignored."""
-    centre, spread = features.mean(axis=0, dtype=np.float64), features.std(axis=0, dtype=np.float64)
-    varies = spread > np.maximum(1e-6 * np.abs(centre), 1e-30)
-    return Layer.standardise(centre, np.divide(1, spread, out=np.zeros_like(spread), where=varies))
-
-
 def fit_network(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:
     schedule, count, simultaneous = settings.schedule, len(outputs.names), bool(outputs.combinations)
     sigmoids = simultaneous or (settings.classifier == "mlp" and count <= fmt.MAX_SIGMOIDS)
     trains, validates = split_for_validation(windows, schedule.validation)
-    first = _standardiser(windows.features[trains])
+    first = standardiser(windows.features[trains])
     features = (windows.features - first.values[0]) * first.values[1]
     targets = outputs.bits[windows.labels].astype(np.float32)
     training = Examples(features[trains], targets[trains])

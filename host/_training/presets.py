@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# Bicer et al. 2024: the averaged scores keep 0.9 of their past every 13.5 ms, and below 0.5 there is no class.
+SMOOTHING, SMOOTHING_STEP_MS, NO_CLASS_BELOW = 0.9, 13.5, 0.5
+
 
 @dataclass(frozen=True)
 class Band:
@@ -36,10 +39,18 @@ class Preset:
     filter: str | Band = "auto"
     trim: float = 0.0  # The share of a take that is left out at each end.
     schedule: Schedule = Schedule()
+    smoothed: bool = False
+    reject_below: float = 0.0
+
+    def smoothing_for(self, step_ms: float) -> float:
+        """The share of the averaged scores that a step keeps, so that they fade as fast at any step."""
+        return min(float(SMOOTHING ** (step_ms / SMOOTHING_STEP_MS)), 0.999) if self.smoothed else 0.0
 
 
 DEFAULTS = {
     "lda": Preset(),
+    "spatial": Preset("spatial"),
+    "svm": Preset("svm", "log_rms,mdf", smoothed=True, reject_below=NO_CLASS_BELOW),
     "mlp": Preset("mlp", schedule=Schedule(steps=400, learning_rate=3e-3, anneal=True, noise=0.8)),
     "cnn": Preset("cnn", schedule=Schedule(steps=300, batch=64, learning_rate=3e-3, anneal=True, noise=0.8)),
 }
@@ -60,5 +71,11 @@ PRESETS = {
     # Manipulation Tasks", sections II-B to II-D.
     "object-transport": Preset(
         "cnn", "tdpsd", step_ms=50, filter=Band(20, 450, 60), schedule=Schedule(epochs=15, batch=64)
+    ),
+    # Yang et al., section II-B: windows overlap by 50 ms, and have features of both time and frequency.
+    "reviewer": Preset("spatial", "hudgins,mnf,mdf", step_ms=150, filter="none"),
+    # Bicer et al. 2024, sections II-C and III.
+    "error-augmentation": Preset(
+        "svm", "rms,mdf", window_ms=500, step_ms=SMOOTHING_STEP_MS, smoothed=True, reject_below=NO_CLASS_BELOW
     ),
 }

@@ -11,6 +11,7 @@ from myoloop._blueprint import Blueprint
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.core import format as fmt
+from myoloop.core.elementary import TINY
 from myoloop.core.lda import MIN_OWN_VARIANCE, MIN_RELATIVE_VARIANCE
 
 Doubles = NDArray[np.float64]
@@ -33,6 +34,15 @@ def _whitener(plan: Blueprint, means: Doubles) -> Doubles:
     kept = values > MIN_OWN_VARIANCE
     whitener: Doubles = scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
     return whitener
+
+
+def _gaps_to_segments(points: Doubles, gaps: Doubles, rest: int) -> Doubles:
+    """To the Spatial Classifier, a movement is as close to another as its mean is to the other's segment."""
+    products = points @ points.T
+    positions = np.clip(products / np.maximum(products.diagonal(), TINY), 0, 1)
+    distances = np.linalg.norm(points[:, None] - positions[..., None] * points, axis=2)
+    distances[rest] = gaps[rest]
+    return np.asarray(np.minimum(distances, distances.T))
 
 
 def _turn(ends: Doubles, classes: tuple[str, ...], like: "DecisionSpace | None") -> NDArray[Any]:
@@ -75,6 +85,8 @@ class DecisionSpace:
         axes = np.pad(whitener @ directions[:count].T, ((0, 0), (0, AXES - count)))
         axes = axes @ _turn((means - origin) @ axes, model.classes, like)
         gaps = np.linalg.norm(points[:, None] - points, axis=2)
+        if plan.spatial:
+            gaps = _gaps_to_segments(points, gaps, plan.rest)
         shown = float(np.sum(lengths[:count] ** 2) / np.sum(lengths**2)) if count else 1.0
         return DecisionSpace(model.classes, (means - origin) @ axes, gaps, shown, origin, axes)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._batch import decode_records, extractor
-from myoloop._blueprint import Feature, Floats, FrontEnd
+from myoloop._blueprint import Feature, Floats, FrontEnd, Layer
 from myoloop._errors import MyoloopError
 from myoloop._names import KINDS
 from myoloop.core import format as fmt
@@ -50,6 +50,13 @@ def windows_of(front_end: FrontEnd, recordings: Recordings) -> Windows:
         labels=np.repeat([recordings.classes.index(take.label) for take in takes], counts),
         repetitions=np.repeat([take.repetition for take in takes], counts),
     )
+
+
+def standardiser(features: Floats) -> Layer:
+    """A feature that never changes in calibration, such as a dead channel's, is ignored."""
+    centre, spread = features.mean(axis=0, dtype=np.float64), features.std(axis=0, dtype=np.float64)
+    varies = spread > np.maximum(1e-6 * np.abs(centre), 1e-30)
+    return Layer.standardise(centre, np.divide(1, spread, out=np.zeros_like(spread), where=varies))
 
 
 def _check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd) -> None:

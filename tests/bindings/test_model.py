@@ -46,6 +46,8 @@ def test_a_golden_model_still_decides_the_same(path):
     assert model.model_id == expected["model_id"]
     assert [each.label for each in decisions] == expected["labels"]
     np.testing.assert_allclose([each.scores for each in decisions], expected["scores"], atol=1e-5)
+    if "speeds" in expected:
+        np.testing.assert_allclose([each.speed for each in decisions], expected["speeds"], atol=1e-5)
 
 
 def test_every_truncation_and_every_altered_byte_is_refused():

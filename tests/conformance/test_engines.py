@@ -59,7 +59,9 @@ def test_an_engine_decides_as_numba_does(engine, kind):
     assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
 
 
-@pytest.mark.parametrize("kind", ["lda-3dc", "odd-window-and-step", "smoothing", "votes", "mlp-sigmoid"])
+@pytest.mark.parametrize(
+    "kind", ["lda-3dc", "odd-window-and-step", "smoothing", "votes", "mlp-sigmoid", "spatial-ciil"]
+)
 def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engine, kind):
     source, build = MODELS[kind]
     model, (samples, _) = build(), performed(source, 1.5 if source == "ciil" else 0.5)
@@ -71,7 +73,9 @@ def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engin
     assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
 
 
-@pytest.mark.parametrize("kind", ["lda-ciil", "votes", "smoothing", "mlp-softmax", "odd-window-and-step"])
+@pytest.mark.parametrize(
+    "kind", ["lda-ciil", "spatial-ciil", "votes", "smoothing", "mlp-softmax", "odd-window-and-step"]
+)
 def test_an_engine_swaps_to_a_model_and_back_as_numba_does(engine, kind):
     first, second, (samples, _) = trained("ciil", votes=5), MODELS[kind][1](), performed("ciil", 1)
     ours, theirs = Decoder(first, engine), Decoder(first)
@@ -96,7 +100,14 @@ def adapted(engine, model, strategy, samples, truths):
 
 @pytest.mark.parametrize(
     ("kind", "strategy"),
-    [*(("lda-ciil", name) for name in STRATEGIES), ("votes", "auto"), ("lda-3dc", "auto"), ("lda-multiday", "p+n")],
+    [
+        *(("lda-ciil", name) for name in STRATEGIES),
+        ("votes", "auto"),
+        ("lda-3dc", "auto"),
+        ("lda-multiday", "p+n"),
+        ("spatial-ciil", "auto"),
+        ("spatial-3dc", "p+n"),
+    ],
 )
 def test_an_engine_adapts_as_numba_does(engine, kind, strategy):
     source, build = MODELS[kind]

@@ -39,7 +39,7 @@ enum {
     MYOLOOP_ERROR_NOT_FINITE = -13,
     MYOLOOP_ERROR_MISSING_KERNEL = -14, /* the model needs a part that MYOLOOP_WITHOUT left out */
     MYOLOOP_ERROR_OTHER_SIGNAL = -15,   /* another channel count or sample rate than the running model's */
-    MYOLOOP_ERROR_CANNOT_ADAPT = -16    /* only an LDA adapts on a device */
+    MYOLOOP_ERROR_CANNOT_ADAPT = -16    /* only an LDA or a Spatial Classifier adapts on a device */
 };
 
 /* Why a decision is rest whatever the arm does. Later versions may add more. */
@@ -200,7 +200,7 @@ int32_t myoloop_device_work(void *device, myoloop_flash_request *request);
  * Link with --gc-sections, and functions that you never call take no flash. To drop a kernel that only some models
  * use, write MYOLOOP_WITHOUT(part) in one source file, outside any function. A model that needs the part is then
  * refused. The parts are: filters, powers (RMS and WAMP), variance, autoregression, spectrum (MNF and MDF), tdpsd,
- * convolution.
+ * convolution, segments (the Spatial Classifier).
  */
 #define MYOLOOP_WITHOUT(part)                          \
     MYOLOOP_LINKAGE_ const int32_t myoloop_has_##part; \

@@ -92,9 +92,9 @@ def test_a_bad_path_is_refused_and_nothing_is_written(tmp_path, name):
     assert [each.name for each in tmp_path.rglob("*")] == ["folder"]
 
 
-@pytest.mark.parametrize("features", ["hudgins", "mav,rms,wl,tdpsd"])
-def test_updates_give_the_weights_that_the_core_learns(sessions, features):
-    model = train(real("training"), features=features)
+@pytest.mark.parametrize(("features", "kind"), [("hudgins", "lda"), ("mav,rms,wl,tdpsd", "lda"), ("auto", "spatial")])
+def test_updates_give_the_weights_that_the_core_learns(sessions, features, kind):
+    model = train(real("training"), features=features, classifier=kind)
     session, decisions = sessions(model)[2], Decoder(model).push(joined(real("trial_1")))
     state, adapter = {**zeros_for(session), "paper": np.array(True)}, Adapter(Decoder(model), "p")
     # The core spreads an update over several decisions, so the start of each batch teaches nothing.
@@ -107,7 +107,7 @@ def test_updates_give_the_weights_that_the_core_learns(sessions, features):
     for _ in range(12):
         adapter.observe(decisions[0])
     assert adapter.updates == 3
-    for name, layer in zip(("scaling", "weights"), adapter.model._plan.layers, strict=True):
+    for name, layer in zip(("scaling", "weights", "segments"), adapter.model._plan.layers, strict=False):
         np.testing.assert_array_equal(state[name], layer.values)
 
 

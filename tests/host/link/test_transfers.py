@@ -2,6 +2,7 @@ import pytest
 
 from link import lossy_pushes, push_cost
 from link_rigs import BYTES_A_SECOND, FAULTS, Wire
+from models import synthetic_model
 from myoloop import MyoloopError
 from myoloop.core.device import protocol
 from myoloop.firmware_sim.host_board import BoardSpec
@@ -94,3 +95,10 @@ def test_pull_reads_a_model_that_the_host_lacks_through_a_break(wire, device, ar
     next(devices.glob("*/models/*.myo")).write_bytes(b"damaged")
     on_frame(protocol.READ_MODEL, lambda: wire.unplug(1), nth=3)
     assert device.pull() == arms[0]
+
+
+@pytest.mark.parametrize("preset", ["reviewer", "error-augmentation"])
+def test_the_spatial_classifier_and_the_svm_ensemble_pass_the_devices_self_test(device, preset):
+    model = synthetic_model(preset=preset)
+    device.push(model)
+    assert device.status().model_id == model.model_id

@@ -1,0 +1,76 @@
+"""The data set of Bicer et al. 2024: a feature vector for each gesture trial. docs/datasets.md gives its layout."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._errors import MyoloopError
+from myoloop._files import StrPath
+
+GROUPS = ("Control", "Veridical", "Modified")
+GESTURES = ("Up", "Thumb", "Right", "Pinch", "Down", "Fist", "Left", "Open", "Rest")
+FEATURES = 16  # RMS of each of 8 channels, then their median frequencies.
+MAX_TRIALS = 100_000
+_HELP = "docs/datasets.md says where to get this set."
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    features: NDArray[np.float64]  # (trials, FEATURES)
+    labels: NDArray[np.intp]  # Indices into GESTURES.
+
+    def __add__(self, later: "Trials") -> "Trials":
+        return Trials(np.vstack([self.features, later.features]), np.concatenate([self.labels, later.labels]))
+
+    def accuracy(self, scores: NDArray[np.floating], threshold: float = 0.0) -> float:
+        """The share of trials whose own gesture scores highest, and above `threshold`."""
+        return float(np.mean((scores.argmax(axis=1) == self.labels) & (scores.max(axis=1) > threshold)))
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    group: str
+    name: str
+    calibration: Trials
+    instructed_games: Trials
+    free_games: Trials
+    recorded_scores: NDArray[np.float64]  # (free trials, gestures): what the authors' model said at the time.
+
+
+def _table(path: Path, columns: int, rows: int | None = None) -> NDArray[np.float64]:
+    try:
+        table = np.lib.format.open_memmap(path, "r")
+    except Exception as error:  # NumPy's parser raises many kinds of error on a damaged header.
+        reason = error.strerror if isinstance(error, OSError) else "it is not a whole .npy file of numbers"
+        raise MyoloopError(f"Cannot read {path}: {reason}. {_HELP}") from error
+    if table.shape[1:] != (columns,) or not 0 < len(table) <= MAX_TRIALS or rows not in (None, len(table)):
+        wanted = f"{rows or f'1 to {MAX_TRIALS:,}'} rows of {columns} values"
+        raise MyoloopError(f"{path}: expected {wanted}, but its shape is {table.shape}. {_HELP}")
+    if table.dtype.kind not in "biuf" or not np.isfinite(table).all():
+        raise MyoloopError(f"{path}: not all of its values are finite numbers. {_HELP}")
+    return np.array(table, np.float64)
+
+
+def _block(folder: Path) -> Trials:
+    features, path = _table(folder / "features.npy", FEATURES), folder / "one_hot_labels.npy"
+    flags = _table(path, len(GESTURES), len(features))
+    labels = flags.argmax(axis=1)
+    if (wrong := np.flatnonzero((flags != np.eye(len(GESTURES))[labels]).any(axis=1))).size:
+        raise MyoloopError(f"{path}, row {wrong[0] + 1}: a label must be a single 1 among zeros. {_HELP}")
+    return Trials(features, labels)
+
+
+def _subject(home: Path) -> Subject:
+    calibration, instructed, free = (_block(home / name) for name in ("calibration", "instructed_games", "free_games"))
+    scores = _table(home / "free_games" / "probs.npy", len(GESTURES), len(free.labels))
+    return Subject(home.parent.name, home.name, calibration, instructed, free, scores)
+
+
+def read_subjects(folder: StrPath) -> list[Subject]:
+    """Everyone in the set's `dataset` folder, by group and then by name. Its pickled models are never opened."""
+    homes = [home for group in GROUPS for home in sorted(Path(folder, group).glob("[!.]*")) if home.is_dir()]
+    if not homes:
+        raise MyoloopError(f"No people in {folder}: it needs one of the folders {', '.join(GROUPS)}. {_HELP}")
+    return [_subject(home) for home in homes]
