@@ -39,7 +39,7 @@ def test_the_file_is_laid_out_as_documented():
     assert content[read["names"] :].startswith(b"Hand_Close\0Hand_Open\0")
 
 
-@pytest.mark.parametrize("path", sorted(GOLDEN.glob("*.myo")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(GOLDEN.glob("model-*.myo")), ids=lambda path: path.name)
 def test_a_golden_model_still_decides_the_same(path):
     expected, model = json.loads(path.with_suffix(".json").read_text()), Model.load(path)
     decisions = Decoder(model).push(np.load(GOLDEN / "signal.npy"))
