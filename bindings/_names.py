@@ -13,3 +13,7 @@ FEATURE_SETS = {
     "auto": ("log_mav", "log_zc", "log_ssc", "log_wl"),
     "hudgins": ("mav", "zc", "ssc", "wl"),
 }
+
+# What a calibration records unless told otherwise.
+USUAL_MOVEMENTS = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wrist_Flexion")
+REPETITIONS, HOLD_S = 3, 3.0

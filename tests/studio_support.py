@@ -1,9 +1,16 @@
 """A studio on loopback, and a Chromium to look at it with."""
 
+import json
+import os
+import pty
 import threading
 import time
-from contextlib import contextmanager
+import tty
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
+from myoloop import MyoloopError
 from myoloop.host import train
 from myoloop.host._calibration import CalibrationFolder
 from myoloop.host._simulation import SyntheticArm
@@ -28,6 +35,21 @@ CHROMIUM_FLAGS = [
 class Studio:
     def __init__(self, session, url):
         self.session, self.url = session, url
+        self.port, self.token = urlsplit(url).port, url.rpartition("=")[2]
+
+    def request(self, method, path, content=None, **headers):
+        """The status and the content of the answer."""
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_S)) as line:
+            line.request(method, path, content, headers)
+            answer = line.getresponse()
+            return answer.status, answer.read()
+
+    def act(self, action, **body):
+        """As a page's `studio.call`."""
+        answer = json.loads(self.request("POST", f"/{self.token}/api/{action}", json.dumps(body))[1])
+        if "error" in answer:
+            raise MyoloopError(answer["error"])
+        return answer["value"]
 
     def connect(self, name="P01"):
         """Add a person, with the synthetic arm."""
@@ -42,7 +64,41 @@ class Studio:
             folder.plan(takes.classes, repetitions, seconds)
             for take in takes.takes:
                 folder.save(take.label, take.repetition, take.samples)
+        self.session.person.mark_simulated(True)
         self.session.use_model(train(self.session.recordings(), **{"ring": True} | settings))
+
+
+class SerialBoard:
+    """Prints the synthetic arm at rest to a pty while `sending` is set, with one channel `flat` if given."""
+
+    def __init__(self, flat=None, speed=1):
+        self._master, self._slave = pty.openpty()
+        tty.setraw(self._slave)
+        os.set_blocking(self._master, False)
+        self.address = f"serial:{os.ttyname(self._slave)}"
+        self.sending, self._closed = threading.Event(), threading.Event()
+        self.sending.set()
+        self._thread = threading.Thread(target=self._send, args=(flat, speed), daemon=True)
+        self._thread.start()
+
+    def _send(self, flat, speed):
+        arm = SyntheticArm()
+        while not self._closed.wait(0.02):
+            samples = arm.perform("No_Motion", 4 * speed).astype(int)
+            if flat is not None:
+                samples[:, flat] = 0
+            if self.sending.is_set():
+                with suppress(BlockingIOError):
+                    os.write(self._master, "".join(f"{','.join(map(str, row))}\n" for row in samples).encode())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._closed.set()
+        self._thread.join()
+        os.close(self._master)
+        os.close(self._slave)
 
 
 @contextmanager

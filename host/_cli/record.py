@@ -19,15 +19,14 @@ import sys
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
+from myoloop._names import HOLD_S, REPETITIONS
+from myoloop._names import USUAL_MOVEMENTS as MOVEMENTS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import printable, progress, say, say_aside, warn
 
 if TYPE_CHECKING:
     from myoloop.host._calibration import CalibrationFolder, Timing
     from myoloop.host._sources import Source
-
-MOVEMENTS = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wrist_Flexion")
-REPETITIONS, HOLD_S = 3, 3.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -29,7 +29,8 @@ class Loop:
     """One run. `run` blocks, and any thread may `stop` it. The caller closes the source, the outputs and the log.
 
     `context` is called once for each decision, after the outputs have it. `notify` takes messages for the user from
-    any thread, and must not wait. A decision's `end` counts on through stalls.
+    any thread, and must not wait. A decision's `end` counts on through stalls. A network trains in another process if
+    the source is live, or with `background`.
     """
 
     def __init__(
@@ -45,9 +46,10 @@ class Loop:
         notify: Notify,
         engine: str = "numba",
         clock: Callable[[], float] | None = None,
+        background: bool = False,
     ) -> None:
         self._decoder = Decoder(model, engine)
-        self.adapter = Adapter(self._decoder, strategy, background=source.live)
+        self.adapter = Adapter(self._decoder, strategy, background=background or source.live)
         self.decisions = self.samples = self.stalls = 0
         self.failures: list[str] = []  # outputs that died, and a log that ended early
         self._source, self._outputs, self._context, self.log = source, list(outputs), context, log

@@ -26,6 +26,12 @@ class Body:
             raise MyoloopError(f"Give the {key} as text of at most {MAX_TEXT:,} characters.")
         return value
 
+    def texts(self, key: str) -> list[str]:
+        """A list of texts, which is empty if absent."""
+        if not isinstance(values := self.get(key, []), list):
+            raise MyoloopError(f"Give {key} as a list.")
+        return [Body({key: value}).text(key) for value in values]
+
     def number(self, key: str, least: float, most: float, default: float | None = None) -> float:
         value = self.get(key, default)
         if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:

@@ -10,12 +10,14 @@ from itertools import count
 from pathlib import Path
 from threading import Lock
 
-from myoloop._errors import MyoloopError
+from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import write_atomically
+from myoloop._model import Model
 
 VERSION = 1
 MAX_NAME_LENGTH, MAX_PEOPLE = 80, 10_000
 _FILE, _MAX_FILE_BYTES = "person.json", 4096
+_SIMULATED = "simulated"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,25 @@ class Person:
     def calibration(self) -> Path:
         """The folder of the newest calibration, which need not exist yet."""
         return self.path / f"calibration-{max(_numbers(self.path, 'calibration-'), default=1)}"
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the newest calibration came from a simulated arm, and not from the person."""
+        return (self.calibration / _SIMULATED).exists()
+
+    def mark_simulated(self, simulated: bool) -> None:
+        if simulated:
+            write_atomically(self.calibration / _SIMULATED, b"")
+        else:
+            (self.calibration / _SIMULATED).unlink(missing_ok=True)
+
+    def save_model(self, model: Model) -> None:
+        """The model that it replaces may have adapted for weeks, so that is kept."""
+        if self.model_file.is_file():
+            with suppress(ModelError):
+                old = Model.load(self.model_file)
+                old.save(made(self.path / "earlier-models") / f"{old.model_id}.myo")
+        model.save(self.model_file)
 
     def begin_calibration(self) -> None:
         """Leave the newest calibration as it is, and start an empty one."""

@@ -18,12 +18,12 @@ from myoloop._model import Model
 from myoloop.host._live.loop import POLL_S, Loop
 from myoloop.host._logs import LogWriter
 from myoloop.host._recordings import Recordings, read_recordings
-from myoloop.host._recordings.clocks import same_rate
 from myoloop.host._simulation import Arm
 from myoloop.host._sources import Block, Source
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.feed import Feed
 from myoloop.host._studio.people import People, Person
+from myoloop.host._studio.status import describe_model, describe_source, misfit
 from myoloop.host._studio.tap import Tap
 from myoloop.host._studio.traces import quality, traces
 
@@ -49,7 +49,7 @@ class Session:
         self.person: Person | None = None
         self.source: Tap | None = None
         self.model: Model | None = None
-        self.adapting = self._autopilot = self._closed = False
+        self.adapting = self._autopilot = self._closed = self._made_up = False
         self._kind, self._revision, self._updates = "", 0, 0
         self._advice: tuple[str, ...] = ()
         self._loop: Loop | None = None
@@ -75,6 +75,11 @@ class Session:
     def activity(self) -> Activity | None:
         return play.activity if (play := self._play) else None
 
+    @property
+    def interrupted(self) -> bool:
+        """Whether a change is waiting for the source's reader to end."""
+        return bool(self._changes)
+
     def need_person(self) -> Person:
         if (person := self.person) is None:
             raise MyoloopError("Choose a person first, on the Signal page.")
@@ -90,8 +95,8 @@ class Session:
         person, _ = self.need_person(), self.need_source()
         if (model := self.model) is None:
             raise MyoloopError(f"{person.name} has no model yet. Record one on the Calibrate page.")
-        if misfit := self._misfit():
-            raise MyoloopError(misfit)
+        if cause := misfit(model, self.source):
+            raise MyoloopError(cause)
         return model
 
     def recordings(self) -> Recordings:
@@ -115,14 +120,17 @@ class Session:
         """The session closes it. `kind` is synthetic, replay or sensor."""
         self._change(lambda: self._replace_source(source, kind))
 
-    def use_model(self, model: Model, *, save: bool = True) -> None:
-        """Decode with `model`, and `save` it as the person's. An activity goes on, unless the movements differ."""
-        person = self.need_person()
+    def use_model(self, model: Model, *, save: bool = True, person: Person | None = None) -> None:
+        """Decode with `model`, and `save` it as the person's. An activity goes on, unless the movements differ.
+
+        If it is for a `person` who is no longer here, it is only saved.
+        """
+        owner = person or self.need_person()
 
         def change() -> None:
             if save:
-                model.save(person.model_file)
-            if person != self.person:
+                owner.save_model(model)
+            if owner != self.person:
                 return
             if self._play and self.model and self.model.classes == model.classes:
                 self._play.log.model(model, 0)
@@ -171,7 +179,8 @@ class Session:
         def change() -> None:
             self.need_source()
             self._end_play()
-            self._job = job
+            self._job, self._advice = job, ()
+            self.feed.publish("frame", None)
 
         self._change(change)
 
@@ -247,7 +256,7 @@ class Session:
                 self._job(source)
             finally:
                 self._job = None
-        elif self.person and self.model and not self._misfit():
+        elif self.person and self.model and not misfit(self.model, source):
             self._decode(source, self.model, self.person)
         else:
             with suppress(EOFError):
@@ -261,14 +270,24 @@ class Session:
         self._publish_status()
 
     def _decode(self, source: Tap, model: Model, person: Person) -> None:
-        log, save_to = self._play.log if self._play else None, person.model_file if self.adapting else None
-        self._loop = Loop(source, model, (), self._context, self._strategy, log, save_to, notify=self.notify)
+        log = self._play.log if self._play else None
+        # What is learned from a simulated arm must never replace the model of a person's own.
+        save_to = person.model_file if self.adapting and (person.simulated or not source.simulated) else None
+        apart = source.live or self.speed == 1  # Nobody who plays in real time can wait for a network to train.
+        self._loop = Loop(
+            source, model, (), self._context, self._strategy, log, save_to, notify=self._tell, background=apart
+        )
         try:
             self._loop.run()
         finally:
             self._loop = self._decided = None
             if self._play:
                 self._play.log.event("reset")
+
+    def _tell(self, text: str) -> None:
+        """The loop's news, but for its advice, which the status keeps in view."""
+        if not (self._loop and current_thread() is self._thread and text == " ".join(self._loop.adapter.advice)):
+            self.notify(text)
 
     def _give_up(self, error: Exception) -> None:
         """Drop the least that may be the cause: the activity, else adaptation, else the source."""
@@ -325,9 +344,9 @@ class Session:
             if self.source:
                 self.feed.publish("quality", partial(quality, self.source))
             if self._loop:
-                self._advice = getattr(self._loop.adapter, "advice", ())
+                self._advice = self._loop.adapter.advice
             self._publish_status()
-        if self._changes:
+        if self.interrupted:
             raise EOFError
 
     def _after_read(self, block: Block) -> None:
@@ -351,11 +370,12 @@ class Session:
 
     def _replace_model(self, model: Model | None) -> None:
         self.model, self._revision, self._updates, self._advice = model, self._revision + 1, 0, ()
+        self._made_up = self.person is not None and self.person.simulated
         self.feed.publish("frame", None)
 
     def _replace_source(self, source: Source | None, kind: str = "") -> None:
         old, self._kind, self._job, self._advice = self.source, kind, None, ()
-        self.source = Tap(source, self.speed, self._before_read, self._after_read) if source else None
+        self.source = Tap(source, lambda: self.speed, self._before_read, self._after_read) if source else None
         for topic in ("frame", "traces", "quality"):
             self.feed.publish(topic, None)
         try:
@@ -364,23 +384,14 @@ class Session:
             if old:
                 old.close()
 
-    def _misfit(self) -> str | None:
-        model, source = self.model, self.source
-        if not (model and source) or (model.channels == source.channels and same_rate(model.rate, source.rate)):
-            return None
-        return (
-            f"The model needs {model.channels} channels at {model.rate:g} Hz, but {source.name} has {source.channels} "
-            f"at {source.rate:g} Hz. Connect the sensor that it was made with, or start a new calibration."
-        )
-
     def _publish_status(self) -> None:
         with self._lock:
             person, source, model, activity = self.person, self.source, self.model, self.activity
             status = {
-                "person": person and {"number": person.number, "name": person.name},
-                "source": source and _describe_source(source, self._kind),
-                "model": model and _describe_model(model),
-                "misfit": self._misfit(),
+                "person": person and {"number": person.number, "name": person.name, "simulated": self._made_up},
+                "source": source and describe_source(source, self._kind),
+                "model": model and describe_model(model),
+                "misfit": misfit(model, source),
                 "revision": self._revision,
                 "updates": self._updates,
                 "adapting": self.adapting,
@@ -391,13 +402,3 @@ class Session:
             }
             if status != self.feed.newest("status"):
                 self.feed.publish("status", status)
-
-
-def _describe_source(source: Tap, kind: str) -> dict[str, object]:
-    signal = {"channels": source.channels, "rate": source.rate, "connected": not source.silent}
-    return {"name": source.name, "kind": kind, **signal, "movements": source.movements or None, "rest": source.rest}
-
-
-def _describe_model(model: Model) -> dict[str, object]:
-    names = {"classes": model.classes, "rest": model.rest, "classifier": model.classifier}
-    return {"id": model.model_id, **names, "step_s": model.step_samples / model.rate}

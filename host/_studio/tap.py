@@ -14,13 +14,13 @@ SILENT_S = 1.0  # after which a sensor counts as lost
 
 
 class Tap(Source):
-    """An unpaced `ArmSource` runs at `speed` times real time, and waits for a busy machine instead of stalling.
+    """An unpaced `ArmSource` runs at `speed()` times real time, and waits for a busy machine instead of stalling.
 
     `before` is called ahead of each read, and may end the reader's turn by raising EOFError. `after` gets each block.
     """
 
     def __init__(
-        self, source: Source, speed: float, before: Callable[[], None], after: Callable[[Block], None]
+        self, source: Source, speed: Callable[[], float], before: Callable[[], None], after: Callable[[Block], None]
     ) -> None:
         self.name, self.channels, self.rate, self.live = source.name, source.channels, source.rate, source.live
         self.simulated = source if isinstance(source, ArmSource) else None
@@ -53,7 +53,7 @@ class Tap(Source):
             raise
         if block is not None:
             self._heard_s = time.monotonic()
-            self._due_s = max(self._due_s, self._heard_s - 0.1) + len(block.samples) / self.rate / self._speed
+            self._due_s = max(self._due_s, self._heard_s - 0.1) + len(block.samples) / self.rate / self._speed()
             self._keep(block.samples)
             self._after(block)
         return block

@@ -2,4 +2,6 @@
 
 PAGES = {
     "signal": "Signal",
+    "calibrate": "Calibrate",
+    "device": "Device",
 }

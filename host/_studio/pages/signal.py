@@ -1,6 +1,7 @@
 """The Signal page: who is here, where their signal comes from, and how good it is."""
 
 import os
+import re
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
@@ -18,9 +19,10 @@ SEARCH_S = 3.0
 def actions(session: Session) -> dict[str, Action]:
     def connect(body: Body) -> None:
         kind = body.choice("kind", ("synthetic", "replay", "sensor"))
-        if kind == "sensor":  # Most sensors take one connection at a time.
-            session.use_source(None)
-        session.use_source(_open(kind, body), kind)
+        try:
+            session.use_source(_open(kind, body, session), kind)
+        except MyoloopError as error:  # The readers' messages name flags, for which the page has fields.
+            raise MyoloopError(re.sub(r"--(rate|pattern)\b", r"the \1", str(error))) from error
 
     def search(_: Body) -> object:
         found, failures = find_sources(SEARCH_S)
@@ -43,7 +45,7 @@ def actions(session: Session) -> dict[str, Action]:
     }
 
 
-def _open(kind: str, body: Body) -> Source:
+def _open(kind: str, body: Body, session: Session) -> Source:
     rate = body.number("rate", 1, 100_000) if "rate" in body else None
     if kind == "synthetic":
         return ArmSource(SyntheticArm(), name="Synthetic arm", paced=False)
@@ -52,6 +54,7 @@ def _open(kind: str, body: Body) -> Source:
     if not is_sensor(address := body.text("address").strip()):
         forms = ", ".join(each.form for each in SENSORS.values())
         raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {forms}.")
+    session.use_source(None)  # Most sensors take one connection at a time.
     return open_source(address, rate=rate)
 
 

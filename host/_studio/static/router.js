@@ -45,7 +45,7 @@ export class Router {
     if (!this.#page || !status) return;
     const { needs } = this.#page;
     const lack = lacking(needs, status);
-    const given = needs && [status.person, status.source?.name, needs === "model" && status.model?.classes];
+    const given = needs && [status.person?.number, status.source?.name, needs === "model" && status.model?.classes];
     const shown = JSON.stringify([this.#name, lack, given]);
     if (shown === this.#shown) return;
     this.#shown = shown;

@@ -59,6 +59,22 @@ export function banner(kind, text, ...actions) {
   return h("div", { class: `banner ${kind}` }, h("p", {}, text), actions);
 }
 
+/** A promise of whether the user agrees to what `label` does. Escape declines. */
+export function confirmed(title, text, label) {
+  const answer = (name, value, kind) => h("button", { value, class: kind }, name);
+  const answers = h("div", { class: "row" }, answer("Cancel", ""), answer(label, "yes", "primary"));
+  const content = h("form", { method: "dialog", class: "stack" }, h("h2", {}, title), h("p", {}, text), answers);
+  const dialog = h("dialog", { "aria-label": title }, content);
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "yes");
+    });
+  });
+}
+
 export function table(titles, rows) {
   const line = (tag, cells) =>
     h(

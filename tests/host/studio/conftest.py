@@ -11,7 +11,7 @@ def browser():
 
 @pytest.fixture
 def studio(tmp_path):
-    """Has `url`, `session`, `connect()` and `calibrate()`. Set `session.speed` before either to change the pace."""
+    """Has `url`, `session`, `connect()` and `calibrate()`. `session.speed` sets the arm's pace."""
     with running_studio(tmp_path / "studio", speed=10) as running:
         yield running
 

@@ -1,18 +1,54 @@
+import re
+
 from playwright.sync_api import expect
 
+from myoloop.host._adaptation import Adapter
+from myoloop.host._studio.pages import signal
+from studio_support import SerialBoard
+from support import data
 
-def test_a_newcomer_adds_a_person_and_sees_good_electrodes(page):
-    page.get_by_label("New name or code").fill("P07")
+MARKUP = "<img src=x onerror=alert(1)>/../.."
+
+
+def test_a_newcomer_adds_a_person_whose_name_stays_text_and_sees_good_electrodes(studio, page):
+    page.get_by_label("New name or code").fill(MARKUP)
     page.keyboard.press("Enter")
-    expect(page.locator("#summary")).to_contain_text("P07")
+    expect(page.locator("#summary")).to_contain_text(MARKUP)
+    expect(page.get_by_label("Who is here")).to_contain_text(MARKUP)
+    assert studio.session.person.path == studio.session.folder / "people" / "1"
     page.get_by_role("button", name="Connect", exact=True).click()
     expect(page.get_by_role("list", name="Electrodes").get_by_text("Good")).to_have_count(8)
 
 
-def test_a_held_key_steers_the_arm(studio, page):
+def test_a_held_key_steers_the_arm_and_advice_shows_on_any_page(studio, page, monkeypatch):
     studio.calibrate()
     page.locator("#steering").get_by_text("Hand Open").wait_for()
     page.keyboard.down("2")
     expect(page.locator("#decision")).to_have_text("Hand Open")
     page.keyboard.up("2")
     expect(page.locator("#decision")).to_have_text("No Motion")
+    monkeypatch.setattr(Adapter, "advice", ("Press electrode 3 onto the skin.",))
+    page.get_by_role("link", name="Calibrate").click()
+    expect(page.locator("#banners")).to_have_text("Press electrode 3 onto the skin.")
+
+
+def test_a_sensor_in_reach_connects_and_its_loose_electrode_is_named(page, monkeypatch):
+    with SerialBoard(flat=2) as board:
+        monkeypatch.setattr(signal, "find_sources", lambda seconds: ({board.address: "a board"}, []))
+        page.get_by_label("Kind").select_option("Sensor")
+        page.get_by_label("Rate in Hz").fill("200")
+        page.get_by_role("button", name="Find sensors in reach").click()
+        page.get_by_role("button", name="a board").click()
+        expect(page.get_by_role("list", name="Electrodes").get_by_role("listitem").nth(2)).to_have_text("3No contact")
+        expect(page.get_by_role("main")).to_contain_text("Channel 3 is flat")
+
+
+def test_a_replayed_person_asks_for_the_rate_in_the_words_of_the_page(page):
+    page.get_by_label("Kind").select_option("Replayed person")
+    page.get_by_label("Folder").fill(str(data("ciil/ElectrodeShift/subject0/training")))
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("No sample rate.*Pass the rate"))
+    page.get_by_label("Rate in Hz").fill("200")
+    page.keyboard.press("Enter")
+    expect(page.locator("#steering").get_by_role("listitem")).to_have_count(4)
+    expect(page.get_by_role("alert")).to_be_empty()

@@ -34,7 +34,7 @@ export function sourceCard(studio) {
     sensor: () => [search(studio, address), field("Address", address), hertz()],
     replay: () => [
       field("Folder of one person's recordings", folder),
-      h("div", { class: "row fields" }, hertz(), field("File names", pattern)),
+      h("div", { class: "row fields" }, hertz(), field("Name pattern", pattern)),
     ],
   };
   const details = h("div", { class: "stack" });

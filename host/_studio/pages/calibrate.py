@@ -1,0 +1,241 @@
+"""The Calibrate page: prompted takes, each saved as it ends, and the model that is trained on them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from threading import Lock, Thread
+
+from myoloop._errors import MyoloopError
+from myoloop._model import Model
+from myoloop._names import CLASSIFIERS, HOLD_S, NETWORKS, REPETITIONS, USUAL_MOVEMENTS
+from myoloop.host._calibration import CalibrationFolder, Capture, Timing, check_take, checked_movements
+from myoloop.host._calibration.capture import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Phase
+from myoloop.host._calibration.folder import MAX_REPETITIONS
+from myoloop.host._recordings import Recordings, read_recordings, read_signal
+from myoloop.host._studio.body import Action, Body
+from myoloop.host._studio.people import Person
+from myoloop.host._studio.session import Session
+from myoloop.host._studio.tap import Tap
+from myoloop.host._training import train
+from myoloop.host._training.movements import is_called_rest
+from myoloop.host._training.presets import PRESETS
+from myoloop.host._training.review import review
+
+_SUGGESTED = (
+    *USUAL_MOVEMENTS,
+    *("Pronation", "Supination", "Radial_Deviation", "Ulnar_Deviation"),
+    *("Pinch_Grip", "Chuck_Grip", "Key_Grip", "Index_Point", "Thumb_Up"),
+)
+_START_AGAIN = "To record from this source, press Start again: the old takes are kept."
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str  # of a classifier or a preset
+    ring: bool
+
+    @classmethod
+    def of(cls, model: Model | None, source: Tap | None) -> "Method":
+        """How `model` was trained or, with none, what suits the source."""
+        if model is None:
+            return cls("lda", source is not None and source.name.startswith(("myo", "Synthetic")))
+        preset = str(model._plan.notes.get("preset"))
+        return cls(preset if preset in PRESETS else model.classifier, model.ring)
+
+    def fit(self, recordings: Recordings) -> Model:
+        if self.name in PRESETS:
+            return train(recordings, preset=self.name, ring=self.ring)
+        return train(recordings, classifier=self.name, ring=self.ring)
+
+
+def _methods() -> list[dict[str, object]]:
+    classifiers = {name: name for name in CLASSIFIERS} | {name: each.classifier for name, each in PRESETS.items()}
+    return [
+        {"name": name, "preset": name in PRESETS, "available": kind not in NETWORKS or bool(find_spec("torch"))}
+        for name, kind in classifiers.items()
+    ]
+
+
+class Calibration:
+    """Publishes `prompt` while it records, and `calibration` whenever the answer of `overview` may have changed."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._folder_lock, self._training_lock = Lock(), Lock()
+        self._changes = 0
+        self._training: float | None = None  # the share that is done
+        self._problems: dict[Person, str] = {}
+        self._reviews: dict[Person, dict[str, object]] = {}
+
+    def overview(self, _: Body) -> object:
+        session = self._session
+        person, source = session.need_person(), session.need_source()
+        method = Method.of(session.model, source)
+        names: tuple[str, ...] = ()
+        shown = {
+            "movements": [],
+            "repetitions": REPETITIONS,
+            "hold_s": HOLD_S,
+            "first": source.movements or USUAL_MOVEMENTS,
+            "suggested": source.movements or _SUGGESTED,
+            "methods": _methods(),
+            "method": method.name,
+            "ring": method.ring,
+            "training": self._training,
+            "review": self._reviews.get(person),
+            "problem": self._problems.get(person),
+        }
+        try:
+            with self._folder(person, source) as folder:
+                if names := folder.movements:
+                    planned = [_describe(folder, name) for name in names]
+                    shown |= {"movements": planned, "repetitions": folder.repetitions, "hold_s": folder.hold_s}
+        except MyoloopError as error:
+            shown |= {"problem": f"{error} {_START_AGAIN}", "blocked": True}
+        return shown | {"rest": source.rest or next(filter(is_called_rest, (*names, *USUAL_MOVEMENTS)))}
+
+    def record(self, body: Body) -> None:
+        """Record the takes that are missing, those of `add` among them, or else all of `redo`. Then train."""
+        person, source, method = self._session.need_person(), self._session.need_source(), self._method(body)
+        added = checked_movements(body.texts("add"))
+        with self._folder(person, source) as folder:
+            timing = Timing(
+                body.number("countdown", 0, MAX_COUNTDOWN_S, Timing.countdown_s),
+                body.number("hold", MIN_HOLD_S, MAX_HOLD_S, folder.hold_s or HOLD_S),
+            )
+            repetitions = body.integer("repetitions", 1, MAX_REPETITIONS, folder.repetitions or REPETITIONS)
+            redo = folder.find(body.text("redo")) if "redo" in body else None
+            _check_can_make(source, [redo] if redo else [*added, *(name for name, _ in folder.missing())])
+            if len({*added, *folder.movements}) < 2:
+                raise MyoloopError("A calibration needs rest and at least one movement. Add another.")
+            folder.plan(added, repetitions, timing.hold_s)
+            person.mark_simulated(source.simulated is not None)
+            takes = [take for take in folder.takes() if take[0] == redo] if redo else folder.missing()
+        self._session.occupy(partial(self._record, person, takes, timing, method))
+
+    def train(self, body: Body) -> None:
+        if self._training_lock.locked():
+            raise MyoloopError("A model is being trained. Wait until it is ready.")
+        self._begin_training(self._session.need_person(), self._method(body))
+
+    def remove(self, body: Body) -> None:
+        """Begin a calibration that has the takes of all the other movements, and train on it."""
+        person, source, method = self._session.need_person(), self._session.need_source(), self._method(body)
+        self._session.stop()
+        with self._folder(person, source) as old:
+            gone, missing = old.find(body.text("movement")), old.missing()
+            if len(old.movements) <= 2:
+                raise MyoloopError("A calibration needs rest and at least one movement. Press Start again instead.")
+            kept = [take for take in old.takes() if take[0] != gone and take not in missing]
+            signals = [read_signal(old.file_of(*take))[0] for take in kept]
+            person.begin_calibration()
+            with CalibrationFolder(person.calibration, old.rate, old.channels) as new:
+                new.plan([name for name in old.movements if name != gone], old.repetitions, old.hold_s or HOLD_S)
+                person.mark_simulated(source.simulated is not None)
+                for take, samples in zip(kept, signals, strict=True):
+                    new.save(*take, samples, old.warnings_of(*take))
+                complete = not new.missing()
+        self._changed(person)
+        if complete:
+            self._begin_training(person, method)
+
+    def restart(self, _: Body) -> None:
+        person = self._session.need_person()
+        self._session.stop()
+        person.begin_calibration()
+        self._reviews.pop(person, None)
+        self._changed(person)
+
+    def _method(self, body: Body) -> Method:
+        usual = Method.of(self._session.model, self._session.source)
+        return Method(body.choice("method", (*CLASSIFIERS, *PRESETS), usual.name), body.flag("ring", usual.ring))
+
+    @contextmanager
+    def _folder(self, person: Person, source: Tap) -> Iterator[CalibrationFolder]:
+        with self._folder_lock, CalibrationFolder(person.calibration, source.rate, source.channels) as folder:
+            if len(folder.missing()) < len(folder.takes()) and person.simulated != (source.simulated is not None):
+                origin = "a simulated arm" if person.simulated else "a sensor"
+                raise MyoloopError(f"This calibration came from {origin}, and {source.name} is not one.")
+            yield folder
+
+    def _changed(self, person: Person, problem: str = "") -> None:
+        self._problems[person] = problem
+        self._changes += 1
+        self._session.feed.publish("calibration", self._changes)
+
+    def _record(
+        self, person: Person, takes: list[tuple[str, int]], timing: Timing, method: Method, source: Tap
+    ) -> None:
+        session, saved, complete = self._session, 0, True
+        self._changed(person)
+        prompt: dict[str, object] = {"takes": len(takes), "warnings": []}
+        lengths_s = {"countdown": timing.countdown_s, "onset": ONSET_S, "hold": timing.hold_s}
+
+        def show(phase: Phase, left_s: float) -> None:
+            session.feed.publish("prompt", prompt | {"phase": phase, "left_s": left_s, "length_s": lengths_s[phase]})
+
+        capture = Capture(source, timing, show, session.notify)
+        try:
+            for movement, repetition in takes:
+                resting = is_called_rest(movement) or movement == source.rest
+                prompt |= {"movement": movement, "resting": resting, "saved": saved}
+                take = capture.take(movement)
+                with self._folder(person, source) as folder:
+                    findings = check_take(take, folder.rate, resting=resting, rests=folder.rests())
+                    folder.save(movement, repetition, take.samples, [each.message for each in findings])
+                    complete = not folder.missing()
+                saved += 1
+                prompt |= {"last": movement, "warnings": [each.message for each in findings]}
+                self._changed(person)
+        except MyoloopError as error:
+            cause = "Recording is paused." if session.interrupted else error
+            self._changed(person, f"{cause} {saved} of these {len(takes)} takes are saved, as are all earlier ones.")
+        else:
+            if complete:
+                self._begin_training(person, method)
+        finally:
+            session.feed.publish("prompt", None)
+
+    def _begin_training(self, person: Person, method: Method) -> None:
+        self._reviews.pop(person, None)
+        self._advance(person, 0)
+        Thread(target=self._train, args=(person, method), name="myoloop training", daemon=True).start()
+
+    def _advance(self, person: Person, share: float) -> None:
+        self._training = share
+        self._changed(person)
+
+    def _train(self, person: Person, method: Method) -> None:
+        problem = "Training failed. The takes are saved: try another classifier."
+        with self._training_lock:
+            try:
+                recordings = read_recordings(person.calibration)
+                model = method.fit(recordings)
+                checked = review(model, recordings, method.fit, partial(self._advance, person))
+                self._session.use_model(model, person=person)
+                each = {name: checked.accuracy_of(name) for name in recordings.classes}
+                self._reviews[person] = {"accuracy": checked.accuracy, "each": each, "warnings": checked.warnings}
+                problem = ""
+            except MyoloopError as error:
+                problem = f"{error} The takes are saved."
+            finally:
+                self._training = None
+                self._changed(person, problem)
+
+
+def _describe(folder: CalibrationFolder, movement: str) -> dict[str, object]:
+    saved = [each for each in range(folder.repetitions) if folder.file_of(movement, each).exists()]
+    warnings = dict.fromkeys(text for each in saved for text in folder.warnings_of(movement, each))
+    return {"name": movement, "saved": len(saved), "warnings": list(warnings)}
+
+
+def _check_can_make(source: Tap, movements: list[str]) -> None:
+    if source.simulated and (lacking := [name for name in movements if name not in source.movements]):
+        raise MyoloopError(f"{source.name} cannot make {lacking[0]}. It can make {', '.join(source.movements)}.")
+
+
+def actions(session: Session) -> dict[str, Action]:
+    page = Calibration(session)
+    return {step.__name__: step for step in (page.overview, page.record, page.train, page.remove, page.restart)}

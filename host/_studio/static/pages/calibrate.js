@@ -1,0 +1,50 @@
+// The Calibrate page: the movements and the model, or the prompt while a take is recorded.
+import { fill, h } from "../dom.js";
+import { banner } from "../widgets.js";
+import { ModelPanel } from "./calibrate/model.js";
+import { Plan } from "./calibrate/plan.js";
+import { promptPanel } from "./calibrate/prompt.js";
+
+export const needs = "source";
+export const styles = true;
+
+export function mount(element, studio) {
+  const model = new ModelPanel(studio);
+  const plan = new Plan(studio, () => model.choice());
+  const problem = h("div", { class: "stack", role: "status" });
+  const side = h("div", { class: "stack" }, plan.controls, model.element);
+  const overview = h("div", { class: "split", hidden: true }, h("div", { class: "stack" }, problem, plan.tiles), side);
+  const prompt = promptPanel(studio, () => plan.looks());
+  fill(element, overview, prompt.element);
+
+  let recording = false;
+  let loaded = false;
+  let asked = 0;
+  const layOut = () => {
+    const wasRecording = !prompt.element.hidden;
+    [overview.hidden, prompt.element.hidden] = [recording || !loaded, !recording || !loaded];
+    if (loaded && recording !== wasRecording) (recording ? prompt : plan).focus();
+  };
+  const refresh = async () => {
+    const mine = ++asked;
+    const state = await studio.call("calibrate/overview");
+    if (mine !== asked) return;
+    loaded = true;
+    const texts = state.problem ? [state.problem] : (state.review?.warnings ?? []);
+    problem.hidden = !texts.length;
+    fill(
+      problem,
+      texts.map((text) => banner("warning", text)),
+    );
+    plan.show(state);
+    model.show(state);
+    layOut();
+  };
+  studio.on("calibration", refresh);
+  studio.on("prompt", (shown) => {
+    recording = shown !== null;
+    if (recording && loaded) prompt.show(shown);
+    layOut();
+  });
+  refresh();
+}

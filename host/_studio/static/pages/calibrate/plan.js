@@ -1,0 +1,155 @@
+// The movements with their takes, and the controls that record them.
+import { fill, h } from "../../dom.js";
+import { chip, colourOf, titleOf } from "../../movements.js";
+import { picture } from "../../pictures.js";
+import { button, card, confirmed, field, form, percent } from "../../widgets.js";
+
+const number = (min, max, step, value) => h("input", { type: "number", required: true, min, max, step, value });
+const spelling = (name) => name.toLowerCase().replace(/[\s_-]+/g, "");
+
+export class Plan {
+  tiles = h("ul", { class: "tiles", "aria-label": "Movements" });
+  controls;
+  #studio;
+  #choice;
+  #state;
+  #added = []; // Not yet recorded, so they can still be removed.
+  #inputs = { repetitions: number(1, 100, 1), hold: number(0.5, 60, 0.5), countdown: number(0, 60, 1, 3) };
+  #name = h("input", { required: true, maxlength: 64, list: "suggested", autocomplete: "off" });
+  #suggested = h("datalist", { id: "suggested" });
+  #adder = h("li", { class: "card adder" });
+  #start;
+  #restart;
+
+  /** `choice()` gives the settings for the training that follows a change. */
+  constructor(studio, choice) {
+    [this.#studio, this.#choice] = [studio, choice];
+    const { repetitions, hold, countdown } = this.#inputs;
+    const fields = [field("Takes", repetitions), field("Hold, s", hold), field("Rest, s", countdown)];
+    const start = () => this.#record({ add: this.#added });
+    const timing = form("Record", start, h("div", { class: "row fields" }, fields), { layout: "stack" });
+    this.#start = timing.querySelector("button");
+    this.#restart = button("Start again", () => this.#startAgain(), { kind: "quiet" });
+    this.controls = card(null, h("div", { class: "row spread" }, h("h2", {}, "Recording"), this.#restart), timing);
+    repetitions.addEventListener("input", () => this.#count());
+    const adding = [field("Another movement", this.#name), this.#suggested];
+    fill(
+      this.#adder,
+      form("Add", () => this.#add(), adding, { kind: "", layout: "stack" }),
+    );
+  }
+
+  #record(which) {
+    const timing = Object.fromEntries(Object.entries(this.#inputs).map(([key, input]) => [key, input.valueAsNumber]));
+    return this.#studio.call("calibrate/record", { ...this.#choice(), ...timing, ...which });
+  }
+
+  /** The model's colours, if it has these movements. */
+  looks() {
+    const { model } = this.#studio.status;
+    const classes = this.#names();
+    if (model && classes.every((name) => model.classes.includes(name))) return model;
+    return { classes, rest: this.#state.rest };
+  }
+
+  focus() {
+    (this.#start.disabled ? this.#restart : this.#start).focus();
+  }
+
+  show(state) {
+    const before = this.#state;
+    this.#state = state;
+    const planned = state.movements.map(({ name }) => spelling(name));
+    if (!planned.length && (!before || before.movements.length || before.blocked)) this.#added = [...state.first];
+    this.#added = state.blocked ? [] : this.#added.filter((name) => !planned.includes(spelling(name)));
+    if (!before) [this.#inputs.repetitions.value, this.#inputs.hold.value] = [state.repetitions, state.hold_s];
+    this.#draw();
+  }
+
+  async #startAgain() {
+    const text =
+      "Every movement is then recorded anew. The old takes stay on disk, and the old model in use till then.";
+    if (await confirmed("Start a new calibration?", text, "Start again")) await this.#studio.call("calibrate/restart");
+  }
+
+  async #remove(name, saved) {
+    if (this.#added.includes(name)) {
+      this.#added = this.#added.filter((each) => each !== name);
+      this.#draw();
+      return;
+    }
+    const text = "The model is trained again without it. Its takes stay on disk.";
+    if (!saved || (await confirmed(`Remove ${titleOf(name)}?`, text, "Remove"))) {
+      await this.#studio.call("calibrate/remove", { movement: name, ...this.#choice() });
+    }
+  }
+
+  #names() {
+    return [...this.#state.movements.map(({ name }) => name), ...this.#added];
+  }
+
+  #add() {
+    const typed = this.#name.value.trim();
+    const name = this.#state.suggested.find((each) => spelling(each) === spelling(typed)) ?? typed;
+    const listed = this.#names().some((each) => spelling(each) === spelling(name));
+    if (listed) this.#studio.toast(`${titleOf(name)} is listed already.`);
+    else if (name) this.#added.push(name);
+    this.#name.value = "";
+    this.#draw();
+    this.#name.focus();
+  }
+
+  #count() {
+    const wanted = this.#inputs.repetitions.valueAsNumber || 0;
+    const saved = this.#state.movements.reduce((sum, each) => sum + Math.min(each.saved, wanted), 0);
+    const left = wanted * this.#names().length - saved;
+    const takes = `${left} ${saved ? "more " : ""}take${left === 1 ? "" : "s"}`;
+    this.#start.textContent = left || !saved ? `Record ${takes}` : "All takes are recorded";
+    this.#start.disabled = !left;
+  }
+
+  #draw() {
+    const { movements, suggested, blocked } = this.#state;
+    const looks = this.looks();
+    const unused = suggested.filter((name) => !this.#names().includes(name));
+    fill(
+      this.#suggested,
+      unused.map((name) => h("option", { value: titleOf(name) })),
+    );
+    const focused = this.tiles.contains(document.activeElement) && document.activeElement;
+    const all = [...movements, ...this.#added.map((name) => ({ name, saved: 0, warnings: [] }))];
+    fill(
+      this.tiles,
+      all.map((movement) => this.#tile(movement, looks)),
+      !blocked && this.#adder,
+    );
+    const same = [...this.tiles.querySelectorAll("button")].find((each) => each.ariaLabel === focused.ariaLabel);
+    if (focused) (focused.isConnected ? focused : same)?.focus();
+    this.#restart.hidden = !movements.length && !blocked;
+    this.#count();
+  }
+
+  #tile({ name, saved, warnings }, looks) {
+    const { repetitions, review } = this.#state;
+    const accuracy = review?.each[name] ?? null;
+    const takes = saved ? `${saved} of ${repetitions} takes` : "Not recorded";
+    const act = (verb, label, action) =>
+      button(label, action, { kind: "quiet", "aria-label": `${verb} ${titleOf(name)}` });
+    const remove = name !== looks.rest && act("Remove", "\u00d7", () => this.#remove(name, saved));
+    const tone = warnings.length ? "warning" : saved === repetitions ? "good" : "";
+    return h(
+      "li",
+      { class: "card" },
+      h("header", {}, h("h3", {}, chip(name, looks)), remove),
+      picture(name, colourOf(name, looks)),
+      accuracy !== null && h("p", { class: "muted" }, `${percent(accuracy)} recognised`),
+      warnings.map((text) => h("p", { class: "doubt" }, text)),
+      h(
+        "div",
+        { class: "row spread" },
+        h("span", { class: `badge ${tone}` }, takes),
+        saved > 0 && act("Redo", "Redo", () => this.#record({ redo: name })),
+      ),
+    );
+  }
+}

@@ -1,0 +1,105 @@
+// The Device page: connect, pair, push and roll back.
+import { fill, h, onChange } from "../dom.js";
+import { banner, button, card, emptyState, field, form, toggle } from "../widgets.js";
+import { historyCard, shortId, statusCard } from "./device/status.js";
+
+export const styles = true;
+
+function chooser(studio) {
+  const ports = h("div", { class: "stack" });
+  const address = h("input", { required: true, spellcheck: "false", placeholder: "COM3, /dev/ttyACM0, ble:ADDRESS" });
+  const connect = (address) => studio.call("device/connect", { address });
+  studio.call("device/ports").then((found) => {
+    const choices = Object.entries(found).map(([port, about]) => button(`${about} (${port})`, () => connect(port)));
+    fill(ports, choices.length ? choices : h("p", { class: "muted" }, "None is plugged in. Plug it in and reload."));
+  });
+  const typed = form("Connect", () => connect(address.value), field("Or its address", address));
+  const simulated = card(
+    "No hardware?",
+    h("p", { class: "muted" }, "The simulated device runs the same code as a real one, and keeps its models."),
+    button("Use the simulated device", () => studio.call("device/simulate")),
+  );
+  return h("div", { class: "choices" }, card("Connect a take-home device", ports, typed), simulated);
+}
+
+function pairing(studio, { serial }) {
+  return emptyState(
+    "Pair with this device",
+    `Device ${serial} needs this computer's key before it answers. Pair over a cable, since the key is sent once.`,
+    h(
+      "div",
+      { class: "row" },
+      button("Pair", () => studio.call("device/pair"), { kind: "primary" }),
+      button("Disconnect", () => studio.call("device/leave")),
+    ),
+  );
+}
+
+function pushCard(studio, { status, simulated }, { person, model, made_up }) {
+  if (!model) {
+    const go = button("Go to Calibrate", () => studio.go("calibrate"));
+    return card("Push a model", h("p", { class: "muted" }, "Choose a person who has a model, or calibrate."), go);
+  }
+  const fallback = toggle("Keep it as the fallback", !status.calibration_id, () => {});
+  const anyway = toggle("Push anyway", false, () => {});
+  const push = () =>
+    studio.call("device/push", { calibration: fallback.control.checked, anyway: anyway.control.checked });
+  return card(
+    "Push a model",
+    h("p", {}, `${person}'s model ${model}`),
+    h("p", { class: "muted" }, "The device tests it first. If anything fails, it stays on its old model."),
+    made_up && !simulated && [banner("warning", "It may have learned from a simulated arm."), anyway],
+    fallback,
+    button("Push to the device", push, { kind: "primary" }),
+  );
+}
+
+function rollbackCard(studio, { status }) {
+  const back = (label, to, id) =>
+    button(label, () => studio.call("device/rollback", { to }), { disabled: !id || id === status.model_id });
+  return card(
+    "Roll back",
+    back("To the previous model", "previous", status.unsaved ? status.saved_id : status.previous_id),
+    back("To the fallback", "calibration", status.calibration_id),
+  );
+}
+
+function paired(studio, device, here) {
+  const facts = h("div", { class: "stack" }, statusCard(studio, device), historyCard(studio, device));
+  const steps = h("div", { class: "stack" }, pushCard(studio, device, here), rollbackCard(studio, device));
+  return h("div", { class: "split" }, facts, steps);
+}
+
+function news({ doing, progress, problem, done }) {
+  if (doing) return banner("info", doing, h("progress", { value: progress || null, "aria-label": doing }));
+  return problem ? banner("problem", problem) : done && banner("good", done);
+}
+
+export function mount(element, studio) {
+  const [strip, body] = [h("div", { class: "news", role: "status" }), h("div", { class: "stack body" })];
+  fill(element, body, strip);
+  const drawBody = onChange((device, here) => {
+    const focused = body.contains(document.activeElement) && document.activeElement.textContent;
+    if (!device.address) fill(body, chooser(studio));
+    else fill(body, device.status ? paired(studio, device, here) : pairing(studio, device));
+    const same = [...body.querySelectorAll("button:enabled")].find((each) => each.textContent === focused);
+    if (focused !== false) (same ?? document.getElementById("page")).focus({ preventScroll: true });
+  });
+  let device;
+  const draw = () => {
+    if (!device) return;
+    const { doing, progress, problem, done, ...lasting } = device;
+    const { person, model, source } = studio.status;
+    const made_up = person?.simulated || Boolean(source?.movements);
+    const here = { person: person?.name, model: model && shortId(model.id), made_up };
+    fill(strip, news({ doing, progress, problem, done }));
+    // After a refusal the controls must show the device's settings again, not what was asked for.
+    drawBody(lasting, lasting.status && { ...here, problem });
+  };
+  studio.on("device", (newest) => {
+    if (!device && newest.address && !newest.doing) studio.call("device/refresh");
+    device = newest;
+    draw();
+  });
+  studio.on("status", draw);
+}

@@ -1,0 +1,89 @@
+from playwright.sync_api import expect
+
+from myoloop import Model
+from myoloop.host import read_recordings
+from myoloop.host._calibration import capture
+from studio_support import SerialBoard, eventually
+
+
+def takes_of(person):
+    return {path.name: path.read_bytes() for path in person.calibration.glob("*.csv")}
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def open_page(page, takes, hold_s, rest_s):
+    page.get_by_role("link", name="Calibrate").click()
+    expect(page.get_by_role("list", name="Movements")).to_be_visible()
+    for label, value in (("Takes", takes), ("Hold, s", hold_s), ("Rest, s", rest_s)):
+        page.get_by_label(label, exact=True).fill(str(value))
+
+
+def test_a_calibration_goes_on_through_a_reload_and_ends_in_a_model(studio, page):
+    studio.session.speed = 1
+    studio.connect()
+    open_page(page, 2, 3, 3)
+    press(page, "Record 10 takes")
+    prompt = page.get_by_role("region", name="Prompt")
+    expect(prompt.get_by_role("img")).to_be_visible()
+    page.reload()
+    expect(prompt).to_contain_text("of 10")
+    studio.session.speed = 50
+    expect(page.get_by_text("Model ready")).to_be_visible()
+    person = studio.session.person
+    assert [len(take.samples) for take in read_recordings(person.calibration).takes] == [600] * 10
+    assert Model.load(person.model_file) == studio.session.model
+    expect(page.get_by_text("2 of 2 takes")).to_have_count(5)
+
+
+def test_one_movement_is_redone_removed_and_added_while_the_others_stay(studio, page):
+    studio.calibrate()
+    session, person = studio.session, studio.session.person
+    before, first = takes_of(person), session.model
+    open_page(page, 2, 2, 0)
+    press(page, "Redo Hand Open")
+    eventually(lambda: session.model != first)
+    assert {name for name, take in takes_of(person).items() if take != before[name]} == {"R_0_C_1.csv", "R_1_C_1.csv"}
+    assert Model.load(person.path / "earlier-models" / f"{first.model_id}.myo") == first
+
+    press(page, "Remove Wrist Flexion")
+    page.get_by_role("dialog").get_by_role("button", name="Remove").click()
+    eventually(lambda: "Wrist_Flexion" not in session.model.classes)
+    assert takes_of(person)["R_0_C_0.csv"] == before["R_0_C_0.csv"]
+    assert (person.path / "calibration-1" / "R_0_C_4.csv").read_bytes() == before["R_0_C_4.csv"]
+
+    expect(page.get_by_role("heading", name="Wrist Flexion")).to_have_count(0)
+    page.get_by_label("Another movement").fill("wrist flexion")
+    page.keyboard.press("Enter")
+    page.get_by_label("Classifier or preset").select_option("target-game")
+    press(page, "Record 2 more takes")
+    eventually(lambda: session.model.classes == first.classes)
+    assert session.model.features == ("mav", "zc", "ssc", "wl")
+
+
+def test_a_lost_sensor_loses_no_take_and_the_page_says_what_to_do(studio, page, monkeypatch):
+    session, name = studio.session, "../<b>grip</b>"
+    session.use_person(session.people.add("P01"))
+    with SerialBoard(speed=2) as board:
+        studio.act("signal/connect", kind="sensor", address=board.address, rate=200)
+        open_page(page, 1, 1, 0)
+        for movement in ("Hand Close", "Hand Open", "Wrist Extension", "Wrist Flexion"):
+            press(page, f"Remove {movement}")
+        page.get_by_label("Another movement").fill(name)
+        page.keyboard.press("Enter")
+        press(page, "Record 2 takes")
+        saved = eventually(lambda: takes_of(session.person))
+        with monkeypatch.context() as patch:
+            patch.setattr(capture, "LOST_S", 0.5)
+            board.sending.clear()
+            expect(page.locator("#banners")).to_contain_text("Check its battery")
+            expect(page.get_by_role("main")).to_contain_text("1 of these 2 takes are saved")
+        board.sending.set()
+        expect(page.locator("#banners")).to_be_empty()
+        press(page, "Record 1 more take")
+        expect(page.get_by_text("1 of 1 takes")).to_have_count(2)
+    assert takes_of(session.person).items() > saved.items()
+    expect(page.get_by_role("heading", name=name)).to_be_visible()
+    assert sorted(takes_of(session.person)) == ["R_0_C_0.csv", "R_0_C_1.csv"]
