@@ -87,7 +87,7 @@ def thirteen_movements(recordings: Recordings, turn: int = 0, repetitions: slice
 
 def ceiling(model: Model, recordings: Recordings, seed: int) -> Round:
     """One song under a decoder that knows at once what the person is doing."""
-    setting = Setting(model, ReplayedArm(match_to_model(recordings, model)), "", Random(seed))
+    setting = Setting(model, ReplayedArm(match_to_model(recordings, model)).classes, "", Random(seed))
     stage = TASKS["rhythm"].set_up(setting)
     person = Person(stage.intend, stage.movements, Habits(300, 0.1), setting.step_s, setting.rng)
     while not stage.is_over(True):

@@ -87,6 +87,15 @@ class Log:
             if isinstance(entry, Event):
                 yield decisions, entry.kind, entry.data
 
+    def results(self) -> Iterator[Event]:
+        """The `trial` and `outcome` events. It is quicker than `events`, as it unpacks no samples or models."""
+        with closing(self._raw_entries()) as raw:
+            try:
+                events = (_event(body) for kind, body in raw if kind == Kind.EVENT)
+                yield from (event for event in events if event.kind in ("trial", "outcome"))
+            except (ValueError, struct.error) as error:
+                raise self._damaged(error) from error
+
     def _damaged(self, error: Exception) -> MyoloopError:
         cause = "an entry is cut short" if isinstance(error, struct.error) else str(error).rstrip(".")
         return MyoloopError(f"{self.path}, byte {self._offset:,}: the log is damaged: {cause}. Use another copy.")

@@ -53,8 +53,8 @@ class Comparison:
         self.other_labels += step.logged.label != step.replayed.label
         if step.allowed:
             self.with_context += 1
-            self.logged_fitting += any(coding.same(step.logged.label, name) for name in step.allowed)
-            self.replayed_fitting += any(coding.same(step.replayed.label, name) for name in step.allowed)
+            self.logged_fitting += coding.fits(step.logged.label, step.allowed)
+            self.replayed_fitting += coding.fits(step.replayed.label, step.allowed)
 
 
 class Replay:

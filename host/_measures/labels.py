@@ -1,6 +1,6 @@
 """Measures of a run of labels against those that were asked for (Freitag et al. 2025, section 6.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,6 +25,9 @@ class Coding:
 
     def same(self, label: str, other: str) -> bool:
         return label == other or set(self.parts(label)) == set(self.parts(other))
+
+    def fits(self, label: str, allowed: Iterable[str]) -> bool:
+        return any(self.same(label, name) for name in allowed)
 
     def bits(self, labels: Sequence[str]) -> NDArray[np.bool_]:
         """(labels, classes). The rest of a model that has no such class is no bit at all."""

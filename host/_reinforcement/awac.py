@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -132,7 +132,9 @@ class Selection:
         return int(self._replay.rewards(self._policy.command(logits)).sum())
 
 
-def train_round(model: Model, records: Sequence[GameRecord], seed: int, settings: AwacSettings) -> Tuned:
+def train_round(
+    model: Model, records: Sequence[GameRecord], seed: int, settings: AwacSettings, report: Callable[[float], object]
+) -> Tuned:
     with seeded(seed):
         policy = Policy(model)
         replay = Replay(records, policy.rest)
@@ -145,6 +147,7 @@ def train_round(model: Model, records: Sequence[GameRecord], seed: int, settings
                 break
             if step % settings.select_every == 0:
                 selection.consider(step)
+            report(step / settings.steps)
     best = selection.best
     return best if best.model is model else replace(best, model=_remembering(best.model, replay))
 

@@ -1,6 +1,6 @@
 """One round of fine-tuning, as its callers see it (Freitag et al. 2025, section 5)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from numbers import Integral
@@ -37,10 +37,12 @@ def fine_tune(
     songs: Iterable[GameRecord | tuple[Iterable[Played], Iterable[Context]]],
     seed: int = 0,
     settings: AwacSettings = _PAPER,
+    report: Callable[[float], object] = lambda _: None,
 ) -> Tuned:
     """One round of AWAC from `model`, on every song so far: its decisions and the notes that were due, or their record.
 
     `model` is never changed. If training diverges, it warns and gives the best policy until then.
+    `report` gets the share done after each step, and may raise to give up.
     """
     check_can_tune(model)
     if not isinstance(seed, Integral) or seed < 0:
@@ -51,4 +53,4 @@ def fine_tune(
         raise MyoloopError("AWAC needs one or more songs, all played with this model's features and classes.")
     from myoloop.host._reinforcement.awac import train_round
 
-    return train_round(model, records, int(seed) % 2**63, settings)
+    return train_round(model, records, int(seed) % 2**63, settings, report)

@@ -9,7 +9,6 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._measures.fitts import completion
 from myoloop.host._measures.labels import Agreement, Coding
-from myoloop.host._simulation.arm import Arm
 from myoloop.host._simulation.carrier import Carrier
 from myoloop.host._simulation.person import TargetAim
 from myoloop.host._simulation.players import FollowThePrompt, MatchTheRing, play_the_note
@@ -29,7 +28,7 @@ class Setting:
     """What a task is set up from."""
 
     model: Model
-    arm: Arm
+    labels: Sequence[str]  # the movements that the person can make
     rules: str
     rng: Random
     left_arm: bool = False
@@ -50,8 +49,8 @@ class Setting:
 
     @property
     def movements(self) -> list[str]:
-        """Those that the arm can make and the model can name, simultaneous ones included."""
-        return [name for name in self.arm.classes if set(self.coding.parts(name)) <= set(self.model.classes)]
+        """Those of `labels` that the model can name, simultaneous ones included."""
+        return [name for name in self.labels if set(self.coding.parts(name)) <= set(self.model.classes)]
 
 
 @dataclass(frozen=True)

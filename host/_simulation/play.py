@@ -73,7 +73,7 @@ def simulate(
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
     rng = Random(int(seeded(seed).integers(2**63)))
-    stage = TASKS[task].set_up(Setting(model, arm, rules, rng))
+    stage = TASKS[task].set_up(Setting(model, arm.classes, rules, rng))
     game = stage.task
     person = Person(stage.intend, stage.movements, Habits(delay_ms, slips), step_s, rng)
     decoder = Decoder(model)

@@ -80,6 +80,11 @@ class Session:
         """Whether a change is waiting for the source's reader to end."""
         return bool(self._changes)
 
+    @property
+    def keeps_learning(self) -> bool:
+        """What is learned from a simulated arm must never replace the model of a person's own."""
+        return self.need_person().simulated or not self.need_source().simulated
+
     def need_person(self) -> Person:
         if (person := self.person) is None:
             raise MyoloopError("Choose a person first, on the Signal page.")
@@ -271,8 +276,7 @@ class Session:
 
     def _decode(self, source: Tap, model: Model, person: Person) -> None:
         log = self._play.log if self._play else None
-        # What is learned from a simulated arm must never replace the model of a person's own.
-        save_to = person.model_file if self.adapting and (person.simulated or not source.simulated) else None
+        save_to = person.model_file if self.adapting and self.keeps_learning else None
         apart = source.live or self.speed == 1  # Nobody who plays in real time can wait for a network to train.
         self._loop = Loop(
             source, model, (), self._context, self._strategy, log, save_to, notify=self._tell, background=apart

@@ -3,5 +3,6 @@
 PAGES = {
     "signal": "Signal",
     "calibrate": "Calibrate",
+    "games": "Games",
     "device": "Device",
 }

@@ -1,0 +1,127 @@
+"""One play of a task, as the session's activity: a countdown, the task, and fine-tuning between its rounds."""
+
+from dataclasses import dataclass
+
+from myoloop._decision import Decision
+from myoloop.host._logs import LogWriter, PlayLog
+from myoloop.host._recordings.takes import Samples
+from myoloop.host._simulation.games import TASKS, Setting
+from myoloop.host._simulation.person import Habits, Person
+from myoloop.host._studio.activity import Activity
+from myoloop.host._studio.games.comparison import Comparison
+from myoloop.host._studio.games.tuner import Tuner
+from myoloop.host._studio.session import Session
+
+COUNTDOWN_S, BETWEEN_ROUNDS_S = 3.0, 5.0
+_AUTOPILOT = Habits(delay_ms=300, slips=0.1)
+_SHOWN_POINTS = 60
+
+
+@dataclass(frozen=True)
+class Length:
+    """A task with rounds lasts `rounds`, a test until its last trial, and any other task `seconds`."""
+
+    seconds: float
+    rounds: int
+
+
+class Play(Activity):
+    def __init__(self, session: Session, name: str, setting: Setting, length: Length, *, tune: bool) -> None:
+        self.name = name
+        self._session, self._length, self._step_s = session, length, setting.step_s
+        self._stage = stage = TASKS[name].set_up(setting)
+        self._autopilot = Person(stage.intend, stage.movements, _AUTOPILOT, setting.step_s, setting.rng)
+        self._comparison = Comparison(setting.model)
+        self._tuner = Tuner() if tune and stage.ends_round else None
+        self._tunings: list[dict[str, int]] = []
+        self._seen = stage.task.state()
+        self._steps = self._rounds = 0
+        self._adapted = self._piloted = False
+        self._phase, self._waiting = "countdown", round(COUNTDOWN_S / self._step_s)
+
+    @property
+    def allowed(self) -> frozenset[str] | None:
+        return self._stage.task.allowed if self._phase == "playing" else None
+
+    @property
+    def finished(self) -> bool:
+        if self._stage.ends_round:
+            return self._rounds >= self._length.rounds
+        return self._stage.is_over(self._steps >= round(self._length.seconds / self._step_s))
+
+    def begin(self, log: LogWriter) -> None:
+        self._log = PlayLog(log, self.name, self._stage.task, self._step_s)
+
+    def hear(self, samples: Samples) -> None:
+        self._comparison.hear(samples)
+
+    def step(self, decision: Decision) -> None:
+        allowed = self.allowed
+        self._comparison.count(decision.label, allowed)
+        if self._phase == "playing":
+            self._play(decision, allowed)
+        elif self._phase == "countdown":
+            self._waiting -= 1
+            if self._waiting <= 0:
+                self._phase = "playing"
+        elif self._tuner and not self._tuner.busy:
+            self._take_up(self._tuner)
+
+    def state(self) -> object:
+        return {
+            "phase": self._phase,
+            "countdown_s": self._waiting * self._step_s,
+            "played_s": self._steps * self._step_s,
+            "length": self._length,
+            "progress": self._tuner.progress if self._tuner else 0,
+            "tunings": tuple(self._tunings),
+            "agreement": self._comparison.points[-_SHOWN_POINTS:],
+            "task": self._seen,
+        }
+
+    def intent(self) -> str | None:
+        self._piloted = True
+        return self._autopilot.act(self._seen) if self._phase == "playing" else None
+
+    def end(self) -> dict[str, object]:
+        if self._tuner:
+            self._tuner.abandon()
+        figures = TASKS[self.name].figures(self._stage.task.outcome()) | {
+            "seconds": self._steps * self._step_s,
+            "stopped": not self.finished,
+            "adapted": self._adapted,
+            "autopilot": self._piloted,
+            "agreement": self._comparison.summary(),
+            "tunings": self._tunings,
+        }
+        self._log.ended(figures)
+        return figures
+
+    def _play(self, decision: Decision, allowed: frozenset[str] | None) -> None:
+        self._stage.task.step(decision)
+        self._log.stepped()
+        self._seen = self._stage.task.state()
+        self._steps += 1
+        self._adapted |= self._session.adapting
+        if self._tuner:
+            self._tuner.observe(decision, allowed)
+        if not (self._stage.ends_round and self._stage.ends_round()):
+            return
+        self._rounds += 1
+        if self._tuner and not self.finished:
+            self._phase = "tuning"
+            self._tuner.start(self._session.need_model())
+        else:
+            self._await_round()
+
+    def _take_up(self, tuner: Tuner) -> None:
+        if (tuned := tuner.tuned) is None:
+            self._session.notify(f"{tuner.failure} The next round keeps the model as it is.")
+        else:
+            self._tunings.append({"round": self._rounds, "before": tuned.return_before, "after": tuned.return_after})
+            if tuned.return_after > tuned.return_before:
+                self._session.use_model(tuned.model, save=self._session.keeps_learning)
+        self._await_round()
+
+    def _await_round(self) -> None:
+        self._phase, self._waiting = "countdown", round(BETWEEN_ROUNDS_S / self._step_s)

@@ -1,0 +1,67 @@
+// The games and tests to choose from, and the person's earlier plays.
+import { fill, h, svg } from "../../dom.js";
+import { button, card, table } from "../../widgets.js";
+import { GAMES } from "./catalogue.js";
+import { when } from "./format.js";
+import * as workload from "./workload.js";
+
+export const KINDS = { ...GAMES, "nasa-tlx": workload };
+
+/** What sets a play apart from an ordinary one. */
+export function badges(measures) {
+  const tuned = measures?.tunings?.some((each) => each.after > each.before);
+  const { adapted, autopilot, stopped } = measures ?? {};
+  const shown = Object.entries({
+    Adapting: adapted,
+    "Fine-tuned": tuned,
+    Autopilot: autopilot,
+    "Stopped early": stopped,
+  });
+  return shown.map(([name, on]) => on && h("span", { class: "badge" }, name));
+}
+
+export function chooser(studio, go) {
+  const tile = ([name, kind]) => {
+    const icon = svg("svg", { viewBox: "0 0 48 48", "aria-hidden": "true" }, svg("path", { d: kind.icon }));
+    const label = [icon, h("strong", {}, kind.title), h("span", {}, kind.purpose)];
+    return button(label, () => (kind === workload ? go.workload() : go.setup(name)), { kind: "tile" });
+  };
+  const tiles = (isTest) =>
+    Object.entries(KINDS)
+      .filter(([, kind]) => kind.isTest === isTest)
+      .map(tile);
+  const [games, tests] = [tiles(false), tiles(true)];
+  const element = [
+    h("h2", {}, "Games, for practice and for the model to learn from"),
+    h("div", { class: "choices" }, games),
+    h("h2", {}, "Tests, to measure control"),
+    h("div", { class: "choices" }, tests),
+    earlierPlays(studio, go),
+  ];
+  return { element, focus: games[0] };
+}
+
+function earlierPlays(studio, go) {
+  const list = h("div", { class: "stack plays" }, h("p", { class: "muted" }, "Reading the logs."));
+  const rows = [];
+  const row = ({ file, name, started, measures }) => [
+    button(KINDS[name].title, () => go.results(file), { kind: "quiet" }),
+    when(started),
+    measures ? KINDS[name].measures(measures)[0].join(": ") : "No result",
+    h("span", { class: "row" }, badges(measures)),
+  ];
+  const load = async () => {
+    const known = rows.length;
+    const { plays, more } = await studio.call("games/plays", { skip: known });
+    rows.push(...plays.map(row));
+    const none = h("p", { class: "muted" }, "None yet. Each play is kept here, with its measures.");
+    fill(
+      list,
+      rows.length ? table(["Play", "When", "Result", "Notes"], rows) : none,
+      more && button("Show older", load),
+    );
+    if (known) rows[known]?.[0].focus();
+  };
+  load();
+  return card("Earlier plays", list);
+}

@@ -1,0 +1,104 @@
+// Object transport, seen from above.
+import { chip } from "../../movements.js";
+import { table } from "../../widgets.js";
+import { amount } from "./format.js";
+import { box, CROSS, canvasScene, circle, glyph, mark, mix, THEME, TICK, text } from "./paint.js";
+
+export const title = "Object transport";
+export const purpose = "Pick up everyday objects with a grasp that fits. The model learns from what is in reach.";
+export const howTo =
+  "The hand travels by itself. Make a grasp that fits the object, hold it, and let go over the far table.";
+export const icon = "M4 40h14M30 40h14M6 29a5 5 0 1 0 10 0a5 5 0 1 0-10 0M12 18c5-12 22-12 25 12M32 26l5 5l4-6";
+export const isTest = false;
+export const options = ["seconds"];
+
+// Outlines within 12 of the origin.
+const OUTLINES = {
+  apple: "M0-5c-5-4-10-1-9 5s5 11 9 9c4 2 8-3 9-9s-4-9-9-5M0-5c0-3 1-5 3-6",
+  "frying pan": "M-11 3a7 7 0 1 0 14 0a7 7 0 1 0-14 0M-8 3a4 4 0 1 0 8 0a4 4 0 1 0-8 0M1.5-1.5l10-7",
+  key: "M-11 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0M-2 0h13v4M7 0v3",
+  "chicken leg": "M-3 3c-2-5 0-13 7-13c4 0 6 2 6 6c0 7-8 9-13 7M-3 3l-4 4a2 2 0 1 0-1 1a2 2 0 1 0 1-1",
+  cherry: "M-9 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0M2 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0M-5 2c1-6 4-10 8-12c0 5 1 8 3 12",
+  smartphone: "M-4-11h8a2 2 0 0 1 2 2v18a2 2 0 0 1-2 2h-8a2 2 0 0 1-2-2v-18a2 2 0 0 1 2-2M-2 8h4",
+};
+const LABELS = 150;
+
+const named = (name) => name[0].toUpperCase() + name.slice(1);
+
+export function scene(model) {
+  return canvasScene("The hand, the objects and the two tables", ({ context, width, height }, state) => {
+    const [across, deep] = state.size;
+    const unit = Math.min((width - LABELS) / across, (height - 8) / deep);
+    const left = (width + LABELS - across * unit) / 2;
+    const at = ([x, y]) => [left + x * unit, height / 2 + (y - deep / 2) * unit];
+    for (const [x, y, right, far] of state.tables) {
+      box(context, [...at([x, y]), (right - x) * unit, (far - y) * unit], 14, {
+        fill: THEME.ground,
+        stroke: THEME.line,
+      });
+    }
+
+    const [hand, reach] = [at(state.hand), state.reach * unit];
+    const tone = { true: "good", false: "problem", null: "accent" }[state.fits];
+    circle(context, hand, reach, { fill: THEME[`${tone}Soft`], stroke: THEME[tone], width: state.holding ? 6 : 3 });
+
+    for (const [index, item] of state.objects.entries()) {
+      const isGoal = index === state.goal;
+      const colour = isGoal ? THEME.ink : THEME.edge;
+      const point = isGoal && state.holding ? hand : at(item.position);
+      glyph(context, OUTLINES[item.name], point, unit / 170, { stroke: colour, width: isGoal ? 3 : 2 });
+      const [, row] = at([0, (deep * (index + 0.5)) / state.objects.length]);
+      const style = { colour: isGoal ? THEME.ink : THEME.muted, bold: isGoal, align: "right", size: 18 };
+      text(context, named(item.name), [left - 14, row - 11], style);
+      for (const [place, grasp] of item.grasps.entries())
+        mark(context, grasp, model, [left - 22 - 22 * place, row + 13], 8);
+    }
+
+    if (state.fits === null) return;
+    const badge = [hand[0] + reach * 0.85, hand[1] - reach * 0.75];
+    circle(context, badge, 13, { fill: THEME[tone] });
+    glyph(context, state.fits ? TICK : CROSS, badge, 1.2, { stroke: THEME.surface, width: 3 });
+  });
+}
+
+export function between(from, to, share) {
+  return { ...to, hand: mix(from.hand, to.hand, share) };
+}
+
+export function prompt(state, model) {
+  const { name, grasps } = state.objects[state.goal];
+  if (state.arrived) return `Let go of the ${name}`;
+  if (state.holding) return `Keep hold of the ${name}`;
+  return [`Grasp the ${name} with`, grasps.map((grasp, index) => [index > 0 && "or", chip(grasp, model)])];
+}
+
+export function legend({ objects, rest }) {
+  const grasps = [...new Set(objects.flatMap((item) => item.grasps))];
+  return [[null, "Grasp", grasps], ...(rest === null ? [] : [[null, "Let go", [rest]]])];
+}
+
+export function score(state) {
+  return [
+    ["Moved", state.delivered],
+    ["Dropped", state.dropped],
+    ["Missed", state.missed],
+  ];
+}
+
+export function measures(figures) {
+  return [
+    ["Objects moved", figures.objects_moved],
+    ["Time per object", amount(figures.seconds_per_object, 1, "s")],
+    ["Dropped", figures.objects_dropped],
+    ["Out of time", figures.objects_missed],
+  ];
+}
+
+export function details(deliveries) {
+  const rows = [...Map.groupBy(deliveries, (each) => each.name)].map(([name, moved]) => [
+    named(name),
+    moved.length,
+    amount(moved.reduce((sum, each) => sum + each.seconds, 0) / moved.length, 1, "s"),
+  ]);
+  return { title: "Objects", element: table(["Object", "Moved", "Mean time"], rows) };
+}

@@ -1,0 +1,117 @@
+// The rhythm game. Notes fall down a lane for each movement, onto the line where they are due.
+import { chip, colourOf, titleOf } from "../../movements.js";
+import { percent, table } from "../../widgets.js";
+import { amount } from "./format.js";
+import { box, CROSS, canvasScene, circle, glyph, line, mark, THEME, TICK, text } from "./paint.js";
+
+export const title = "Rhythm game";
+export const purpose = "Play notes in time. A network is fine-tuned on its mistakes between rounds.";
+export const howTo = "Hold each note's movement while the note crosses the line, and rest between notes.";
+export const icon = "M10 6v14M24 14v16M38 6v6M38 20v6M4 38h40M10 35v6M24 35v6M38 35v6";
+export const isTest = false;
+export const options = ["rounds", "tune"];
+
+const SHOWN_S = 4;
+
+export function scene(model) {
+  return canvasScene("The notes that are coming", ({ context, width, height }, state) => {
+    const lane = Math.min(170, width / state.lanes.length);
+    const middle = (name) => width / 2 + (state.lanes.indexOf(name) - (state.lanes.length - 1) / 2) * lane;
+    const [now, size] = [height - 84, Math.min(26, lane * 0.34)];
+    const y = (seconds) => now * (1 - (seconds - (state.ahead_s ?? 0)) / SHOWN_S);
+    for (const name of state.lanes) {
+      box(context, [middle(name) - lane / 2 + 4, 0, lane - 8, now + 38], 12, { fill: THEME.ground });
+      for (const [row, words] of wrapped(titleOf(name), lane).entries()) {
+        const style = { colour: THEME.ink, size: lane < 110 ? 13 : 17, bold: true, most: lane - 6 };
+        text(context, words, [middle(name), now + 56 + 17 * row], style);
+      }
+    }
+    for (const note of state.notes) {
+      const [top, bottom] = [y(note.in_s + note.length_s), Math.min(now, y(note.in_s))];
+      if (bottom <= top) continue;
+      const heads = note.lanes.map((name) => [middle(name), bottom - 4]);
+      line(context, heads, { stroke: THEME.ink, width: 4 });
+      for (const name of note.lanes) {
+        box(context, [middle(name) - size, top, 2 * size, bottom - top], 10, { fill: colourOf(name, model) });
+        if (bottom - top > 2 * size) mark(context, name, model, [middle(name), bottom - size], size / 2, THEME.surface);
+      }
+    }
+    const reach = (state.lanes.length * lane) / 2 - 4;
+    line(
+      context,
+      [
+        [width / 2 - reach, now],
+        [width / 2 + reach, now],
+      ],
+      { stroke: THEME.ink, width: 3 },
+    );
+    for (const name of state.lanes) pad(context, name, [middle(name), now], size + 2, state, model);
+  });
+}
+
+function wrapped(name, lane) {
+  const [first, ...others] = name.split(" ");
+  return lane < 150 && others.length ? [first, others.join(" ")] : [name];
+}
+
+/** What is being played in a lane: its marker, a tick if that is right, or a cross. */
+function pad(context, name, point, radius, state, model) {
+  if (!state.played.includes(name)) {
+    circle(context, point, radius, { fill: THEME.surface, stroke: THEME.edge });
+    mark(context, name, model, point, radius / 2);
+    return;
+  }
+  circle(context, point, radius + 3, { fill: state.hit ? THEME.good : THEME.problem, stroke: THEME.surface, width: 3 });
+  glyph(context, state.hit ? TICK : CROSS, point, radius / 12, { stroke: THEME.surface, width: 5 });
+}
+
+/** The song runs on by the clock, so it is drawn ahead of the last decision and never behind it. */
+export function between(_from, to, share, step_s) {
+  return { ...to, ahead_s: share * step_s };
+}
+
+export function prompt({ notes: [next] }, model) {
+  if (!next) return "Rest";
+  return [next.in_s > 0 ? "Rest. Next is" : "Hold", chip(next.movement, model)];
+}
+
+export function legend({ lanes, rest }) {
+  return [[null, "Notes", lanes], ...(rest === null ? [] : [[null, "Gaps", [rest]]])];
+}
+
+export function score(state) {
+  return [["Score", state.score]];
+}
+
+export function done(state, play) {
+  return [state.round - 1 + state.time_s / state.song_s, play.length.rounds, "Round"];
+}
+
+export function measures({ rounds }) {
+  const last = rounds.at(-1) ?? {};
+  const which = rounds.length > 1 ? ", last round" : "";
+  return [
+    [`Normalised return${which}`, amount(last.normalised_return, 2)],
+    ["Exact match", percent(last.exact_match_ratio)],
+    ["Macro-F1", amount(last.macro_f1, 2)],
+    ["Changes of movement", last.action_changes ?? "none"],
+    ["Rounds", rounds.length],
+  ];
+}
+
+export function details(rounds, { tunings = [] }) {
+  const tuned = (round) => {
+    const tuning = tunings.find((each) => each.round === round);
+    if (!tuning) return "No";
+    return tuning.after > tuning.before ? "Yes" : "No gain";
+  };
+  const rows = rounds.map((each, index) => [
+    index + 1,
+    each.total_return,
+    amount(each.normalised_return, 2),
+    percent(each.exact_match_ratio),
+    amount(each.macro_f1, 2),
+    tuned(index + 1),
+  ]);
+  return { title: "Rounds", element: table(["Round", "Return", "Normalised", "Match", "F1", "Tuned after"], rows) };
+}

@@ -1,0 +1,67 @@
+// Before a play: how it goes, what it looks like, and its options.
+import { h } from "../../dom.js";
+import { button, card, field, select, toggle } from "../../widgets.js";
+import { GAMES } from "./catalogue.js";
+import { legendCard } from "./stage.js";
+
+const LISTS = {
+  seconds: ["Length", { 30: "30 seconds", 60: "1 minute", 120: "2 minutes", 300: "5 minutes", 600: "10 minutes" }],
+  rounds: ["Rounds", { 1: "1", 2: "2", 3: "3", 5: "5", 9: "9" }],
+};
+const SWITCHES = {
+  adapt: "Adapt during play",
+  tune: "Fine-tune between rounds",
+  proportional: "Speed follows effort",
+  left_arm: "Left arm",
+};
+
+// Each person's last choices, so that a repeated test is the same test.
+const remembered = new Map();
+
+export function autopilotSwitch(studio) {
+  const { source, autopilot } = studio.status;
+  return source?.movements && toggle("Autopilot", autopilot, (on) => studio.call("session/autopilot", { on }));
+}
+
+export async function setup(studio, go, name) {
+  const game = GAMES[name];
+  const { model, person } = studio.status;
+  const tunes = game.options.includes("tune");
+  const untunable = tunes && (await studio.call("games/why-not-tunable"));
+  const tune = tunes && !untunable;
+  const key = JSON.stringify([person.number, name, tune]);
+  if (!remembered.has(key)) remembered.set(key, { name, seconds: 120, rounds: 3, tune, adapt: !game.isTest && !tune });
+  const chosen = remembered.get(key);
+
+  const [scene, legend] = [game.scene(model), legendCard(game, studio)];
+  let state;
+  const draw = () => {
+    scene.draw(state);
+    legend.draw(state);
+  };
+  const choose = async (changes) => {
+    state = await studio.call("games/preview", Object.assign(chosen, changes));
+    draw();
+  };
+  await choose({});
+
+  const option = (each) => {
+    if (each in LISTS) {
+      const [label, values] = LISTS[each];
+      return field(
+        label,
+        select(values, chosen[each], (value) => choose({ [each]: Number(value) })),
+      );
+    }
+    const element = toggle(SWITCHES[each], chosen[each], (on) => choose({ [each]: on }));
+    if (each !== "tune" || tune) return element;
+    element.control.disabled = true;
+    return [element, h("small", { class: "muted" }, untunable)];
+  };
+  const start = button("Start", () => studio.call("games/start", chosen), { kind: "primary" });
+  const actions = h("div", { class: "row" }, start, button("Back", go.chooser));
+  const options = card(game.title, [...game.options, "adapt"].map(option), autopilotSwitch(studio), actions);
+  const stage = card(null, h("p", { class: "how-to" }, game.howTo), scene.element);
+  const element = h("div", { class: "split" }, stage, h("div", { class: "stack" }, options, legend.element));
+  return { element, focus: start, escape: go.chooser };
+}
