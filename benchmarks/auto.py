@@ -35,6 +35,7 @@ PARTS = (
     "TRUST",
     "STEADINESS",
     "SPACING",
+    "DISUSE",
     "COVARIANCE",
     "ELECTRODES",
     "HOLDING",
@@ -102,6 +103,7 @@ def ablation_table(shift: list[Participant], days: list, seeds: int) -> Table:
         "blind change": (blind, shift),
         "random context": (harm(Play([200], wrong=1)), shift),
         "stuck context": (harm(Play([200], told=GRASP + 1)), shift),
+        "one movement": (harm(Play([600], told=GRASP, obeys=True)), shift[1::2]),
         "flat channel": (flat_channel, shift[:2]),
     }
     table = Table("without", *cases, "days", title="Mean (worst person), with one part removed")

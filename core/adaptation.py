@@ -17,8 +17,8 @@ from myoloop.core.state import LOST, Decision, features_of
 
 MARK = int.from_bytes(b"MYOA", "little")
 MAX_BYTES = 1 << 30
-# Multiplications in one call of `adapt`.
-SLICE = 16_000
+# Multiplications in a step, for `observe` and `adapt` together.
+SLICE = 20_000
 IDLE = -1
 
 
@@ -157,7 +157,8 @@ def adapt(learner: Learner) -> bool:
             learner.job = learner.learned = 0
     if learner.job == IDLE:
         return False
-    jobs, spent, done = 2 * classes + size, 0, 0
+    jobs, done = 2 * classes + size, 0
+    spent = classes * (triangle(size) + 3 * size * min(model.channels, 32)) if learner.strategy == AUTO else 0
     # A model too large for any microcontroller still finishes before the next update is due.
     while learner.job < jobs and (spent < SLICE or done * learner.interval < jobs):
         spent += _do_job(learner, learner.job)

@@ -4,8 +4,8 @@ from myoloop.core.dialect import Floats, Struct, inline, kernel
 from myoloop.core.format import Header, feature_total
 
 # Bits of Auto.without. Each switches one part off, so that its worth can be measured.
-TURNING, UNDOING, RIVAL, REACTION, TRUST, STEADINESS, SPACING, COVARIANCE, ELECTRODES, HOLDING = (
-    1 << bit for bit in range(10)
+TURNING, UNDOING, RIVAL, REACTION, TRUST, STEADINESS, SPACING, DISUSE, COVARIANCE, ELECTRODES, HOLDING = (
+    1 << bit for bit in range(11)
 )
 MAX_RING_CHANNELS = 32
 
@@ -18,7 +18,8 @@ class Track(Struct):
     rival_windows: float  # and in the rival's mean.
     allowed_s: float  # How much longer it counts as allowed.
     prior: float
-    share: float  # How often the model names it,
+    use: float  # The share of the last minute's windows that were nearest to it.
+    share: float  # How often the model names it when there is context,
     rival_share: float  # and the rival does.
     misfit: float  # This window's squared Mahalanobis distance from it, for each feature.
 

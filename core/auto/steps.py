@@ -39,7 +39,7 @@ def start(auto: Auto, model: Header, covariances: Floats, factor: Floats) -> Non
     auto.pace, auto.trust = min(10.0 * auto.step_s, 2.5), context.FIRST_TRUST
     weigh_rows(auto)
     for k in range(model.classes):
-        auto.tracks[k].share = 1.0 / model.classes
+        auto.tracks[k].use = auto.tracks[k].share = 1.0 / model.classes
         for other in range(model.classes):
             auto.spacing[k * model.classes + other] = apart(auto, class_mean(model, k), class_mean(model, other))
     copy(model.statistics, auto.anchor, model.classes * feature_total(model))

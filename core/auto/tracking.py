@@ -2,7 +2,7 @@
 
 from myoloop.core.auto.context import is_trusted
 from myoloop.core.auto.likeness import apart
-from myoloop.core.auto.memory import COVARIANCE, HOLDING, SPACING, STEADINESS, Auto, follow, has
+from myoloop.core.auto.memory import COVARIANCE, DISUSE, HOLDING, SPACING, STEADINESS, Auto, follow, has
 from myoloop.core.dialect import Floats, inline, kernel
 from myoloop.core.elementary import TINY, copy
 from myoloop.core.format import feature_total, triangle
@@ -16,8 +16,12 @@ FIRST_SPREAD_WINDOWS, MOST_SPREAD_WINDOWS = 60.0, 400.0
 STEADY_S, SURE, SURE_ALONE, OUTLIER = 0.25, 0.7, 0.6, 4.0
 # The share of their first squared distance that two means must keep.
 CLOSEST = 0.12
+# A window must misfit every class that is used this many times more than its own by CLEAR.
+USE_RATE, MORE_USED, CLEAR = 1 / 600, 2.5, 8.0
 # Doubt is the recent share of contractions that misfit by FAR, and by AMBIGUOUS of the second class's misfit.
-FAR, AMBIGUOUS, DOUBT_RATE, LOST, FOUND = 1.15, 0.5, 0.02, 0.5, 0.25
+FAR, AMBIGUOUS, DOUBT_RATE = 1.15, 0.5, 0.02
+# Above WARY nothing is learned without context. The hand is held still from LOST down to FOUND.
+FOUND, WARY, LOST = 0.3, 0.4, 0.55
 
 
 @kernel
@@ -33,6 +37,8 @@ def measure(auto: Auto) -> int:
         auto.tracks[k].misfit = min(1e6, whiten(auto.factor, size, auto.work) / live)
         if auto.tracks[k].misfit < auto.tracks[label].misfit:
             label = k
+    for k in range(model.classes):
+        auto.tracks[k].use = follow(auto, auto.tracks[k].use, float(k == label), USE_RATE)
     auto.held_s = auto.held_s + auto.step_s if label == auto.label else auto.step_s
     auto.label = label
     return label
@@ -57,6 +63,15 @@ def is_lost(auto: Auto) -> bool:
 
 
 @inline
+def _is_a_stray(auto: Auto, label: int) -> bool:
+    """Whether the window may be an odd one of a much used class. Those would draw a disused class away for good."""
+    for k in range(auto.model.classes):
+        if auto.tracks[k].use > MORE_USED * auto.tracks[label].use and auto.tracks[k].misfit < CLEAR:
+            return True
+    return False
+
+
+@inline
 def _sure_label(auto: Auto) -> int:
     """The class that this window can be learned as, or -1."""
     trusted, label, most, total = is_trusted(auto), 0, 0.0, TINY
@@ -69,7 +84,9 @@ def _sure_label(auto: Auto) -> int:
         if weight > most:
             label, most = k, weight
     track = auto.tracks[label]
-    if not trusted and auto.doubt > FOUND and has(auto, HOLDING):
+    if not trusted and auto.doubt > (FOUND if auto.lost else WARY) and has(auto, HOLDING):
+        return -1
+    if has(auto, DISUSE) and not (trusted and track.allowed_s > 0.0) and _is_a_stray(auto, label):
         return -1
     sure = most > (SURE if trusted else SURE_ALONE) * total
     return label if sure and track.misfit < OUTLIER and _is_steady(auto) else -1

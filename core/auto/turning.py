@@ -7,7 +7,8 @@ undoes learning that has done harm.
 from myoloop.core.auto.context import is_trusted
 from myoloop.core.auto.likeness import apart, likelihood
 from myoloop.core.auto.memory import TURNING, UNDOING, Auto, has, placement_count
-from myoloop.core.dialect import Floats, inline, kernel
+from myoloop.core.auto.tracking import WARY
+from myoloop.core.dialect import Floats, hot, inline, kernel
 from myoloop.core.elementary import TINY, clear, copy, log
 from myoloop.core.format import RING, feature_total, triangle
 from myoloop.core.lda import class_mean, pooled_covariance
@@ -46,7 +47,7 @@ def _unroll(auto: Auto) -> float:
     return length
 
 
-@kernel
+@hot
 def _overlap(auto: Auto, mean: Floats, start: int, direction: int) -> float:
     """The window's product with a mean whose first channel lies at `start`."""
     channels, twice, total = auto.model.channels, auto.work + start, 0.0
@@ -204,7 +205,7 @@ def renew_anchor(auto: Auto) -> None:
     """Means become the anchor once they have stood unchallenged for a while."""
     model = auto.model
     auto.checkpoint_s += auto.step_s
-    if auto.checkpoint_s < CHECKPOINT_S or auto.lost or (auto.informed and not is_trusted(auto)):
+    if auto.checkpoint_s < CHECKPOINT_S or auto.doubt > WARY or (auto.informed and not is_trusted(auto)):
         return
     copy(auto.checkpoint, auto.anchor, model.classes * feature_total(model))
     copy(model.statistics, auto.checkpoint, model.classes * feature_total(model))

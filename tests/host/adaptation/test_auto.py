@@ -70,6 +70,10 @@ def test_useless_context_does_no_harm(trouble):
     assert mean(harm(Play([200], **trouble)), people()[:4]) >= -2
 
 
+def test_a_disused_movement_is_not_drawn_away_by_a_much_used_one():
+    assert mean(harm(Play([900], told=0, obeys=True)), people()[5:6]) >= -3
+
+
 def test_weeks_are_followed_with_no_context():
     days = [read_recordings(day, rate=2048) for day in sorted(data("multiday").glob("day*"))[:40]]
     assert np.mean(over_days(days, 0)) >= 96
