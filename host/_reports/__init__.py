@@ -1,0 +1,1 @@
+"""Pages and tables that say how well control works."""
