@@ -24,7 +24,7 @@ POSES: dict[str, Pose] = {
     "tripod": (55, 55, 10, 10, 45, -85),
 }
 # The first grip with a word in a movement's name is its default, so "pinch grip" is a pinch.
-_WORDS = {
+GRIP_WORDS = {
     "open": {"open"},
     "key": {"key", "lateral"},
     "tripod": {"tripod", "chuck"},
@@ -83,7 +83,7 @@ def _by_name(model: Model) -> dict[str, str]:
     movements = {}
     for name in model.classes:
         words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)}
-        if name != model.rest and (grips := [grip for grip, known in _WORDS.items() if words & known]):
+        if name != model.rest and (grips := [grip for grip, known in GRIP_WORDS.items() if words & known]):
             movements[name] = grips[0]
     return movements
 

@@ -1,7 +1,7 @@
 """Which movement drives a cursor in which direction."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from myoloop._errors import MyoloopError
 
@@ -55,6 +55,17 @@ def directions_towards(dx: float, dy: float, *, beyond: float) -> dict[str, floa
     if abs(dy) > beyond:
         found["up" if dy > 0 else "down"] = abs(dy)
     return found
+
+
+def share_out(movements: Sequence[str], words: Mapping[str, set[str]], actions: Sequence[str]) -> dict[str, str]:
+    """An action for each movement: the first free one with a word in its name, or else the least used of `actions`."""
+    given: dict[str, str] = {}
+    for action, known in words.items():
+        if named := next((name for name in movements if name not in given and words_in(name) & known), None):
+            given[named] = action
+    for name in movements:
+        given.setdefault(name, min(actions, key=list(given.values()).count))
+    return {name: given[name] for name in movements}
 
 
 def words_in(name: str) -> set[str]:
