@@ -19,7 +19,7 @@ BIOME := "$$("$(BIN)/python" -c 'from importlib.metadata import files; \
 TOOLCHAINS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-user \
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross g++ chromium
 
-.PHONY: help demo test toolchains lint format bench
+.PHONY: help demo test toolchains lint format bench screenshot
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
@@ -27,6 +27,7 @@ help:
 	@echo "make lint     style, types and import directions"
 	@echo "make format   fix what ruff and Biome can fix"
 	@echo "make bench    time a decision beside LibEMG, in an environment of its own"
+	@echo "make screenshot  draw the README's picture of the Reviewer"
 
 demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
@@ -69,6 +70,9 @@ format: | $(VENV)/bin/lint-imports
 bench: $(BENCH_VENV)/bench.stamp
 	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks/test_push_speed.py \
 		--quiet --benchmark-columns=median,iqr,rounds -W ignore::PendingDeprecationWarning
+
+screenshot: | $(VENV)/bin/lint-imports
+	PYTHONPATH=tests "$(BIN)/python" docs/screenshot.py
 
 $(VENV)/bin/pip $(BENCH_VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("myoloop needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'

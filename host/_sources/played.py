@@ -109,16 +109,16 @@ class ArmSource(Played):
         self.arm = arm
         self.movements = arm.classes
         self.rest = rest or next(filter(is_called_rest, arm.classes), model.rest if model else "rest")
-        self._movement: str | None = None
+        self.movement: str | None = None
 
     def perform(self, movement: str | None) -> None:
         movement = self.rest if movement is None else movement
         check_request(self.arm, movement, 0)
-        self._movement = movement
+        self.movement = movement
 
     def _take(self, at_most: int) -> Samples:
         in_turn = self.movements[int(self._given / self.rate / HOLD_S) % len(self.movements)]
-        return self.arm.perform(self._movement or in_turn, at_most)
+        return self.arm.perform(self.movement or in_turn, at_most)
 
     def close(self) -> None:
         """An arm holds nothing open."""

@@ -85,6 +85,11 @@ class Session:
         """What is learned from a simulated arm must never replace the model of a person's own."""
         return self.need_person().simulated or not self.need_source().simulated
 
+    @property
+    def revision(self) -> int:
+        """It changes with each new model, but not as one adapts."""
+        return self._revision
+
     def need_person(self) -> Person:
         if (person := self.person) is None:
             raise MyoloopError("Choose a person first, on the Signal page.")

@@ -3,6 +3,8 @@
 PAGES = {
     "signal": "Signal",
     "calibrate": "Calibrate",
+    "reviewer": "Reviewer",
+    "feedback": "Feedback",
     "games": "Games",
     "device": "Device",
 }

@@ -1,0 +1,142 @@
+"""The Feedback page: a course of training with probability bars, and the dice game."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from random import Random
+from threading import Lock, Thread
+
+from myoloop._decision import Decision
+from myoloop._errors import MyoloopError
+from myoloop.core import format as fmt
+from myoloop.host._logs import LogWriter
+from myoloop.host._measures.feedback import feedback_measures
+from myoloop.host._recordings.takes import Samples
+from myoloop.host._studio.activity import Activity
+from myoloop.host._studio.body import Action, Body
+from myoloop.host._studio.session import Session
+from myoloop.host._tasks.bars import CONDITIONS
+from myoloop.host._tasks.feedback import COURSES, GESTURES, FeedbackState, FeedbackTraining
+
+
+def actions(session: Session) -> dict[str, Action]:
+    def start(body: Body) -> None:
+        course, condition = body.choice("course", COURSES), body.choice("condition", CONDITIONS)
+        nine = body.choice("gestures", ("own", "paper"), "own") == "paper"
+        seed = body.integer("seed", 0, 2**31, Random().randrange(2**31))
+        session.start(Training(session, course, condition, nine, seed))
+
+    def training() -> Training:
+        if not isinstance(activity := session.activity, Training):
+            raise MyoloopError("No course is under way. Start one on the Feedback page.")
+        return activity
+
+    return {
+        "start": start,
+        "proceed": lambda _: training().proceed(),
+        "attempt": lambda body: training().attempt(body),
+    }
+
+
+def _movements(session: Session, course: str, nine: bool) -> tuple[tuple[str, ...], str]:
+    """The classes of a course, and which is rest."""
+    model = session.need_model()
+    if course == "bars":
+        if model._plan.output == fmt.SIGMOID:
+            raise MyoloopError("This model's scores are not shares of one whole. Choose a course that calibrates.")
+        return model.classes, model.rest
+    if not nine:
+        return tuple(dict.fromkeys((*model.classes, model.rest))), model.rest
+    if session.arm and not set(GESTURES[:-1]) <= set(session.arm.classes):
+        raise MyoloopError("This simulated arm cannot make the paper's gestures. Choose the person's own movements.")
+    return GESTURES, GESTURES[-1]
+
+
+class Training(Activity):
+    """The course trains models of its own, off the decoding thread. The person's model is left as it is."""
+
+    name = "feedback"
+
+    def __init__(self, session: Session, course: str, condition: str, nine: bool, seed: int) -> None:
+        self._session, self._model, self._lock = session, session.need_model(), Lock()
+        self._person = session.need_person()
+        self._settings = {"course": course, "condition": condition, "seed": seed}
+        classes, self._rest = _movements(session, course, nine)
+        self._task = FeedbackTraining(COURSES[course], condition, classes, self._rest, self._model.rate, Random(seed))
+        if course == "bars":
+            self._task.use(self._model)
+        self._trainer: Thread | None = None
+        self._failed = False
+        self._logged_trials = 0
+        self._logged_epoch: object = None
+
+    @property
+    def finished(self) -> bool:
+        return self._failed or self._task.epoch == "finished"
+
+    def begin(self, log: LogWriter) -> None:
+        self._log, step_s = log, self._model.step_samples / self._model.rate
+        log.event("task", {"name": self.name, "step_s": step_s, "state": self._task.state(), **self._settings})
+
+    def proceed(self) -> None:
+        with self._lock:
+            self._task.proceed()
+
+    def attempt(self, body: Body) -> None:
+        with self._lock:
+            self._task.attempt(body.choice("movement", self._task.classes))
+
+    def hear(self, samples: Samples) -> None:
+        source = self._session.source
+        with self._lock:
+            if self._task.epoch == "produce" and source and source.simulated:
+                made = source.simulated.movement or self._rest
+                self._task.attempt(made if made in self._task.classes else self._rest)
+            self._task.hear(samples)
+            if self._task.epoch == "training" and self._trainer is None:
+                self._trainer = Thread(target=self._train, name="myoloop feedback")
+                self._trainer.start()
+
+    def step(self, decision: Decision) -> None:
+        """Only the bars change within an epoch, so only they are logged at every decision."""
+        state = self.state()
+        epoch = state["block"], state["epoch"]
+        if epoch != self._logged_epoch or state["block"] == "live":
+            self._logged_epoch = epoch
+            self._log.event("state", state)
+        self._log_trials()
+
+    def state(self) -> FeedbackState:
+        with self._lock:
+            return self._task.state()
+
+    def intent(self) -> str | None:
+        with self._lock:
+            return self._task.intent()
+
+    def end(self) -> Mapping[str, object]:
+        self._log_trials()
+        with self._lock:
+            figures = feedback_measures(self._task.trials, self._task.classes)
+            played = {"rest": self._rest, "games_won": self._task.games_won, "finished": self._task.epoch == "finished"}
+        measures = {**self._settings, **played, **figures}
+        self._log.event("outcome", measures)
+        return measures
+
+    def _log_trials(self) -> None:
+        for trial in self._task.trials[self._logged_trials :]:
+            self._log.event("trial", asdict(trial))
+            self._logged_trials += 1
+
+    def _train(self) -> None:
+        try:
+            model = self._task.fit()
+            path = self._person.new_file(self.name, ".myo")
+            model.save(path)
+        except MyoloopError as error:
+            self._session.notify(f"{error} The course has stopped, and its log is kept.")
+            self._failed = True
+            return
+        self._log.event("trained", {"file": path.name, "model_id": model.model_id})
+        with self._lock:
+            self._task.use(model)
+            self._trainer = None

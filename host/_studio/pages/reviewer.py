@@ -1,0 +1,143 @@
+"""The Reviewer page: the decision space, the virtual hand, and a timed exploration in which to redo movements."""
+
+import time
+from collections.abc import Mapping
+from threading import Lock, Thread
+
+from myoloop._decision import Decision
+from myoloop._errors import MyoloopError
+from myoloop.host._calibration import CalibrationFolder, Captured, Timing, check_take
+from myoloop.host._calibration.capture import STALL_S
+from myoloop.host._logs import LogWriter
+from myoloop.host._recordings import read_recordings
+from myoloop.host._recordings.takes import Samples
+from myoloop.host._studio.activity import Activity
+from myoloop.host._studio.body import Action, Body
+from myoloop.host._studio.pages.calibrate import Method
+from myoloop.host._studio.scenery import Scenery
+from myoloop.host._studio.session import Session
+from myoloop.host._tasks.exploration import Exploration, Redo
+
+_VIEWS = ("both", "space", "hand")
+
+
+def actions(session: Session) -> dict[str, Action]:
+    scenery, starting = Scenery(session), Lock()
+
+    def explore(body: Body) -> Exploring:
+        view = body.choice("view", _VIEWS)
+        with starting:
+            if not isinstance(activity := session.activity, Exploring):
+                session.start(activity := Exploring(session, view))
+        activity.show(view)
+        return activity
+
+    def start(body: Body) -> None:
+        explore(body)
+
+    def redo(body: Body) -> None:
+        model, person, arm = session.need_model(), session.need_person(), session.arm
+        with CalibrationFolder(person.calibration, model.rate, model.channels) as folder:
+            movement, timing = folder.find(body.text("movement")), Timing(hold_s=folder.hold_s or Timing.hold_s)
+        if person.simulated != (arm is not None) or (arm and movement not in arm.classes):
+            raise MyoloopError(f"{movement} was recorded from another source. Connect that one on the Signal page.")
+        explore(body).begin_redo(Redo(movement, folder.repetitions, timing, folder.rate))
+
+    def cancel(_: Body) -> None:
+        if isinstance(activity := session.activity, Exploring):
+            activity.cancel_redo()
+
+    def show(body: Body) -> None:
+        if isinstance(activity := session.activity, Exploring):
+            activity.show(body.choice("view", _VIEWS))
+
+    return {"scene": lambda _: scenery.scene(), "start": start, "redo": redo, "cancel": cancel, "show": show}
+
+
+class Exploring(Activity):
+    """Decoding goes on during a redo, so the person sees where the new takes fall while making them."""
+
+    name = "exploration"
+
+    def __init__(self, session: Session, view: str) -> None:
+        self._session, self._person, self._model = session, session.need_person(), session.need_model()
+        self._task = Exploration(sum(name != self._model.rest for name in self._model.classes), self._model.rate)
+        self._views, self._lock = [view], Lock()
+        self._steered: str | None = None
+        self._heard_s = time.monotonic()
+
+    @property
+    def finished(self) -> bool:
+        return self._task.finished
+
+    def begin(self, log: LogWriter) -> None:
+        self._log = log
+        log.event(
+            "task", {"name": self.name, "step_s": self._model.step_samples / self._model.rate, "state": self.state()}
+        )
+        log.event("view", {"view": self._views[-1], "at_s": 0.0})
+
+    def show(self, view: str) -> None:
+        if view != self._views[-1]:
+            self._views.append(view)
+            self._log.event("view", {"view": view, "at_s": self._task.seconds})
+
+    def begin_redo(self, redo: Redo) -> None:
+        with self._lock:
+            if self._task.redo is not None:
+                raise MyoloopError(f"{self._task.redo.movement} is being redone. Let it finish, or cancel it.")
+            self._task.redo = redo
+
+    def cancel_redo(self) -> None:
+        with self._lock:
+            if self._task.redo and not self._task.redo.recorded:
+                self._task.redo = None
+
+    def hear(self, samples: Samples) -> None:
+        before_s, self._heard_s = self._heard_s, time.monotonic()
+        with self._lock:
+            if self._task.redo and self._heard_s - before_s > STALL_S and not self._session.arm:
+                self._task.redo.restart_take()
+                self._session.notify("The signal stopped during that take, so it starts again. Relax.")
+            if redo := self._task.hear(samples):
+                self._log.event("recalibration", {"movement": redo.movement, "at_s": self._task.seconds})
+                Thread(target=self._recalibrate, args=(redo,), name="myoloop redo").start()
+            if (intent := self._task.intent()) != self._steered:
+                self._steered = intent
+                self._session.steer(intent)
+
+    def step(self, decision: Decision) -> None:
+        """Time is kept in samples."""
+
+    def state(self) -> Mapping[str, object]:
+        with self._lock:
+            return self._task.state() | {"view": self._views[-1]}
+
+    def intent(self) -> str | None:
+        return self._steered
+
+    def end(self) -> Mapping[str, object]:
+        measures = self._task.outcome() | {"views": sorted(set(self._views))}
+        self._log.event("outcome", measures)
+        return measures
+
+    def _recalibrate(self, redo: Redo) -> None:
+        """The takes are saved together, so that a movement is never half one strategy and half another."""
+        try:
+            with CalibrationFolder(self._person.calibration, redo.rate, self._model.channels) as folder:
+                resting, rests, warnings = redo.movement == self._model.rest, folder.rests(), []
+                for repetition, take in enumerate(redo.takes):
+                    found = [
+                        each.message for each in check_take(Captured(take), redo.rate, resting=resting, rests=rests)
+                    ]
+                    folder.save(redo.movement, repetition, take, found)
+                    warnings += found
+            if warnings:
+                self._session.notify(f"{redo.movement}: {warnings[0]}")
+            model = Method.of(self._model, None).fit(read_recordings(folder.path))
+            self._session.use_model(model, person=self._person)
+        except MyoloopError as error:
+            self._session.notify(f"{error} The model is as it was.")
+        finally:
+            with self._lock:
+                self._task.redo = None

@@ -1,0 +1,67 @@
+// Draws at points in space, through a camera's lens. What is nearer is larger and stronger.
+
+const CURSOR_PX = 11;
+
+export class Pen {
+  constructor(context, lens) {
+    [this.context, this.lens] = [context, lens];
+  }
+
+  /** The points of a level circle. */
+  ring([x, y, z], radius) {
+    const angles = Array.from({ length: 49 }, (_, k) => (k * Math.PI) / 24);
+    return angles.map((angle) => [x + radius * Math.cos(angle), y, z + radius * Math.sin(angle)]);
+  }
+
+  line(points, { stroke, fill, width = 1, alpha = 1, dash = [] }) {
+    const { context } = this;
+    context.save();
+    Object.assign(context, { strokeStyle: stroke, fillStyle: fill, lineWidth: width, globalAlpha: alpha });
+    context.lineCap = dash.length ? "butt" : "round";
+    context.setLineDash(dash);
+    context.beginPath();
+    for (const { x, y } of points.map(this.lens)) context.lineTo(x, y);
+    if (fill) context.fill();
+    if (stroke) context.stroke();
+    context.restore();
+  }
+
+  glow(point, radius, colour) {
+    const { x, y, scale } = this.lens(point);
+    const size = radius * scale;
+    const gradient = this.context.createRadialGradient(x, y, 0, x, y, size);
+    gradient.addColorStop(0, `${colour}48`);
+    gradient.addColorStop(1, `${colour}00`);
+    this.context.fillStyle = gradient;
+    this.context.fillRect(x - size, y - size, 2 * size, 2 * size);
+  }
+
+  /** A movement's shape, at a point that has been through the lens. */
+  mark({ x, y, near, colour, path }) {
+    const { context } = this;
+    const size = 0.3 + 0.26 * near;
+    context.save();
+    context.transform(size, 0, 0, size, x, y);
+    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 3, globalAlpha: 0.5 + 0.45 * near });
+    context.stroke(path);
+    context.fill(path);
+    context.restore();
+  }
+
+  /** A white ball, which waits at the edge of the canvas when its place is beyond it. */
+  cursor(point, ink, width, height) {
+    const { context } = this;
+    const seen = this.lens(point);
+    const radius = CURSOR_PX * (0.8 + 0.5 * seen.near);
+    const inside = (value, size) => Math.min(size - radius, Math.max(radius, value));
+    const [x, y] = [inside(seen.x, width), inside(seen.y, height)];
+    const gradient = context.createRadialGradient(x - radius / 3, y - radius / 3, radius / 3, x, y, radius);
+    gradient.addColorStop(0, "#fff");
+    gradient.addColorStop(1, "#d5dde5");
+    Object.assign(context, { fillStyle: gradient, strokeStyle: ink, lineWidth: 2.5 });
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+  }
+}

@@ -1,0 +1,139 @@
+// The decision space on a canvas: a floor, each movement's cluster and segment, and the cursor with its trail.
+import { surface, theme } from "../../dom.js";
+import { lookOf, titleOf } from "../../movements.js";
+import { drawLabels } from "./labels.js";
+import { Orbit } from "./orbit.js";
+import { Pen } from "./pen.js";
+import { mix } from "./vectors.js";
+
+const ORIGIN = [0, 0, 0];
+const GLIDE_MS = 600;
+const SPREAD = 2.2; // standard deviations that a cluster's glow covers
+
+/** The sphere that holds every cluster, and the height of a floor below them. */
+function frameOf(movements) {
+  const ends = [ORIGIN, ...movements.map(({ end }) => end)];
+  const [low, high] = [Math.min, Math.max].map((most) => ORIGIN.map((_, i) => most(...ends.map((end) => end[i]))));
+  const centre = mix(low, high, 0.5);
+  const radius = SPREAD + Math.max(...ends.map((end) => Math.hypot(...end.map((value, i) => value - centre[i]))));
+  return { centre, radius, floor: low[1] - SPREAD };
+}
+
+/** The scene `share` of the way from `before` to `after`. */
+function between(before, after, share) {
+  const movements = after.movements.map((movement) => {
+    const old = before.movements.find(({ name }) => name === movement.name) ?? movement;
+    const points = movement.points.map((point, k) => mix(old.points[k] ?? old.end, point, share));
+    return { ...movement, end: mix(old.end, movement.end, share), points };
+  });
+  const numbers = ({ frame }) => [frame.radius, frame.floor, ...frame.centre];
+  const [radius, floor, ...centre] = mix(numbers(before), numbers(after), share);
+  return { ...after, movements, frame: { radius, floor, centre } };
+}
+
+export class Space {
+  #canvas;
+  #model;
+  #before;
+  #scene;
+  #changedMs = 0;
+  #live = { trail: [] };
+  #waiting = false;
+  #colours = { ink: theme("ink"), line: theme("line"), edge: theme("edge"), problem: theme("problem") };
+
+  constructor(canvas, model) {
+    [this.#canvas, this.#model] = [canvas, model];
+    this.orbit = new Orbit(canvas, () => this.#redraw());
+    new ResizeObserver(() => this.#redraw()).observe(canvas);
+  }
+
+  /** The camera keeps its frame unless the clusters have outgrown it or shrunk in it. */
+  show(scene) {
+    if (!this.#scene) this.orbit.face(scene.movements.map(({ end }) => end));
+    const [old, fitting] = [this.#scene?.frame, frameOf(scene.movements)];
+    const shift = old && Math.hypot(...old.centre.map((value, i) => value - fitting.centre[i]));
+    const fits = old && shift + Math.abs(old.radius - fitting.radius) < 0.15 * old.radius;
+    const next = { ...scene, frame: fits ? old : fitting };
+    [this.#before, this.#scene, this.#changedMs] = [this.#scene ? this.#now() : next, next, performance.now()];
+    this.#redraw();
+  }
+
+  follow(live) {
+    this.#live = live;
+    this.#redraw();
+  }
+
+  #progress() {
+    const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    return still ? 1 : Math.min(1, (performance.now() - this.#changedMs) / GLIDE_MS);
+  }
+
+  #now() {
+    const progress = this.#progress();
+    return progress < 1 ? between(this.#before, this.#scene, 1 - (1 - progress) ** 3) : this.#scene;
+  }
+
+  #redraw() {
+    if (this.#waiting || !this.#scene) return;
+    this.#waiting = true;
+    requestAnimationFrame(() => {
+      this.#waiting = false;
+      if (this.#progress() < 1) this.#redraw();
+      if (this.#canvas.clientWidth) this.#draw(this.#now());
+    });
+  }
+
+  #draw({ movements, close, frame }) {
+    const { context, width, height } = surface(this.#canvas);
+    const pen = new Pen(context, this.orbit.lens(frame, width, height));
+    const { ink, edge, problem } = this.#colours;
+    const { trail, label } = this.#live;
+    const below = ([x, , z]) => [x, frame.floor, z];
+    const looks = movements.map((movement) => ({ ...movement, ...lookOf(movement.name, this.#model) }));
+    this.#drawFloor(pen, frame);
+    for (const { end, colour } of looks) {
+      pen.line(pen.ring(below(end), SPREAD * 0.8), { fill: colour, alpha: 0.12 });
+      pen.line([end, below(end)], { stroke: colour, alpha: 0.5, dash: [2, 4] });
+      pen.glow(end, SPREAD * 1.35, colour);
+    }
+    for (const pair of close) {
+      const ends = pair.map((name) => movements.find((movement) => movement.name === name).end);
+      pen.line(ends, { stroke: problem, width: 3, dash: [7, 5] });
+    }
+    for (const { name, end, colour } of looks) {
+      pen.line([ORIGIN, end], { stroke: colour, width: name === label ? 5 : 2.5, alpha: 0.85 });
+    }
+    const marks = looks.flatMap(({ points, colour, shape }) => {
+      const path = new Path2D(shape);
+      return points.map((point) => ({ ...pen.lens(point), colour, path }));
+    });
+    for (const mark of marks.sort((a, b) => a.near - b.near)) pen.mark(mark);
+    const cursor = trail.at(-1);
+    if (cursor) {
+      pen.line(pen.ring(below(cursor), 0.02 * frame.radius), { fill: ink, alpha: 0.35 });
+      pen.line([cursor, below(cursor)], { stroke: edge, dash: [2, 4] });
+      for (let k = 1; k < trail.length; k++) {
+        const age = k / (trail.length - 1);
+        pen.line([trail[k - 1], trail[k]], { stroke: ink, width: 1 + 2.5 * age, alpha: 0.1 + 0.5 * age });
+      }
+    }
+    const labels = looks.map(({ name, end, colour, shape }) => {
+      const { x, y, scale } = pen.lens(end);
+      return { text: titleOf(name), x, y, reach: SPREAD * scale, colour, shape, active: name === label };
+    });
+    drawLabels(context, labels, { width, height, from: pen.lens(ORIGIN), ink });
+    if (cursor) pen.cursor(cursor, ink, width, height);
+  }
+
+  #drawFloor(pen, { centre, radius, floor }) {
+    const middle = [centre[0], floor, centre[2]];
+    pen.line(pen.ring(middle, radius), { fill: this.#colours.line, alpha: 0.3 });
+    pen.line(pen.ring(middle, radius), { stroke: this.#colours.line, width: 1.5 });
+    for (let k = -4; k <= 4; k++) {
+      const [along, half] = [(k / 5) * radius, radius * Math.sqrt(1 - (k / 5) ** 2)];
+      const across = [-half, half].map((side) => [middle[0] + along, floor, middle[2] + side]);
+      const lengthwise = [-half, half].map((side) => [middle[0] + side, floor, middle[2] + along]);
+      for (const ends of [across, lengthwise]) pen.line(ends, { stroke: this.#colours.line });
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from myoloop import MyoloopError
+from myoloop.host import train
+from myoloop.host._calibration import CalibrationFolder
+from myoloop.host._logs import Event, read_log
+from myoloop.host._simulation import SyntheticArm
+from myoloop.host._studio.body import Body
+from myoloop.host._studio.pages import reviewer
+from myoloop.host._studio.scenery import Scenery
+from studio_support import eventually
+
+
+def confuse(session, movement, with_other):
+    """Replace a movement's takes with those of another, and train again."""
+    arm = SyntheticArm()
+    with CalibrationFolder(session.person.calibration, arm.rate, arm.channels) as folder:
+        for repetition in range(folder.repetitions):
+            folder.save(movement, repetition, arm.perform(with_other, 400))
+            folder.save(with_other, repetition, arm.perform(with_other, 400))
+    session.use_model(train(session.recordings()))
+
+
+def ends(scene):
+    return {movement["name"]: np.array(movement["end"]) for movement in scene["movements"]}
+
+
+def test_redoing_a_movement_that_is_too_close_redraws_the_space_and_is_logged(studio, page):
+    studio.calibrate()
+    confuse(studio.session, "Hand_Open", "Hand_Close")
+    before = studio.session.model.model_id
+    page.get_by_role("link", name="Reviewer").click()
+    canvas, advice = page.get_by_label("Decision space"), page.locator(".advice")
+    expect(canvas).to_have_attribute("data-model", before)
+    expect(advice).to_contain_text("Hand Close and Hand Open")
+
+    page.get_by_role("button", name="Redo Hand Open").click()
+    after = eventually(lambda: {studio.session.model.model_id} - {before}).pop()
+    expect(canvas).to_have_attribute("data-model", after)
+    expect(advice).not_to_contain_text("Hand Close and Hand Open")
+    page.get_by_label("Show").select_option("hand")
+    expect(canvas).to_be_hidden()
+    expect(advice).to_be_hidden()
+    eventually(lambda: studio.session.activity.state()["view"] == "hand")
+    page.get_by_role("button", name="Finish exploring").click()
+    expect(page.locator("#exploration")).to_contain_text("of the time allowed), 1 redone")
+
+    (path,) = studio.session.person.path.glob("logs/*.myolog")
+    events = {entry.kind: entry.data for entry in read_log(path) if isinstance(entry, Event)}
+    assert events["recalibration"]["movement"] == "Hand_Open"
+    assert events["outcome"]["views"] == ["both", "hand"]
+    assert events["outcome"]["normalised_training_time"] == pytest.approx(events["outcome"]["seconds"] / 480)
+
+
+def test_the_hand_follows_the_arm_and_the_view_follows_keys_and_mouse(studio, page):
+    def changes(canvas, act):
+        before = canvas.evaluate("canvas => canvas.toDataURL()")
+        act()
+        eventually(lambda: canvas.evaluate("canvas => canvas.toDataURL()") != before)
+
+    studio.calibrate()
+    page.get_by_role("link", name="Reviewer").click()
+    space = page.get_by_label("Decision space")
+    expect(space).to_have_attribute("data-model", studio.session.model.model_id)
+    changes(page.get_by_label("Virtual hand"), lambda: page.keyboard.down("1"))
+    studio.session.occupy(lambda source: eventually(lambda: studio.session.interrupted))  # so that the cursor is still
+    page.wait_for_timeout(700)
+    changes(space, lambda: space.press("ArrowLeft"))
+    changes(space, lambda: space.press("+"))
+    changes(space, lambda: space.drag_to(space, target_position={"x": 100, "y": 100}))
+
+
+def test_a_model_with_no_statistics_is_drawn_as_an_lda_and_says_so(studio, page):
+    studio.calibrate(classifier="svm")
+    page.get_by_role("link", name="Reviewer").click()
+    expect(page.locator("#space-note")).to_contain_text("this is an LDA of the same calibration")
+    expect(page.get_by_role("button", name="Redo")).to_have_count(5)
+
+
+def test_the_cursor_lies_nearest_the_movement_made_and_a_new_model_keeps_the_axes(studio):
+    studio.calibrate()
+    session, scenery = studio.session, Scenery(studio.session)
+    before = ends(scenery.scene())
+    assert not before["No_Motion"].any()
+
+    def nearest():
+        trail = (session.feed.newest("reviewer") or {}).get("trail")
+        return trail and min(before, key=lambda name: np.linalg.norm(before[name] - trail[-1]))
+
+    session.steer("Wrist_Flexion")
+    eventually(lambda: nearest() == "Wrist_Flexion")
+    session.use_model(train(SyntheticArm().record(4, 2)))
+    for name, end in ends(scenery.scene()).items():
+        if name != "No_Motion":
+            assert end @ before[name] > 0.9 * np.linalg.norm(end) * np.linalg.norm(before[name])
+
+
+def test_a_simulated_arm_cannot_redo_a_person_s_own_movement(studio):
+    studio.calibrate()
+    studio.session.person.mark_simulated(False)
+    with pytest.raises(MyoloopError, match="another source"):
+        reviewer.actions(studio.session)["redo"](Body({"movement": "Hand_Open", "view": "both"}))
