@@ -20,13 +20,15 @@ PAINTED = "canvas => new Set(canvas.getContext('2d').getImageData(0, 0, canvas.w
 
 
 @pytest.fixture(autouse=True)
-def faultless_autopilot(monkeypatch):
+def quick_plays(monkeypatch):
+    """A faultless autopilot, and a whole step of signal at each read."""
+    monkeypatch.setattr("myoloop.host._sources.played.BLOCK_S", 0.1)
     monkeypatch.setattr(play, "_AUTOPILOT", Habits(delay_ms=0, slips=0))
 
 
 def open_games(studio, page, speed=FAST, **settings):
-    studio.session.speed = speed
     studio.calibrate(**settings)
+    studio.session.speed = speed
     page.get_by_role("link", name="Games").click()
 
 

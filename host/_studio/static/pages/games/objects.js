@@ -29,7 +29,7 @@ export function scene(model) {
   return canvasScene("The hand, the objects and the two tables", ({ context, width, height }, state) => {
     const [across, deep] = state.size;
     const unit = Math.min((width - LABELS) / across, (height - 8) / deep);
-    const left = (width + LABELS - across * unit) / 2;
+    const left = (width + LABELS - across * unit) / 2 - 2;
     const at = ([x, y]) => [left + x * unit, height / 2 + (y - deep / 2) * unit];
     for (const [x, y, right, far] of state.tables) {
       box(context, [...at([x, y]), (right - x) * unit, (far - y) * unit], 14, {

@@ -33,10 +33,7 @@ export function playing(studio, _go, name) {
     showChart(play.agreement);
     legend.draw(play.task);
     veil.draw(play);
-    const words = [game.prompt(play.task, model)]
-      .flat(2)
-      .map((part) => (typeof part === "string" ? ` ${part} ` : part));
-    fill(prompt, words);
+    fill(prompt, game.prompt(play.task, model));
   });
 
   const stage = h("section", { class: "card stage" }, prompt, scene.element, veil.element);
