@@ -22,7 +22,7 @@ def actions(session: Session) -> dict[str, Action]:
         try:
             session.use_source(_open(kind, body, session), kind)
         except MyoloopError as error:  # The readers' messages name flags, for which the page has fields.
-            raise MyoloopError(re.sub(r"--(rate|pattern)\b", r"the \1", str(error))) from error
+            raise MyoloopError(re.sub(r"--(rate|pattern|classes)\b", r"the \1", str(error))) from error
 
     def search(_: Body) -> object:
         found, failures = find_sources(SEARCH_S)
@@ -50,7 +50,7 @@ def _open(kind: str, body: Body, session: Session) -> Source:
     if kind == "synthetic":
         return ArmSource(SyntheticArm(), name="Synthetic arm", paced=False)
     if kind == "replay":
-        return _replayed(body.text("folder").strip(), rate, body.text("pattern", "").strip() or None)
+        return _replayed(body, rate)
     if not is_sensor(address := body.text("address").strip()):
         forms = ", ".join(each.form for each in SENSORS.values())
         raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {forms}.")
@@ -58,11 +58,12 @@ def _open(kind: str, body: Body, session: Session) -> Source:
     return open_source(address, rate=rate)
 
 
-def _replayed(folder: str, rate: float | None, pattern: str | None) -> Source:
+def _replayed(body: Body, rate: float | None) -> Source:
+    folder, pattern, names = (body.text(key, "").strip() for key in ("folder", "pattern", "names"))
     if not folder:
         raise MyoloopError("Give the folder that holds one person's recordings.")
     path = Path(os.path.expanduser(folder))  # noqa: PTH111 (Path's raises for an unknown user)
-    recordings = read_recordings(path, rate=rate, pattern=pattern)
+    recordings = read_recordings(path, rate=rate, pattern=pattern or None, classes=names or None)
     arm = ReplayedArm(recordings)
     quietest = min(recordings.takes, key=lambda take: float(take.samples.std(axis=0).mean())).label
     rest = next(filter(is_called_rest, arm.classes), quietest)

@@ -7,9 +7,9 @@ const ARROWS = { ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight
 
 function isTyping(target, key) {
   if (target.matches("input[type=checkbox]")) return false;
-  return target.matches("input[type=range], input[type=radio]")
+  return target.matches("input[type=range], input[type=radio], select")
     ? key in ARROWS
-    : target.matches("input, select, textarea");
+    : target.matches("input, textarea");
 }
 
 export class Steering {

@@ -52,3 +52,4 @@ def test_a_replayed_person_asks_for_the_rate_in_the_words_of_the_page(page):
     page.keyboard.press("Enter")
     expect(page.locator("#steering").get_by_role("listitem")).to_have_count(4)
     expect(page.get_by_role("alert")).to_be_empty()
+    expect(page.get_by_role("button", name="Connect", exact=True)).to_be_focused()

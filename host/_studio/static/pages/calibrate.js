@@ -17,11 +17,12 @@ export function mount(element, studio) {
   const prompt = promptPanel(studio, () => plan.looks());
   fill(element, overview, prompt.element);
 
-  let recording = false;
+  let shown = null;
   let loaded = false;
   let asked = 0;
   const layOut = () => {
-    const wasRecording = !prompt.element.hidden;
+    const [recording, wasRecording] = [shown !== null, !prompt.element.hidden];
+    if (recording && loaded) prompt.show(shown);
     [overview.hidden, prompt.element.hidden] = [recording || !loaded, !recording || !loaded];
     if (loaded && recording !== wasRecording) (recording ? prompt : plan).focus();
   };
@@ -32,18 +33,15 @@ export function mount(element, studio) {
     loaded = true;
     const texts = state.problem ? [state.problem] : (state.review?.warnings ?? []);
     problem.hidden = !texts.length;
-    fill(
-      problem,
-      texts.map((text) => banner("warning", text)),
-    );
+    const lines = texts.map((text) => h("span", { class: "line" }, text));
+    fill(problem, texts.length > 0 && banner("warning", lines));
     plan.show(state);
     model.show(state);
     layOut();
   };
   studio.on("calibration", refresh);
-  studio.on("prompt", (shown) => {
-    recording = shown !== null;
-    if (recording && loaded) prompt.show(shown);
+  studio.on("prompt", (newest) => {
+    shown = newest;
     layOut();
   });
   refresh();

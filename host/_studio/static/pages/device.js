@@ -46,7 +46,7 @@ function pushCard(studio, { status, simulated }, { person, model, made_up }) {
     studio.call("device/push", { calibration: fallback.control.checked, anyway: anyway.control.checked });
   return card(
     "Push a model",
-    h("p", {}, `${person}'s model ${model}`),
+    h("p", {}, `${person}'s model `, h("span", { class: "model-id" })),
     h("p", { class: "muted" }, "The device tests it first. If anything fails, it stays on its old model."),
     made_up && !simulated && [banner("warning", "It may have learned from a simulated arm."), anyway],
     fallback,
@@ -91,10 +91,12 @@ export function mount(element, studio) {
     const { doing, progress, problem, done, ...lasting } = device;
     const { person, model, source } = studio.status;
     const made_up = person?.simulated || Boolean(source?.movements);
-    const here = { person: person?.name, model: model && shortId(model.id), made_up };
+    const here = { person: person?.name, model: model !== null, made_up };
     fill(strip, news({ doing, progress, problem, done }));
     // After a refusal the controls must show the device's settings again, not what was asked for.
     drawBody(lasting, lasting.status && { ...here, problem });
+    // It changes as the model adapts, which must not reset the switches.
+    body.querySelector(".model-id")?.replaceChildren(shortId(model?.id));
   };
   studio.on("device", (newest) => {
     if (!device && newest.address && !newest.doing) studio.call("device/refresh");

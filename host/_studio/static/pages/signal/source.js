@@ -27,6 +27,7 @@ export function sourceCard(studio) {
   const address = h("input", { required: true, placeholder: "myo, serial:PORT, lsl:NAME", spellcheck: "false" });
   const folder = h("input", { required: true, spellcheck: "false" });
   const pattern = h("input", { placeholder: "Automatic", spellcheck: "false", title: "Such as x_{rep}_{class}.txt" });
+  const names = h("input", { placeholder: "Optional: rest, open, close", spellcheck: "false" });
   const rate = h("input", { type: "number", min: 1, max: 100000, step: "any", placeholder: "Automatic" });
   const hertz = () => field("Rate in Hz", rate);
   const fields = {
@@ -35,18 +36,24 @@ export function sourceCard(studio) {
     replay: () => [
       field("Folder of one person's recordings", folder),
       h("div", { class: "row fields" }, hertz(), field("Name pattern", pattern)),
+      field("Names for movements 0, 1, 2", names),
     ],
   };
   const details = h("div", { class: "stack" });
   const kind = select(KINDS, studio.status.source?.kind, (chosen) => fill(details, fields[chosen]()));
   fill(details, fields[kind.value]());
-  const connect = () =>
-    studio.call("signal/connect", {
+  const connect = async () => {
+    await studio.call("signal/connect", {
       kind: kind.value,
       address: address.value,
       folder: folder.value,
       pattern: pattern.value,
+      names: names.value,
       rate: rate.value ? rate.valueAsNumber : null,
     });
-  return card("Source", form("Connect", connect, [field("Kind", kind), details], { layout: "stack" }));
+    // Out of the fields, so that the number keys steer.
+    choices.querySelector("[type=submit]").focus();
+  };
+  const choices = form("Connect", connect, [field("Kind", kind), details], { layout: "stack" });
+  return card("Source", choices);
 }
