@@ -7,6 +7,7 @@ It needs Chromium and Playwright, as the tests do. The signal is the synthetic a
 
 import argparse
 import json
+import os
 import sys
 import time
 from contextlib import contextmanager
@@ -141,6 +142,7 @@ def main():
         eventually(lambda: studio.session.feed.newest("frame"))
         worst = drawing(browser, studio, seconds)
         decoding(browser, studio, arm, seconds)
+    print(f"\nThe load on these {os.cpu_count()} cores was {os.getloadavg()[0]:.1f}.")
     if worst >= FLOOR_MS:
         raise SystemExit(f"The slowest page's 95th percentile is {worst:.0f} ms. It must be under {FLOOR_MS}.")
 

@@ -7,6 +7,7 @@ from myoloop.host._studio.tap import KEPT_S, Tap
 
 _COLUMNS, _MAX_POINTS = 400, 6400  # for one channel, and for all
 _JUDGED_S = 2.0
+_HEADROOM = 12  # over the median size, so that rest looks quiet
 
 
 def traces(source: Tap) -> dict[str, object]:
@@ -15,7 +16,8 @@ def traces(source: Tap) -> dict[str, object]:
     width = max(1, int(np.ceil(KEPT_S * source.rate / min(_COLUMNS, _MAX_POINTS / source.channels))))
     whole = samples[len(samples) % width :]
     columns = (whole - np.median(samples, axis=0)).reshape(-1, width, source.channels)
-    peak = float(np.abs(columns).max(initial=0)) or 1.0
+    sizes = np.abs(columns)
+    peak = (sizes.size and float(max(sizes.max(), _HEADROOM * np.median(sizes)))) or 1.0
     low, high = (np.rint(edge.T * 1000 / peak).astype(int).tolist() for edge in (columns.min(1), columns.max(1)))
     return {"low": low, "high": high, "unit": peak / 1000, "columns": KEPT_S * source.rate / width, "seconds": KEPT_S}
 

@@ -2,27 +2,25 @@ import { fill, h, onChange, surface, theme } from "../../dom.js";
 import { banner, button, card, emptyState } from "../../widgets.js";
 
 const TROUBLES = { missing: "Gaps", flat: "No contact", railed: "Too strong", humming: "Mains hum", noisy: "Noisy" };
-// All channels share a scale, which follows a peak at once and lets go slowly, so that rest looks quiet.
-const FADE = 0.999;
-const FIRST_HEADROOM = 4;
+// All channels share a scale, which follows a peak at once and lets go slowly.
+const FADE = 0.998;
 
 function plot(canvas, { low, high, unit, columns, seconds }, peak) {
   const { context, width, height } = surface(canvas);
   const lane = height / low.length;
   context.fillStyle = theme("line");
   for (let second = 0; second <= seconds; second++) context.fillRect(((width - 1) * second) / seconds, 0, 1, height);
-  context.strokeStyle = theme("accent");
-  context.lineWidth = 1.2;
-  context.lineJoin = "bevel";
+  context.fillStyle = theme("accent");
+  // Bars on whole pixels, each reaching the last: with no graphics card, a zigzag line costs several times as much.
   low.forEach((lows, channel) => {
-    const y = (value) => lane * (channel + 0.5 - (0.48 * value * unit) / peak);
-    context.beginPath();
-    lows.forEach((value, column) => {
-      const x = width * (1 - (lows.length - column) / columns);
-      context.lineTo(x, y(value));
-      context.lineTo(x, y(high[channel][column]));
-    });
-    context.stroke();
+    const highs = high[channel];
+    const y = (value) => Math.round(lane * (channel + 0.5 - (0.48 * value * unit) / peak));
+    const x = (column) => Math.round(width * (1 - (lows.length - column) / columns));
+    for (let column = 1; column < lows.length; column++) {
+      const top = y(Math.max(highs[column], lows[column - 1]));
+      const bottom = y(Math.min(lows[column], highs[column - 1]));
+      context.fillRect(x(column), top, x(column + 1) - x(column), bottom - top + 1);
+    }
   });
 }
 
@@ -39,7 +37,7 @@ export function tracesPanel(studio) {
   const turn = button("Turn the band", () => studio.call("signal/turn"), { kind: "quiet" });
   const disconnect = button("Disconnect", () => studio.call("signal/disconnect"), { kind: "quiet" });
   const next = button("Calibrate", () => studio.go("calibrate"), { kind: "primary" });
-  const heading = h("div", {}, h("h2", {}, "Electrodes"), about);
+  const heading = h("div", { style: { flex: "1 1 12rem" } }, h("h2", {}, "Electrodes"), about);
   const head = h("div", { class: "row spread" }, heading, h("div", { class: "row" }, turn, disconnect, next));
   const live = card(null, head, advice, h("div", { class: "traces" }, electrodes, h("div", {}, canvas)));
   const empty = emptyState("No signal yet", "Add a person and connect a source. The synthetic arm needs no hardware.");
@@ -69,7 +67,7 @@ export function tracesPanel(studio) {
   studio.on("traces", (traces) => {
     rescale(studio.status.source?.name);
     if (!traces) return;
-    peak = Math.max(peak * FADE, traces.unit * 1000 * (peak ? 1 : FIRST_HEADROOM));
+    peak = Math.max(peak * FADE, traces.unit * 1000);
     plot(canvas, traces, peak);
   });
   return h("div", { class: "stack" }, live, empty);
