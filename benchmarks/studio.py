@@ -120,6 +120,7 @@ def decoding(browser, studio, arm, seconds):
         time.sleep(max(0, began_s + seconds - time.monotonic()))
         row(name, delays_ms.copy(), round((time.monotonic() - began_s) * 1000 / STEP_MS))
 
+    time.sleep(1)  # The first window has to fill.
     measure("no tab")
     with showing(browser, studio, "signal"):
         measure("a tab that keeps up")
