@@ -13,6 +13,12 @@ from myoloop.host._studio.scenery import Scenery
 from studio_support import eventually
 
 
+@pytest.fixture(autouse=True)
+def _gentle_pace(studio):
+    """Every decision is drawn, and here with no graphics card."""
+    studio.session.speed = 2
+
+
 def confuse(session, movement, with_other):
     """Replace a movement's takes with those of another, and train again."""
     arm = SyntheticArm()
