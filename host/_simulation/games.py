@@ -155,7 +155,9 @@ def _set_up_objects(setting: Setting) -> Stage[TransportState, TransportOutcome]
 
 
 def _object_figures(outcome: TransportOutcome) -> dict[str, object]:
+    rate, _ = completion([each.seconds for each in outcome.deliveries], outcome.delivered + outcome.missed)
     return {
+        "completion_rate": rate,
         "objects_moved": outcome.delivered,
         "objects_dropped": outcome.dropped,
         "objects_missed": outcome.missed,
