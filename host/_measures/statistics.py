@@ -179,7 +179,9 @@ def anova(groups: Conditions) -> Result:
 
 def _rank_biserial(changes: Values) -> float:
     changes = changes[changes != 0]
-    ranks = stats.rankdata(np.abs(changes))
+    sizes = np.abs(changes)
+    ordered = np.sort(sizes)  # Twice the mid-ranks, since each call of rankdata would outweigh a resample.
+    ranks = ordered.searchsorted(sizes) + ordered.searchsorted(sizes, "right") + 1
     return float(ranks @ np.sign(changes) / ranks.sum()) if changes.size else 0.0
 
 
