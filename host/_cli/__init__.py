@@ -28,6 +28,7 @@ COMMANDS = {
     "simulate": "adapt a model while a replayed person plays a task",
     "replay": "check a log, or replay it under another strategy",
     "report": "write a page and a table of how well control works",
+    "study": "run people x settings x strategies x seeds, with statistics",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",
     "export": "write a model as ONNX, or as a C library",
     "device": "pair, update, adapt or simulate a take-home device",

@@ -61,7 +61,7 @@ def find_files(paths: Sequence[Path], pattern: Pattern) -> list[tuple[Path, Name
 def _recordings_in(folder: Path, pattern: Pattern) -> list[tuple[Path, Name | None]]:
     files = []
     left_out: dict[str, list[Path]] = {}
-    for path in _walk(folder, set()):
+    for path in walk(folder, set()):
         suffix, name = path.suffix.lower(), pattern.match(path)
         asked_for = bool(suffix and (pattern.text or "").lower().endswith(suffix))
         wanted = suffix in SUFFIXES + FOREIGN_SUFFIXES or (name and (asked_for or suffix not in _COMPANIONS))
@@ -106,13 +106,16 @@ def _has_rows_of_numbers(path: Path) -> bool:
     ) > max(len(texts) / 2, 9)
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    """The files below `folder`, with numbers in names in their order, so that trial_10 follows trial_9."""
+def in_natural_order(paths: Iterable[Path]) -> list[Path]:
+    """With numbers in names in their order, so that trial_10 follows trial_9."""
+    return sorted(paths, key=lambda path: (re.sub(r"\d+", lambda n: n[0].zfill(12), str(path)), str(path)))
+
+
+def walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """The files below `folder`, in natural order."""
     if folder.resolve() in visited:
         return
     visited.add(folder.resolve())
-    for path in sorted(
-        folder.iterdir(), key=lambda path: (re.sub(r"\d+", lambda n: n[0].zfill(12), path.name), path.name)
-    ):
+    for path in in_natural_order(folder.iterdir()):
         if not _HIDDEN.match(path.name):
-            yield from _walk(path, visited) if path.is_dir() else [path]
+            yield from walk(path, visited) if path.is_dir() else [path]

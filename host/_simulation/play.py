@@ -67,7 +67,7 @@ def simulate(
     if task not in TASKS:
         raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
     if strategy == "awac":
-        _check_awac(task, seconds)
+        check_awac(task, seconds)
     _check_fit(model, arm)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
@@ -128,7 +128,7 @@ def simulate(
     )
 
 
-def _check_awac(task: str, seconds: float) -> None:
+def check_awac(task: str, seconds: float) -> None:
     if task != "rhythm":
         raise MyoloopError(f"awac learns from a song's rewards, which {task} has none of. Pass --task rhythm.")
     if seconds > _MAX_AWAC_SECONDS:

@@ -1,19 +1,28 @@
 """What goes wrong in daily use, for a simulated person: the band turns, an electrode fails, the context lies."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 
-from myoloop.host._recordings.takes import Samples
+from myoloop.host._recordings.takes import Recordings, Samples
 from myoloop.host._simulation.arm import Arm
 
 Change = Callable[[Samples], Samples]
 Allowed = frozenset[str] | None
 
 
-def turned(electrodes: int) -> Change:
-    return lambda samples: np.roll(samples, electrodes, axis=1)
+def changed(recordings: Recordings, change: Change) -> Recordings:
+    return replace(recordings, takes=tuple(replace(take, samples=change(take.samples)) for take in recordings.takes))
+
+
+def turned(electrodes: float) -> Change:
+    """An electrode between two places takes a mix of their raw signals."""
+    whole, part = int(electrodes // 1), electrodes % 1
+    if not part:
+        return lambda samples: np.roll(samples, whole, axis=1)
+    return lambda samples: (1 - part) * np.roll(samples, whole, axis=1) + part * np.roll(samples, whole + 1, axis=1)
 
 
 def upside_down(samples: Samples) -> Samples:

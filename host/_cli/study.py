@@ -1,0 +1,121 @@
+"""Run a study file: people x conditions x settings x strategies x seeds.
+
+It writes a tidy CSV, a summary, the statistics and a plot. Finished cells are kept, so running it again
+resumes. docs/studies.md describes the file, and the project's studies/ folder has one for each paper.
+
+Examples:
+  myoloop study studies/target-game.toml --data ~/emg-data
+  myoloop study mine.toml --check
+  myoloop study mine.toml -o results --cluster tcp://127.0.0.1:8786
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from myoloop import MyoloopError
+from myoloop.host._cli import arguments
+from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
+
+if TYPE_CHECKING:
+    from myoloop.host._studies.planning import Plan
+    from myoloop.host._studies.running import Run
+
+MAX_WORKERS = 256
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
+    return int(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a study, in TOML")
+    add("-o", "--output", metavar="FOLDER", help="for the results (default: FILE's name with -results, here)")
+    add("--data", metavar="FOLDER", help="where the file's paths start (default: beside it, or else MYOLOOP_DATA)")
+    add("--people", type=_count, metavar="N", help="only the first N of each group, for a trial")
+    add("--check", action="store_true", help="check the file and count its cells, but run none")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=_count, metavar="N", help="local processes (default: one for each core)")
+    where.add_argument("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
+    arguments.add_json(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from myoloop.host._cli.study_tables import say_missing, say_study
+    from myoloop.host._studies.file import study_from
+    from myoloop.host._studies.keys import read_toml
+    from myoloop.host._studies.planning import plan
+
+    if (args.workers or 0) > MAX_WORKERS:
+        raise MyoloopError(f"--workers is at most {MAX_WORKERS}. For more, use --cluster.")
+    path = Path(args.file)
+    document, folder = read_toml(path), Path(args.output or f"{path.stem}-results")
+    roots = [Path(args.data)] if args.data else [path.parent, *map(Path, filter(None, [os.getenv("MYOLOOP_DATA")]))]
+    with _mistakes_in(path), progress("Checking"):
+        planned = plan(study_from(document), roots, args.people)
+    if args.check:
+        return _say_plan(planned, args.json)
+    from myoloop.host._studies.results import write_results
+
+    finished = _run(planned, folder, args)
+    if next(finished.results(), None) is None:
+        raise MyoloopError(f"{path}: nobody could be run. {finished.failures[0].person}: {finished.failures[0].cause}")
+    with progress("Summarising"):
+        cohort, record = write_results(finished, folder)
+    for message in cohort.warnings:
+        warn(message)
+    if args.json:
+        say_missing(cohort.study, record, warn)
+        return say_json(record | {"output": str(folder)})
+    say_study(cohort, record)
+    return say(f"Saved in {folder}: results.csv, summary.csv, statistics.csv, timings.csv, accuracy.png, study.json")
+
+
+@contextmanager
+def _mistakes_in(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except MyoloopError as error:
+        raise MyoloopError(f"{path}: {error}") from None
+
+
+def _say_plan(planned: Plan, as_json: bool) -> None:
+    for person, cause in dict.fromkeys(each[1:] for each in planned.failures):
+        warn(f"{person} would be missing. {cause}")
+    people = len({(cell.treatment.label.people, cell.person) for cell in planned.cells})
+    counts = {"people": people, "treatments": len(planned.study.treatments), "seeds": len(planned.study.seeds)}
+    if as_json:
+        say_json(counts | {"seeds": planned.study.seeds, "cells": len(planned.cells)})
+    else:
+        say(
+            f"The file is sound. Cells: {len(planned.cells):,} ({', '.join(f'{k}: {n:,}' for k, n in counts.items())})."
+        )
+
+
+def _run(planned: Plan, folder: Path, args: argparse.Namespace) -> Run:
+    from myoloop.host._studies.running import run
+    from myoloop.host._studies.store import Store
+
+    store, tenths = Store(folder), set[int]()
+    with progress(f"Running {len(planned.cells):,} cells") as show:
+
+        def report(done: int, total: int) -> None:
+            show(done / total)
+            if not sys.stderr.isatty() and 10 * done // total not in tenths:
+                tenths.add(10 * done // total)
+                say_aside(f"{done:,} of {total:,} cells done")
+
+        try:
+            return run(planned, store, workers=args.workers, cluster=args.cluster, report=report)
+        except KeyboardInterrupt:
+            say_aside(f"Interrupted. The finished cells are kept in {folder}: run it again to go on.")
+            raise
