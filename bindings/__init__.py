@@ -1,6 +1,6 @@
 """Myoelectric control that keeps working after it leaves the lab.
 
-The names in `__all__`, here and in `myoloop.host`, are public. Everything else may change.
+The names in `__all__`, here, in `myoloop.host` and in `myoloop.host.sklearn`, are public. Everything else may change.
 """
 
 from typing import TYPE_CHECKING

@@ -11,9 +11,9 @@ from myoloop.host._training.filters import choose_filters
 from myoloop.host._training.lda import fit_lda
 from myoloop.host._training.movements import check_classes, describe_movements, find_rest
 from myoloop.host._training.opposites import find_opposites, named_pairs
-from myoloop.host._training.outputs import outputs_of
+from myoloop.host._training.outputs import Outputs, outputs_of
 from myoloop.host._training.settings import Settings, feature_names, starting_point
-from myoloop.host._training.windows import fit_front_end, trimmed, windows_of
+from myoloop.host._training.windows import Windows, fit_front_end, trimmed, windows_of
 
 
 def train(
@@ -91,7 +91,11 @@ def train(
         notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
         | {name: note for name, note in optional_notes.items() if note},
     )
-    if is_network:
+    return fit_classifier(plan, windows, outputs, settings)
+
+
+def fit_classifier(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:
+    if settings.classifier in NETWORKS:
         from myoloop.host._training.network import fit_network
 
         return fit_network(plan, windows, outputs, settings)

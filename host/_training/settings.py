@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Any
 
 from myoloop._errors import MyoloopError
 from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
@@ -33,7 +34,7 @@ def _check_choice(name: str, value: object, choices: Sequence[object]) -> None:
         raise MyoloopError(f"Unknown {name} {value!r}. Choose from {', '.join(map(str, choices))}.")
 
 
-def _check_range(name: str, value: object, low: float, high: float, kind: type = Real) -> None:
+def check_range(name: str, value: object, low: float, high: float, kind: type = Real) -> None:
     if not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
         whole = "a whole number " if kind is Integral else ""
         raise MyoloopError(f"{name} must be {whole}from {low:.10g} to {high:.10g}, not {value!r}.")
@@ -75,16 +76,16 @@ class Settings:
             _check_choice("filter", self.filter, ("auto", "none"))
         if self.mains_hz is not None:
             _check_choice("mains frequency", self.mains_hz, (50, 60))
-        _check_range("The window in ms", self.window_ms, 1, 60_000)
-        _check_range("The step in ms", self.step_ms, 0.01, 60_000)
+        check_range("The window in ms", self.window_ms, 1, 60_000)
+        check_range("The step in ms", self.step_ms, 0.01, 60_000)
         if self.step_ms > self.window_ms:
             raise MyoloopError(
                 f"The step ({self.step_ms:g} ms) is longer than the window ({self.window_ms:g} ms). Shorten it."
             )
-        _check_range("The threshold", self.threshold, 0, 1e9)
-        _check_range("The number of votes", self.votes, 1, fmt.MAX_VOTES, Integral)
-        _check_range("The confidence to reject below", self.reject_below, 0, 1)
-        _check_range("The seed", self.seed, 0, 2**32 - 1, Integral)
+        check_range("The threshold", self.threshold, 0, 1e9)
+        check_range("The number of votes", self.votes, 1, fmt.MAX_VOTES, Integral)
+        check_range("The confidence to reject below", self.reject_below, 0, 1)
+        check_range("The seed", self.seed, 0, 2**32 - 1, Integral)
 
     def window_and_step(self, rate: float) -> tuple[int, int]:
         """Both in samples, to the nearest one."""
@@ -100,3 +101,25 @@ class Settings:
                 f"and at least 1/{fmt.MAX_STEPS_IN_WINDOW} of the window."
             )
         return window, step
+
+
+def checked_settings(classifier: str = "lda", **given: Any) -> Settings:
+    """A classifier's default settings but for those given, for callers that do only a part of training."""
+    start = starting_point(None, classifier)
+    usual = Settings(
+        features=feature_names(start.features),
+        classifier=start.classifier,
+        window_ms=start.window_ms,
+        step_ms=start.step_ms,
+        filter=start.filter,
+        mains_hz=None,
+        threshold=0.0,
+        ring=False,
+        rest=None,
+        opposites=None,
+        votes=1,
+        reject_below=start.reject_below,
+        seed=0,
+        schedule=start.schedule,
+    )
+    return replace(usual, **given)

@@ -18,6 +18,7 @@ MIN_WINDOWS = 3
 # A logarithm's floor, as a share of the feature's value in quiet windows. It keeps a flat channel finite
 # whatever the signal's unit.
 LOG_FLOOR = 0.01
+LEVELS = (Feature(fmt.MAV), Feature(fmt.WL), Feature(fmt.RMS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ def standardiser(features: Floats) -> Layer:
     return Layer.standardise(centre, np.divide(1, spread, out=np.zeros_like(spread), where=varies))
 
 
-def _check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd) -> None:
+def check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd) -> None:
     for name, count in zip(
         recordings.classes, np.bincount(windows.labels, minlength=len(recordings.classes)), strict=True
     ):
@@ -85,6 +86,14 @@ def _quiet_level(values: Floats) -> float:
     return float(np.quantile(live, 0.1)) if live.size else 1.0
 
 
+def check_size(front_end: FrontEnd) -> None:
+    if front_end.size > fmt.MAX_FEATURES:
+        raise MyoloopError(
+            f"These features of {front_end.channels} channels are {front_end.size} values a window, "
+            f"but the limit is {fmt.MAX_FEATURES}. Choose fewer."
+        )
+
+
 def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> FrontEnd:
     """Set the thresholds and floors that depend on the signal's scale. Refuses classes with too little data."""
     window, step = settings.window_and_step(recordings.rate)
@@ -96,23 +105,24 @@ def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Fil
         step=step,
         features=plain,
         biquads=tuple(biquad for each in filters for biquad in each.biquads),
-        zc_threshold=settings.threshold,
-        ssc_threshold=settings.threshold**2,
     )
-    if front_end.size > fmt.MAX_FEATURES:
-        raise MyoloopError(
-            f"These features of {channels} channels are {front_end.size} values a window, "
-            f"but the limit is {fmt.MAX_FEATURES}. Choose fewer."
-        )
-    kinds = tuple(Feature(kind) for kind in (fmt.MAV, fmt.WL, fmt.RMS))
-    probe = windows_of(replace(front_end, features=kinds), recordings)
-    _check_enough(probe, recordings, front_end)
-    mav, length, rms = map(_quiet_level, np.split(probe.features, len(kinds), axis=1))
+    check_size(front_end)
+    probe = windows_of(replace(front_end, features=LEVELS), recordings)
+    check_enough(probe, recordings, front_end)
+    return with_levels(front_end, settings.features, settings.threshold, probe.features)
+
+
+def with_levels(front_end: FrontEnd, names: tuple[str, ...], threshold: float, levels: Floats) -> FrontEnd:
+    """Give a front end of plain features its floors and thresholds. `levels` holds the LEVELS of some windows."""
+    mav, length, rms = map(_quiet_level, np.split(levels, len(LEVELS), axis=1))
     floors = {fmt.MAV: LOG_FLOOR * mav, fmt.WL: LOG_FLOOR * length, fmt.RMS: LOG_FLOOR * rms}
     floors[fmt.VAR] = floors[fmt.RMS] ** 2
     features = tuple(
         replace(feature, log_floor=max(floors.get(feature.kind, 1.0), 1e-29)) if name.startswith("log_") else feature
-        for name, feature in zip(settings.features, plain, strict=True)
+        for name, feature in zip(names, front_end.features, strict=True)
     )
     # The Willison amplitude counts jumps above the noise: by default, twice the mean jump at rest.
-    return replace(front_end, features=features, wamp_threshold=settings.threshold or 2 * length / (window - 1))
+    jump = threshold or 2 * length / (front_end.window - 1)
+    return replace(
+        front_end, features=features, zc_threshold=threshold, ssc_threshold=threshold**2, wamp_threshold=jump
+    )

@@ -1,0 +1,9 @@
+"""myoloop in a scikit-learn pipeline, and the way from a pipeline or LibEMG to a `Model`. See docs/scikit-learn.md."""
+
+from myoloop.host.sklearn._classifier import Classifier
+from myoloop.host.sklearn._conversion import to_model
+from myoloop.host.sklearn._features import Features
+from myoloop.host.sklearn._libemg import from_libemg
+from myoloop.host.sklearn._windows import Windows
+
+__all__ = ["Classifier", "Features", "Windows", "from_libemg", "to_model"]

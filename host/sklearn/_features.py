@@ -1,0 +1,90 @@
+"""The core's features as a scikit-learn transformer."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from myoloop._batch import decode_records, extractor
+from myoloop._blueprint import Floats, FrontEnd
+from myoloop._errors import MyoloopError
+from myoloop.core import format as fmt
+from myoloop.host._training.settings import checked_settings, feature_names
+from myoloop.host._training.windows import LEVELS, check_size, plain_feature, with_levels
+
+
+class EstimatorError(MyoloopError, ValueError):
+    """scikit-learn expects a ValueError for bad input."""
+
+
+def _extract(front_end: FrontEnd, windows: Floats) -> Floats:
+    records = decode_records(extractor(front_end), windows.transpose(0, 2, 1).reshape(-1, front_end.channels))
+    if (bad := np.flatnonzero(records["fault"])).size:
+        raise EstimatorError(f"Window {bad[0]} holds values too large to be a signal. Leave it out.")
+    return np.array(records["vector"])
+
+
+class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """From (windows, channels, samples) to (windows, features), by the kernels that run on a device.
+
+    Fitting sets the floor of each logarithm and the threshold of WAMP from the signal's quiet level.
+
+    Args:
+        features: a set such as `hudgins`, or names such as `"rms,mdf"`.
+        threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
+        rate: samples a second. Only `mnf` and `mdf` need it.
+    """
+
+    def __init__(self, features: str | Sequence[str] = "auto", *, threshold: float = 0.0, rate: float | None = None):
+        self.features = features
+        self.threshold = threshold
+        self.rate = rate
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.transformer_tags.preserves_dtype = []
+        return tags
+
+    def _checked(self, X: ArrayLike, reset: bool) -> Floats:
+        if np.ndim(X) != 3:
+            raise EstimatorError(f"Features takes (windows, channels, samples), such as Windows.X, not {np.shape(X)}.")
+        if not reset and np.shape(X)[1:] != (fitted := (self._front_end.channels, self._front_end.window)):
+            raise EstimatorError(f"Features was fitted to (channels, samples) = {fitted}, not {np.shape(X)[1:]}.")
+        return np.asarray(validate_data(self, X, reset=reset, dtype=np.float32, allow_nd=True))
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        names, windows = feature_names(self.features), self._checked(X, reset=True)
+        checked_settings(threshold=self.threshold)
+        _, channels, samples = windows.shape
+        if not (1 <= channels <= fmt.MAX_CHANNELS and fmt.MIN_WINDOW <= samples <= fmt.MAX_WINDOW):
+            raise EstimatorError(
+                f"A window must have 1 to {fmt.MAX_CHANNELS} channels and {fmt.MIN_WINDOW} to {fmt.MAX_WINDOW} "
+                f"samples, not {channels} and {samples}. The order is (windows, channels, samples)."
+            )
+        if {"mnf", "mdf"} & set(names) if self.rate is None else not 1 <= self.rate <= fmt.MAX_RATE_HZ:
+            raise EstimatorError(f"mnf and mdf need a rate from 1 to {fmt.MAX_RATE_HZ} Hz, such as rate=200 for a Myo.")
+        front_end = FrontEnd(channels, self.rate or 1000.0, samples, samples, tuple(map(plain_feature, names)))
+        check_size(front_end)
+        levels = _extract(replace(front_end, features=LEVELS), windows)
+        self._front_end = with_levels(front_end, names, self.threshold, levels)
+        return self
+
+    def transform(self, X: ArrayLike) -> NDArray[np.float64]:
+        check_is_fitted(self, "_front_end")
+        # scikit-learn would fit float32 features in float32, and lose digits.
+        return _extract(self._front_end, self._checked(X, reset=False)).astype(np.float64)
+
+    def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:
+        """Such as `mav_ch1`, or `tdpsd_2_ch1` for a feature with several rows."""
+        check_is_fitted(self, "_front_end")
+        rows = [
+            each.name if each.rows == 1 else f"{each.name}_{row + 1}"
+            for each in self._front_end.features
+            for row in range(each.rows)
+        ]
+        return np.array([f"{row}_ch{c + 1}" for row in rows for c in range(self._front_end.channels)], object)
