@@ -32,7 +32,7 @@ class Findings(TypedDict):
     improvement: dict[str, list[Result]]  # for each change from baseline, a one-sided test of each group
 
 
-def _scores(subject: Subject, training: Trials, scored: Trials) -> Floats:
+def ensemble_scores(subject: Subject, training: Trials, scored: Trials) -> Floats:
     if absent := set(range(len(GESTURES))) - set(training.labels.tolist()):
         raise MyoloopError(
             f"{subject.group}/{subject.name}: no trial of {GESTURES[min(absent)]} to train on. Leave this person out."
@@ -49,8 +49,8 @@ def rows_of(subject: Subject) -> list[Row]:
     """
     instructed, free = subject.instructed_games, subject.free_games
     early = subject.calibration + instructed
-    baseline = instructed.accuracy(_scores(subject, subject.calibration, instructed), NO_CLASS_BELOW)
-    scores = _scores(subject, early, free)
+    baseline = instructed.accuracy(ensemble_scores(subject, subject.calibration, instructed), NO_CLASS_BELOW)
+    scores = ensemble_scores(subject, early, free)
     accuracy = free.accuracy(scores, NO_CLASS_BELOW)
     blocks = [(each.features, each.labels) for each in (early, free)]
     before, after = map(class_separation, class_similarities(blocks, len(GESTURES)))

@@ -5,7 +5,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import svm as benchmark
 from scipy.special import expit, softmax
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVC
@@ -16,6 +15,7 @@ from myoloop import Decoder, MyoloopError
 from myoloop.host import Adapter, Recordings, evaluate, train
 from myoloop.host._recordings.gesture_trials import read_subjects
 from myoloop.host._simulation import ReplayedArm, simulate
+from myoloop.host._studies.error_augmentation import ensemble_scores, rows_of
 from support import data
 
 
@@ -26,7 +26,11 @@ def subjects():
 
 @pytest.mark.parametrize(("group", "published"), [("Control", 82.8), ("Veridical", 79.6), ("Modified", 77.2)])
 def test_each_group_scores_within_three_points_of_the_recorded_model(subjects, group, published):
-    ours, recorded, ours_sure, recorded_sure = benchmark.accuracies(subjects, group)
+    rows = [row for each in subjects if each.group == group for row in rows_of(each)]
+    ours, recorded, ours_sure, recorded_sure = (
+        100 * np.mean([row.value for row in rows if row.measure == measure])
+        for measure in ("top_accuracy", "recorded_top_accuracy", "accuracy", "recorded_accuracy")
+    )
     assert recorded == pytest.approx(published, abs=0.05)
     assert ours >= recorded - 3
     assert ours_sure >= recorded_sure - 3
@@ -41,7 +45,8 @@ def test_the_core_scores_as_a_separate_svm_for_each_pair_does(subjects):
     machines = [SVC(kernel="linear", tol=1e-6).fit(x[own], y[own]) for own in pairs]
     known, new = (expit(2 * np.array([each.decision_function(z) for each in machines]).T) for z in (x, free))
     logits = LogisticRegression(C=20, tol=1e-8, max_iter=5000).fit(known, y).decision_function(new)
-    np.testing.assert_allclose(benchmark.free_game_scores(subject), softmax(logits, axis=1), atol=0.02)
+    scores = ensemble_scores(subject, training, subject.free_games)
+    np.testing.assert_allclose(scores, softmax(logits, axis=1), atol=0.02)
 
 
 def test_the_preset_smooths_its_scores_and_has_no_class_below_one_half():
