@@ -33,6 +33,19 @@ def play(person: Person, file: str) -> dict[str, object]:
     return {"file": file, "path": str(path), "name": match[2]} | _read(path, (stat.st_size, stat.st_mtime_ns))
 
 
+def save_report(person: Person, file: str) -> dict[str, str]:
+    """Write the report of a play to the person's reports/, and return its name, its place and the page itself."""
+    from myoloop.host._reports.report import build_report
+
+    log = Path(str(play(person, file)["path"]))
+    report, page = build_report([str(log)]), person.path / "reports" / f"{log.stem}.html"
+    if report.problems:
+        raise MyoloopError(report.problems[0])
+    page.parent.mkdir(exist_ok=True)
+    report.write(page)
+    return {"name": page.name, "path": str(page), "page": page.read_text("utf-8")}
+
+
 def save_workload(person: Person, model: Model, load: Workload, rates: str | None) -> str:
     """Write a log with no signal, and return its file's name. `rates` is that of the play that was rated."""
     path = person.new_file(WORKLOAD, ".myolog")

@@ -43,6 +43,7 @@ def actions(session: Session) -> dict[str, Action]:
         "start": start,
         "plays": lambda body: history.plays(session.need_person(), body.integer("skip", 0, 10**9, 0)),
         "play": lambda body: history.play(session.need_person(), body.text("file")),
+        "report": lambda body: history.save_report(session.need_person(), body.text("file")),
         "pairs": lambda _: PAIRS,
         "rate": rate,
     }

@@ -185,3 +185,6 @@ def test_workload_needs_every_rating_and_is_kept_with_its_weights(studio, page):
     expect(figure(page, "Raw workload")).to_have_text("46.7 of 100")
     expect(figure(page, "Weighted workload")).to_have_text("59.0 of 100")
     assert logged(studio, "nasa-tlx")[-1][1]["weights"]["mental"] == 5
+    with page.expect_download() as saved:
+        press(page, "Save a report")
+    assert "<dt>Weighted NASA-TLX</dt><dd>59.0</dd>" in saved.value.path().read_text("utf-8")

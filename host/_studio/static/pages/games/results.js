@@ -13,6 +13,12 @@ export async function results(studio, go, file, known) {
   const back = button("All games", go.chooser);
   const again = play.name in GAMES && button("Play again", () => go.setup(play.name), { kind: "primary" });
   const rate = again && button("Rate the workload", () => go.workload({ file, title: kind.title }));
+  const files = h("small", { class: "muted" }, `Log: ${play.path}`);
+  const report = button("Save a report", async () => {
+    const { name, path, page } = await studio.call("games/report", { file });
+    h("a", { download: name, href: URL.createObjectURL(new Blob([page], { type: "text/html" })) }).click();
+    files.textContent = `Log: ${play.path}. Report, with its CSV beside it: ${path}`;
+  });
   const about = [when(play.started), measures?.seconds && `${clock(measures.seconds)} played`].filter(Boolean);
   const heading = h("div", { class: "row" }, h("h2", {}, `${kind.title}: results`), badges(measures));
   const summary = card(
@@ -21,14 +27,14 @@ export async function results(studio, go, file, known) {
       "div",
       { class: "row spread" },
       h("div", {}, heading, h("p", { class: "muted" }, about.join(", "))),
-      h("div", { class: "row" }, again, rate, back),
+      h("div", { class: "row" }, again, rate, report, back),
     ),
     measures ? h("div", { class: "headline" }, figures(kind.measures(measures))) : banner("warning", play.problem),
   );
   const element = [
     summary,
     measures && h("div", { class: "panels" }, details(kind, play, measures, studio.status.model), agreement(measures)),
-    h("small", { class: "muted" }, `Log: ${play.path}`),
+    files,
   ];
   return { element, focus: again || back, escape: go.chooser };
 }
