@@ -108,7 +108,7 @@ def _kinds(name: str) -> Iterator[tuple[str, str]]:
         yield "log", name
     elif start.startswith(model_format.MAGIC.to_bytes(4, "little")) or path.suffix == ".myo":
         yield "model", name
-    elif start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    elif start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):  # JSON, in UTF-8 or UTF-16
         yield "device", name
     else:
         # The suffix only chooses the message for a file that is too damaged to tell.
