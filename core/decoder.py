@@ -3,7 +3,7 @@
 from myoloop.core import status
 from myoloop.core.commands import command, hold_still
 from myoloop.core.dialect import LANES, Floats, distance, inline, kernel
-from myoloop.core.elementary import clear, copy, same
+from myoloop.core.elementary import clear, copy_apart, same
 from myoloop.core.features import can_extract, extract, take_step
 from myoloop.core.format import Feature, Header, feature_total
 from myoloop.core.network import can_classify, classify
@@ -154,7 +154,7 @@ def push(state: State, samples: Floats, rows: int) -> tuple[int, bool]:
     model, taken = state.model, 0
     while taken < rows:
         count = min(rows - taken, model.step - state.filled)
-        copy(samples, state.samples + state.filled * model.channels, count * model.channels)
+        copy_apart(samples, state.samples + state.filled * model.channels, count * model.channels)
         samples += count * model.channels
         taken += count
         state.filled += count

@@ -7,6 +7,7 @@ from myoloop.core.dialect import (
     Ints,
     Lanes,
     bits_of,
+    copy_eight,
     from_bits,
     inline,
     kernel,
@@ -37,7 +38,12 @@ def log(x: Lanes) -> Lanes:
 @inline
 def exp(x: Lanes) -> Lanes:
     """e to the x, with x held between -80 and 80 so that the result is a normal number. NaN counts as -80."""
-    x = min(80.0, max(-80.0, x))
+    return unbounded_exp(min(80.0, max(-80.0, x)))
+
+
+@inline
+def unbounded_exp(x: Lanes) -> Lanes:
+    """`exp` of an x that is already within those bounds."""
     biased = int(x * 1.4426950408889634 + 127.5)
     exponent = float(biased - 127)
     r = (x - exponent * LN2_HIGH) - exponent * LN2_LOW
@@ -71,6 +77,23 @@ def _copy_words(source: Ints, target: Ints, count: int) -> None:
 def copy(source: Address, target: Address, words: int) -> None:
     """Copy four-byte words, first to last."""
     _copy_words(Ints(source), Ints(target), words)
+
+
+@kernel
+def copy_apart(source: Floats, target: Floats, count: int) -> None:
+    """A quicker `copy`, between places that do not overlap."""
+    while count >= 32:
+        copy_eight(source, target)
+        copy_eight(source + 8, target + 8)
+        copy_eight(source + 16, target + 16)
+        copy_eight(source + 24, target + 24)
+        source, target, count = source + 32, target + 32, count - 32
+    while count >= 8:
+        copy_eight(source, target)
+        source, target, count = source + 8, target + 8, count - 8
+    while count:
+        count -= 1
+        target[count] = source[count]
 
 
 @kernel

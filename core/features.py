@@ -2,7 +2,7 @@
 
 from myoloop.core import format as fmt
 from myoloop.core.dialect import LANES, Floats, inline, kernel, linked, load, sqrt, store
-from myoloop.core.elementary import copy, log
+from myoloop.core.elementary import copy, copy_apart, log
 from myoloop.core.filters import filter_step
 from myoloop.core.format import Header
 from myoloop.core.ring import append_step
@@ -43,7 +43,11 @@ def take_step(state: State, model: Header) -> bool:
         tdpsd(state, model, state.totals, False)
     if state.kinds & WHOLE_WINDOW:
         append_step(state, model)
-    copy(state.samples + (model.step - 2) * channels, state.samples - 2 * channels, 2 * channels)
+    last, kept = state.samples + (model.step - 2) * channels, state.samples - 2 * channels
+    if model.step > 1:
+        copy_apart(last, kept, 2 * channels)
+    else:
+        copy(last, kept, 2 * channels)
     magnitude, sums = 0.0, step_sums(state)
     for c in range(channels):
         magnitude += sums[c]
@@ -72,7 +76,7 @@ def extract(state: State, model: Header, features: Floats) -> float:
         elif kind == fmt.RMS:
             _averages(state.totals + kind * channels, channels, model.window, True, features)
         elif kind <= fmt.WAMP:
-            copy(state.totals + kind * channels, features, channels)
+            copy_apart(state.totals + kind * channels, features, channels)
         elif kind == fmt.VAR:
             variance(state, model, features)
         elif kind == fmt.AR:

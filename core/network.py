@@ -17,7 +17,7 @@ from myoloop.core.dialect import (
     store_wide,
     where,
 )
-from myoloop.core.elementary import all_finite, argmax, exp
+from myoloop.core.elementary import all_finite, argmax, exp, unbounded_exp
 from myoloop.core.format import Header, Layer
 from myoloop.core.segments import has_segments, is_spatial, nearest_segment
 from myoloop.core.state import State, positions_of
@@ -76,6 +76,35 @@ def dense(layer: Layer, x: Floats, y: Floats, nonzero: Ints) -> None:
 
 
 @hot
+def _five_outputs(centre: Floats, weight: Floats, inputs: int, outputs: int, x: Floats, y: Floats) -> None:
+    scale, bias = centre + inputs, weight + inputs * outputs
+    a, b, c, d, e = bias[0], bias[1], bias[2], bias[3], bias[4]
+    for i in range(inputs):
+        value = (x[i] - centre[i]) * scale[i]
+        a += value * weight[0]
+        b += value * weight[1]
+        c += value * weight[2]
+        d += value * weight[3]
+        e += value * weight[4]
+        weight += outputs
+    y[0], y[1], y[2], y[3], y[4] = a + 0.0, b + 0.0, c + 0.0, d + 0.0, e + 0.0
+
+
+@inline
+def _discriminate(model: Header, x: Floats, y: Floats) -> int:
+    """With one lane, an LDA is quicker with its two layers in one pass. Returns how many layers were done."""
+    first, layer = model.layers[0], model.layers[1]
+    if LANES > 1 or model.statistic_count == 0 or layer.outputs < 5 or layer.activation != fmt.LINEAR:
+        return 0
+    done = 0
+    while done < layer.outputs:
+        done = min(done, layer.outputs - 5)  # The last five may overlap the ones before.
+        _five_outputs(first.values, layer.values + done, layer.inputs, layer.outputs, x, y + done)
+        done += 5
+    return 2
+
+
+@hot
 def _filter_at(layer: Layer, channels: int, channel: int, x: Floats, column: Floats) -> None:
     """Every filter's output at one channel. Taps that reach past either end of the channels are left out."""
     taps, rows, filters = layer.taps, layer.inputs // channels, layer.outputs // channels
@@ -118,9 +147,13 @@ def activate(activation: int, x: Floats, y: Floats, count: int) -> None:
 
 @kernel
 def softmax(x: Floats, y: Floats, count: int) -> None:
-    peak = x[argmax(x, count)]
+    best = argmax(x, count)
+    peak = x[best]
     for i in range(0, count, LANES):
-        store(y + i, count - i, exp(load(x + i, count - i) - peak))
+        if LANES == 1 and i == best:
+            y[i] = 1.0
+        else:
+            store(y + i, count - i, unbounded_exp(max(-80.0, load(x + i, count - i) - peak)))
     total = 0.0
     for i in range(count):
         total += y[i]
@@ -140,8 +173,9 @@ def can_classify(model: Header) -> bool:
 @kernel
 def classify(state: State, model: Header, features: Floats, scores: Floats) -> bool:
     """Write a score for each class. Returns False, with none written, if the network overflowed."""
-    x, y, spare = features, state.front, state.back
-    for i in range(model.layer_count):
+    done = _discriminate(model, features, state.back)
+    x, y, spare = state.back if done else features, state.front, state.back
+    for i in range(done, model.layer_count):
         layer = model.layers[i]
         if layer.kind == fmt.STANDARDISE:
             _standardise(layer, x, y)

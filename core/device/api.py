@@ -2,7 +2,7 @@
 
 from myoloop.core import format as fmt
 from myoloop.core import status
-from myoloop.core.c_api import capped, is_word_aligned
+from myoloop.core.c_api import capped, class_name, is_word_aligned
 from myoloop.core.device import control, framing, jobs, journal, memory, models, requests, session
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import IN_RAM, Device
@@ -89,6 +89,13 @@ def device_context(device: Device, allowed: Bytes, count: int) -> int:
         device.context[k] = allowed[k]
     device.context_classes, device.context_ms = count, wire.CONTEXT_MS
     return status.OK
+
+
+@exported
+def device_class_name(device: Device, label: int, name: Bytes) -> int:
+    if not _is_booted(device) or not memory.is_running(device):
+        return status.BAD_ARGUMENT
+    return class_name(device.arena, label, name)
 
 
 @exported

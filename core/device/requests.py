@@ -182,7 +182,9 @@ def _obey(device: Device, kind: int, body: Ints, body_bytes: int) -> int:
     if kind == wire.READ_LOG:
         return _read_log(device, body[0])
     if kind == wire.STREAM:
-        device.session.streams, device.batch_rows = body[0], 0
+        if not device.session.streams & wire.STREAM_SAMPLES:
+            device.batch_rows = 0
+        device.session.streams = body[0]
         return status.OK
     if kind == wire.SAVE:
         if device.on_trial:

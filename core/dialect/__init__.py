@@ -27,7 +27,7 @@ from myoloop.core.dialect.memory import (
     table,
 )
 from myoloop.core.dialect.numbers import bits_of, from_bits, sqrt, where
-from myoloop.core.dialect.vectors import LANES, WIDE, Lanes, load, load_wide, spread, store, store_wide
+from myoloop.core.dialect.vectors import LANES, WIDE, Lanes, copy_eight, load, load_wide, spread, store, store_wide
 
 __all__ = [
     "LANES",
@@ -41,6 +41,7 @@ __all__ = [
     "Struct",
     "address_of",
     "bits_of",
+    "copy_eight",
     "distance",
     "entry",
     "exported",

@@ -49,6 +49,21 @@ def _emit_store_wide(builder: Any, pointer: Any, value: Any) -> None:
     builder.store(value, _place(builder, pointer, _WIDE), align=4)
 
 
+def _emit_copy_eight(builder: Any, source: Any, target: Any) -> None:
+    arguments = target, source, I32(32), ir.IntType(1)(0)
+    copy = builder.module.declare_intrinsic(
+        "llvm.memcpy.inline.p0.p0.i32", (), ir.FunctionType(ir.VoidType(), [each.type for each in arguments])
+    )
+    call = builder.call(copy, arguments, arg_attrs={0: (), 1: ()})
+    call.arg_attributes[0].align = call.arg_attributes[1].align = 4
+
+
+@lowered_by(lambda _, __: (types.none, _emit_copy_eight))
+def copy_eight(source: Floats, target: Floats) -> None:
+    """Copy eight words to a place that they do not overlap. A Cortex-M4 moves several with each instruction."""
+    raise NotImplementedError
+
+
 @lowered_by(lambda _, __: (_LANES, _emit_load))
 def load(source: Floats, count: int) -> Lanes:
     """The next `count` floats (one or more), or as many as fill the lanes. Spare lanes are 0."""

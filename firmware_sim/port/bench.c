@@ -85,10 +85,9 @@ static void report(uint32_t kind, uint32_t value) {
 }
 
 static void report_name(const void *device, int32_t label) {
-    const char *start = device, *name;
-    const void *arena = start + *(const int32_t *)(const void *)(start + ARENA_FIELD);
+    const char *name;
     uint32_t length = 0;
-    if (myoloop_class_name(arena, label, &name) != MYOLOOP_OK) return;
+    if (myoloop_device_class_name(device, label, &name) != MYOLOOP_OK) return;
     while (name[length]) length++;
     report(REPORT_NAME, length);
     host_write(output, name, length);

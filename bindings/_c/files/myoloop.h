@@ -179,6 +179,9 @@ int32_t myoloop_device_tick(void *device, uint32_t now_ms, uint32_t inputs, cons
 /* Give the context for adapting alone: `count` bytes as for myoloop_observe, one for each class. It lasts a second. */
 int32_t myoloop_device_context(void *device, const uint8_t *allowed, uint32_t count);
 
+/* As myoloop_class_name, for the model that the device runs now. Read the name before the next call on the device. */
+int32_t myoloop_device_class_name(const void *device, int32_t label, const char **name);
+
 /* Hand over received bytes. Returns how many were taken; keep the rest until myoloop_device_work has caught up. */
 int32_t myoloop_device_receive(void *device, const uint8_t *bytes, uint32_t count);
 
