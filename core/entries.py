@@ -7,7 +7,7 @@ from numba import float32, int32
 from myoloop.core import adaptation, decoder, lda, status, validation
 from myoloop.core.adaptation import Learner
 from myoloop.core.device import selftest
-from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null
+from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null, unlocked_entry
 from myoloop.core.elementary import copy
 from myoloop.core.format import Header
 from myoloop.core.state import Decision, State, arena_bytes
@@ -72,6 +72,12 @@ def _decode(arena: Array, samples: Array, rows: int, records: Array) -> None:
 @entry
 def decode(arena: Array, samples: Array, records: Array) -> None:
     """Push float32 `samples`, and write each decision that they bring to `records`."""
+    _decode(arena, samples, int32(samples.shape[0]), records)
+
+
+@unlocked_entry
+def decode_unlocked(arena: Array, samples: Array, records: Array) -> None:
+    """`decode` for an arena that no other thread can reach."""
     _decode(arena, samples, int32(samples.shape[0]), records)
 
 

@@ -1,7 +1,7 @@
 """From a step of samples to a window's feature vector, (rows, channels) in the model's order."""
 
 from myoloop.core import format as fmt
-from myoloop.core.dialect import LANES, Floats, inline, kernel, linked, load, sqrt, store
+from myoloop.core.dialect import LANES, Floats, bits_of, hot, inline, kernel, linked, load, sqrt, store
 from myoloop.core.elementary import copy, copy_apart, log
 from myoloop.core.filters import filter_step
 from myoloop.core.format import Header
@@ -61,6 +61,12 @@ def _averages(sums: Floats, channels: int, window: int, root: bool, features: Fl
         store(features + c, channels - c, sqrt(mean) if root else mean)
 
 
+@hot
+def _take_logs(features: Floats, channels: int, floor: float) -> None:
+    for c in range(0, channels, LANES):
+        store(features + c, channels - c, log(load(features + c, channels - c) + floor))
+
+
 @kernel
 def extract(state: State, model: Header, features: Floats) -> float:
     """Write the features of the window that has just closed. Returns its effort: the mean MAV."""
@@ -85,9 +91,8 @@ def extract(state: State, model: Header, features: Floats) -> float:
             tdpsd(state, model, features, True)
         else:
             copy(state.frequencies + (kind - fmt.MNF) * channels, features, channels)
-        if floor > 0.0:
-            for c in range(0, channels, LANES):
-                store(features + c, channels - c, log(load(features + c, channels - c) + floor))
+        if bits_of(floor) > 0:
+            _take_logs(features, channels, floor)
         features += feature.rows * channels
     magnitude = 0.0
     for c in range(channels):

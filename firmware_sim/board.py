@@ -14,13 +14,11 @@ from myoloop._decoder import checked_samples
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
 from myoloop.core.device import protocol as wire
-from myoloop.core.device.memory import MAX_FLASH_BYTES, Device
+from myoloop.core.device.memory import MAX_FLASH_BYTES
 from myoloop.firmware_sim.flash import NorFlash
 
 TICK_MS = 20
 TICK_VALUES = 1 << 14
-# Where a device notes its running arena, which is the only place to learn the names of its classes.
-ARENA_FIELD = Device.FIELDS["arena"].offset
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from myoloop._errors import MyoloopError
 from myoloop._refusals import REASONS
 from myoloop.core import state
 from myoloop.core.device import protocol as wire
-from myoloop.firmware_sim.board import ARENA_FIELD, Board, BoardSpec
+from myoloop.firmware_sim.board import Board, BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
 
 __all__ = ["BoardSpec", "HostBoard"]
@@ -100,11 +100,8 @@ class HostBoard(Board):
         return [self._decision(record, [self._class_name(k) for k in labels if k >= 0])]
 
     def _class_name(self, label: int) -> str:
-        (distance,) = struct.unpack("<i", self._machine.read(self._device.address + ARENA_FIELD, 4))
         name = ctypes.c_char_p()
-        self._checked(
-            self._machine.call("myoloop_class_name", self._device.address + distance, label, ctypes.addressof(name))
-        )
+        self._call("class_name", label, ctypes.addressof(name))
         return (name.value or b"").decode()
 
     def _call(self, function: str, *arguments: int) -> int:

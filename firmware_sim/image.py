@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from myoloop._c.library import _cached, static_library
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
-from myoloop.firmware_sim.board import ARENA_FIELD, TICK_VALUES
+from myoloop.firmware_sim.board import TICK_VALUES
 
 DEVICE_BYTES = 3 << 20
 _SOURCES = {
@@ -20,7 +20,7 @@ _SOURCES = {
 _FLAGS = (
     "-mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -ffreestanding -nostdlib -T mps2-an386.ld "
     f"-std=c99 -O2 -Wall -Wextra -Werror -Wl,--gc-sections -DDEVICE_BYTES={DEVICE_BYTES} "
-    f"-DBEAT_VALUES={TICK_VALUES} -DMAX_CLASSES={fmt.MAX_CLASSES} -DARENA_FIELD={ARENA_FIELD}"
+    f"-DBEAT_VALUES={TICK_VALUES} -DMAX_CLASSES={fmt.MAX_CLASSES}"
 )
 
 

@@ -27,7 +27,7 @@ TARGETS = {
 _ATTRIBUTES = 'nounwind "no-builtins"'
 _FORBIDDEN = {
     "a call outside the library": r"^declare (?!.*@llvm\.(?:fabs|sqrt|[su]m(?:in|ax)|[su]cmp|u(?:sub|add)\.sat|abs|fshl"
-    r"|memcpy\.inline|bswap|ctpop|assume|lifetime|experimental\.noalias)\.?).*",
+    r"|memcpy\.inline|copysign|bswap|ctpop|assume|lifetime|experimental\.noalias)\.?).*",
     "a variable or an exception": r"^@(?!myoloop_|table_).*",
     "double precision": r"^.*\bdouble\b.*",
     "fast-math": r"^.* (?:fadd|fsub|fmul|fdiv|fcmp) (?:fast|contract|reassoc|arcp|afn) .*",

@@ -9,7 +9,7 @@ reference counts. Inside a `@kernel`:
   do not depend on how many a target has.
 """
 
-from myoloop.core.dialect.compiler import entry, exported, hot, inline, kernel, linked, optional
+from myoloop.core.dialect.compiler import entry, exported, hot, inline, kernel, linked, optional, unlocked_entry
 from myoloop.core.dialect.memory import (
     Address,
     Bytes,
@@ -63,5 +63,6 @@ __all__ = [
     "store",
     "store_wide",
     "table",
+    "unlocked_entry",
     "where",
 ]

@@ -181,11 +181,16 @@ if not EXPORTING:
     event.register("numba:compile", _Notice())
 
 
-def entry(function: Function) -> Function:
+def entry(function: Function, nogil: bool = False) -> Function:
     """Compile a plain Numba function through which Python calls kernels, and cache it on disk."""
     # Numba's cache does not notice a change to the kernels that a function calls, so the name must.
     function.__qualname__ += f"_{fingerprint()}"
     try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, njit(cache=True, nogil=nogil, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable.
-        return cast(Function, njit(**_OPTIONS)(function))
+        return cast(Function, njit(nogil=nogil, **_OPTIONS)(function))
+
+
+def unlocked_entry(function: Function) -> Function:
+    """An entry that lets other threads run meanwhile."""
+    return entry(function, nogil=True)

@@ -14,7 +14,7 @@ KIB = 1024
 
 def test_the_baseline_keeps_within_its_budgets():
     cost = footprint.lda()
-    assert cost.instructions <= 7000
+    assert cost.instructions <= 5000
     assert cost.code_bytes <= 16 * KIB
     assert cost.arena_bytes + cost.stack_bytes <= 4 * KIB
     assert cost.arena_bytes + cost.stack_bytes + cost.adapter_bytes <= 32 * KIB
