@@ -7,7 +7,7 @@ from myoloop._decision import record_dtype
 from myoloop._engines import same_features
 from myoloop._model import Model
 from myoloop._packing import Block, aligned, sealed
-from myoloop.core import adaptation, entries
+from myoloop.core import adaptation, entries, state
 
 _LOST = adaptation.Learner.FIELDS["lost"].offset
 
@@ -24,6 +24,9 @@ class NumbaLearner:
         self._memory = aligned(model._learner_bytes)
         self._no_context = np.zeros(1, np.uint8)
         entries.start_learner(self._memory, model._block, strategy, confidence)
+        # The core refuses an empty record. These calls only load its code now, so that no decision waits for that.
+        self.learn(bytes(state.Decision.BYTES), None)
+        self.has_failed(0)
 
     def learn(self, record: bytes, allowed: Block | None) -> bool:
         context = self._no_context if allowed is None else allowed
