@@ -142,6 +142,7 @@ def progress(steps: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Fig
 def decision_space(space: DecisionSpace, clouds: Mapping[str, Doubles], before: DecisionSpace | None = None) -> Figure:
     """Two views of the classes' means, with any windows' points, and a line from where each mean was `before`."""
     figure = Figure((_WIDTH, 3.7))
+    numbered = any(name.isdecimal() for name in space.classes)  # Keys of our own would be mistaken for those.
     for axes, upward in zip(figure.subplots(1, 2), (1, 2), strict=True):
         for k, (name, colour, marker) in enumerate(zip(space.classes, cycle(_COLOURS), cycle(_MARKERS))):
             x, y = space.ends[k, [0, upward]]
@@ -151,12 +152,14 @@ def decision_space(space: DecisionSpace, clouds: Mapping[str, Doubles], before: 
             if before and name in before.classes:
                 old = before.ends[before.classes.index(name)]
                 axes.plot([old[0], x], [old[upward], y], color=colour, marker="x", markevery=[0], linestyle=":")
-            key = f"{k + 1} {_label(name)}" if upward == 1 else None
+            mark, key = (_label(name), _label(name)) if numbered else (str(k + 1), f"{k + 1} {_label(name)}")
             axes.plot(x, y, marker, color=colour, markersize=8, markeredgecolor="#1b2733", label=key, zorder=3)
-            axes.annotate(str(k + 1), (x, y), (6, 6), textcoords="offset points", weight="bold")
+            axes.annotate(mark, (x, y), (6, 6), textcoords="offset points", weight="bold")
         axes.set(xlabel="Axis 1 (SD)", ylabel=f"Axis {upward + 1} (SD)")
         axes.set_aspect("equal", adjustable="datalim")
-    figure.legend(loc="outside right upper", ncols=1 + (len(space.classes) - 1) // 18)
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside right upper", ncols=1 + (len(space.classes) - 1) // 18
+    )
     return figure
 
 
