@@ -44,6 +44,7 @@ _STYLE: Any = {name: value for name, value in dict.items(rcParamsDefault) if nam
     "grid.color": "#e6ebf0",
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.w_pad": 0.15,  # Equal axes choose their ticks after the layout.
 }
 _STYLE_IN_USE = Lock()  # Matplotlib's settings are global, and the studio reports from threads.
 

@@ -16,7 +16,7 @@ from myoloop.host._reports.plots import Doubles
 from myoloop.host._reports.section import Section
 from myoloop.host._reports.wording import spelled
 from myoloop.host._training import train
-from myoloop.host._training.review import review
+from myoloop.host._training.review import review, split_by_repetition
 from myoloop.host._training.space import DecisionSpace
 
 _POINTS = 60  # of each class, in a plot
@@ -26,10 +26,12 @@ _ORIGIN = "The files do not say whether a person or a simulator made the signal.
 
 
 def recordings_section(name: str, recordings: Recordings) -> Section:
-    explained = (
-        f"An LDA with the default settings is fitted here, and scored on repetitions held out in turn. {_ORIGIN}"
-    )
-    section, takes = Section("Recordings", name, "cross-validation", explained), recordings.takes
+    if any(split_by_repetition(recordings)):
+        basis, scored = "cross-validation", "and scored on repetitions held out in turn"
+    else:
+        basis, scored = "the takes themselves", "with no repetition to hold out"
+    explained = f"An LDA with the default settings is fitted here, {scored}. {_ORIGIN}"
+    section, takes = Section("Recordings", name, basis, explained), recordings.takes
     section.facts({"Signal": f"{recordings.channels} channels at {recordings.rate:g} Hz"})
     sizes = {"takes": len(takes), "seconds": sum(len(take.samples) for take in takes) / recordings.rate}
     try:

@@ -93,6 +93,8 @@ def test_recordings_alone_are_cross_validated_and_a_dead_channel_is_found(report
     assert page.values("channel_flat", item="3") == [5] and "Channel 3 is flat" in page.text
     assert sum(page.values("confusion", basis="cross-validation")) == 15 * 19
     assert page.values("d_sep")[0] > 1
+    once = report(*takes.glob("R_1_*"), "--rate", 200)
+    assert once.values("gap") and "cross-validation" not in once.text
 
 
 def test_a_log_gives_agreement_use_and_faults_as_counted_by_hand(report, model):
