@@ -2,7 +2,6 @@
 SHELL := bash
 .SHELLFLAGS := -eu -o pipefail -c
 .DELETE_ON_ERROR:
-.NOTPARALLEL:
 
 PYTHON ?= python3
 WORKERS ?= 2
@@ -19,7 +18,7 @@ BIOME := "$$("$(BIN)/python" -c 'from importlib.metadata import files; \
 TOOLCHAINS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-user \
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross g++ chromium
 
-.PHONY: help demo test toolchains lint format bench screenshot
+.PHONY: help demo test kernels c-libraries toolchains lint format bench screenshot
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
@@ -32,13 +31,18 @@ help:
 demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
 
-# The kernels and the C libraries are compiled once beforehand, so that the workers find them cached.
-test: $(VENV)/dev.stamp lint toolchains
+test:
+	@$(MAKE) --no-print-directory --jobs $(WORKERS) toolchains c-libraries kernels lint
+	OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -n $(WORKERS) --dist worksteal
+
+# These two compile once beforehand, so that the test workers find everything cached.
+kernels: $(VENV)/dev.stamp
 	@mkdir -p build
 	"$(BIN)/myoloop" demo --output build/demo.png > /dev/null
+
+c-libraries: $(VENV)/dev.stamp
 	"$(BIN)/python" -c 'from myoloop._c.library import static_library; from myoloop._names import C_TARGETS; \
 		[static_library(target) for target in C_TARGETS]'
-	"$(BIN)/python" -m pytest -n $(WORKERS)
 
 # Without these, the tests that need them skip, or fail if CI=true.
 toolchains:
@@ -52,7 +56,7 @@ toolchains:
 		|| echo "Could not install them, so their tests skip. As root: apt-get install $$absent"
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
-lint: | $(VENV)/bin/lint-imports
+lint: $(VENV)/dev.stamp
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	$(BIOME) check --error-on-warnings
@@ -62,7 +66,7 @@ lint: | $(VENV)/bin/lint-imports
 		| sed -E 's,^myoloop/([^/:]*:),bindings/\1,; s,^myoloop/,,'; \
 	"$(BIN)/lint-imports" "$(CURDIR)/pyproject.toml" --no-cache | sed -n '/^Contracts:/,$$p'
 
-format: | $(VENV)/bin/lint-imports
+format: $(VENV)/dev.stamp
 	"$(BIN)/ruff" check --fix-only .
 	"$(BIN)/ruff" format .
 	$(BIOME) check --write --linter-enabled=false
@@ -71,7 +75,7 @@ bench: $(BENCH_VENV)/bench.stamp
 	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks/test_push_speed.py \
 		--quiet --benchmark-columns=median,iqr,rounds -W ignore::PendingDeprecationWarning
 
-screenshot: | $(VENV)/bin/lint-imports
+screenshot: $(VENV)/dev.stamp
 	PYTHONPATH=tests "$(BIN)/python" docs/screenshot.py
 
 $(VENV)/bin/pip $(BENCH_VENV)/bin/pip:
@@ -86,9 +90,6 @@ $(VENV)/dev.stamp: pyproject.toml | $(VENV)/bin/pip
 	"$(BIN)/python" $(PIP) $(TORCH_PIP_ARGS) '$(TORCH)'
 	"$(BIN)/python" $(PIP) --editable '.[dev]'
 	@touch $@ $(VENV)/run.stamp
-
-$(VENV)/bin/lint-imports:
-	@$(MAKE) --no-print-directory $(VENV)/dev.stamp
 
 $(BENCH_VENV)/bench.stamp: pyproject.toml benchmarks/requirements-libemg.txt | $(BENCH_VENV)/bin/pip
 	$(BENCH_VENV)/bin/python $(PIP) --editable . --requirement benchmarks/requirements-libemg.txt

@@ -8,6 +8,7 @@ import venv
 
 import pytest
 
+from myoloop.core.dialect.compiler import fingerprint
 from support import ROOT, tool
 
 SOURCE_FOLDERS = {
@@ -64,6 +65,10 @@ def test_an_install_holds_every_source_file_and_runs_the_demo(package, tmp_path)
     (site,) = environment.glob("lib/python*/site-packages")
     assert {name for name in expected if not (site / name).is_file()} == set()
     assert not any((site / folder).exists() for folder in (*SOURCE_FOLDERS, "tests", "benchmarks"))
+    # The machine code is named by the core's source, so the checkout's serves here too and saves a long compile.
+    (cache := site / "myoloop/core/__pycache__").mkdir(exist_ok=True)
+    for compiled in (ROOT / "core/__pycache__").glob(f"*{fingerprint()}*"):
+        shutil.copy(compiled, cache)
     assert "synthetic" in run(environment / "bin/myoloop", "demo", cwd=tmp_path)
     assert (tmp_path / "myoloop-demo.png").read_bytes().startswith(b"\x89PNG")
     shutil.rmtree(environment)  # Hundreds of megabytes, which pytest would keep for three runs.
