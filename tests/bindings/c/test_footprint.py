@@ -1,13 +1,18 @@
 import re
 from functools import cache
 
+import numpy as np
 import pytest
 
 import footprint
-from models import synthetic_model
+from models import real, synthetic_model
+from myoloop import Decoder, Model
 from myoloop._c import library, native, retarget
 from myoloop._c.emulator import FLASH, Emulator
 from myoloop._c.thumb import Image
+from myoloop._engines.library import LibraryEngine
+from myoloop.core.published import AUTO
+from myoloop.host import evaluate, train
 
 KIB = 1024
 
@@ -61,3 +66,19 @@ def test_code_that_decides_differently_stops_the_export(tmp_path, monkeypatch):
     with pytest.raises(retarget.ExportError, match="does not decide as the host does"):
         synthetic_model().export(tmp_path / "firmware", "native")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_no_step_of_finding_a_turned_band_takes_400_000_instructions():
+    model = train(real("training"), features="hudgins", filter="none", ring=True)
+    emulator, most = Emulator(), 0
+    learner = LibraryEngine(emulator, model).learner(model, AUTO, 1.0)
+    with emulator.counting() as runs:
+        for take in real("trial_1").takes[:5]:
+            allowed = np.array([name == take.label for name in model.classes], np.uint8)
+            for decision in Decoder(model).push(take.samples[200:400]):
+                runs.clear()
+                learner.learn(decision._record, allowed)
+                most = max(most, emulator.instructions(runs))
+    assert most <= 400_000 - 5000
+    before, after = (evaluate(each, real("trial_3")).accuracy for each in (model, Model(learner.model_bytes())))
+    assert after > before + 0.2
