@@ -2,7 +2,8 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
@@ -12,21 +13,39 @@ from matplotlib.figure import Figure
 from rich.console import Console
 from rich.table import Table
 
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+
 import footprint
-from auto_cases import Play, fixed, flat_channel, harm, over_days, scrambled, turn_in_use, undrifted
+from auto_cases import STUDIES, case, flat_channel, worst_gap
+from myoloop import MyoloopError
 from myoloop._engines.compiled import NumbaLearner
 from myoloop.core.adaptation import Learner
 from myoloop.core.auto import memory
-from myoloop.host import read_recordings
-from myoloop.host._simulation.troubles import upside_down
-from splits import SPLITS, Participant, read_people
-
-sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+from myoloop.host._cli.output import progress
+from myoloop.host._studies.file import study_from
+from myoloop.host._studies.keys import read_toml
+from myoloop.host._studies.planning import plan
+from myoloop.host._studies.running import run
+from myoloop.host._studies.store import Store
 from support import DATA
 
-Case = Callable[[Participant, int], list[float]]
-TIMES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300)
-REST, GRASP = 2, 0
+# By condition, strategy and measure, then by time: (people, seeds) in percent.
+Scores = dict[tuple[str, str, str], dict[int | None, np.ndarray]]
+CHANGE = "accuracy_change"
+ROWS = (
+    ("a turn in use, after 10 minutes: 20 s later", "a turn in use", "accuracy"),
+    ("minimal, 120 s", "minimal", "accuracy"),
+    ("shift, 30% of contexts wrong, 300 s", "30% of contexts wrong", "accuracy"),
+    ("shift, no --ring, 10 s", "no --ring", "accuracy"),
+    ("shift, upside down, 20 s", "upside down", "accuracy"),
+    ("shift, channels in no ring order, 60 s", "no ring order", "accuracy"),
+    ("shift, no context, 60 s", "no context", "accuracy"),
+    ("change: shift, no context or --ring, 120 s", "no context or --ring", CHANGE),
+    *(
+        (f"change: 30 minutes of {name}", name, CHANGE)
+        for name in ("random context", "rest only", "one movement only", "stuck context")
+    ),
+)
 PARTS = (
     "TURNING",
     "UNDOING",
@@ -42,43 +61,38 @@ PARTS = (
 )
 
 
-def by_person(case: Case, people: list[Participant], seeds: int) -> np.ndarray:
-    """(people, times), averaged over the seeds."""
-    return np.array([np.mean([case(person, seed) for seed in range(seeds)], axis=0) for person in people])
+def run_study(name: str, options: argparse.Namespace) -> Scores:
+    study = study_from(read_toml(STUDIES / f"{name}.toml") | {"seeds": options.seeds})
+    with progress(name) as show:
+        store = Store(options.plot.parent / f"{name}-results")
+        finished = run(plan(study, [DATA], options.people), store, report=lambda done, total: show(done / total))
+    if finished.failures:
+        raise MyoloopError(f"{finished.failures[0].person}: {finished.failures[0].cause}")
+    values = defaultdict(lambda: defaultdict(list))
+    for cell, result in finished.results():
+        label = cell.treatment.label
+        for time, measure, value in result.scores:
+            if measure in study.measures:
+                values[label.condition, label.strategy, measure][time].append(100 * value)
+    return {
+        key: {time: np.reshape(each, (-1, options.seeds)) for time, each in times.items()}
+        for key, times in values.items()
+    }
 
 
-def blind(person: Participant, seed: int) -> list[float]:
-    """The change in accuracy after a shift that nothing explains: no ring and no context."""
-    return [Play([120], ring=False, context=False)(person, seed)[0] - fixed(person)]
-
-
-def rows(shift: list[Participant], minimal: list[Participant]) -> Iterator[tuple[str, Case, list[Participant]]]:
-    yield "a turn in use, after 10 minutes: 20 s later", turn_in_use, shift
-    yield "minimal, 120 s", Play([120]), minimal
-    yield "shift, 30% of contexts wrong, 300 s", Play([300], wrong=0.3), shift
-    yield "shift, no --ring, 10 s", Play([10], ring=False), shift
-    yield "shift, upside down, 20 s", Play([20], change=upside_down), shift
-    yield "shift, channels in no ring order, 60 s", Play([60], ring=False), list(map(scrambled, shift))
-    yield "shift, no context, 60 s", Play([60], context=False), shift
-    yield "change: shift, no context or --ring, 120 s", blind, shift
-    yield "change: 30 minutes of random context", harm(Play([1800], wrong=1)), shift
-    yield "change: 30 minutes of rest only", harm(Play([1800], told=REST, obeys=True)), shift
-    yield "change: 30 minutes of one movement only", harm(Play([1800], told=GRASP, obeys=True)), shift
-    yield "change: 30 minutes of stuck context", harm(Play([1800], told=GRASP)), shift
-    yield "gap: the worst flat channel, 2 s", flat_channel, shift
-
-
-def main_table(curve: np.ndarray, shift: list[Participant], minimal: list[Participant], seeds: int) -> Table:
+def main_table(scores: Scores, channels: Scores) -> Table:
     table = Table("case", "mean", "even people", "odd people", "worst person")
 
-    def add(name: str, scores: np.ndarray) -> None:
-        figures = scores.mean(), scores[::2].mean(), scores[1::2].mean(), scores.min()
+    def add(name: str, people: np.ndarray) -> None:
+        figures = people.mean(), people[::2].mean(), people[1::2].mean(), people.min()
         table.add_row(name, *(f"{each:.1f}" for each in figures))
 
     for seconds in (10, 60, 300):
-        add(f"shift, {seconds} s", curve[:, TIMES.index(seconds)])
-    for name, case, people in rows(shift, minimal):
-        add(name, by_person(case, people, seeds)[:, 0])
+        add(f"shift, {seconds} s", scores["shift", "auto", "accuracy"][seconds].mean(axis=1))
+    for name, condition, measure in ROWS:
+        times = scores[condition, "auto", measure]
+        add(name, times[max(times)].mean(axis=1))
+    add("gap: the worst flat channel, 2 s", worst_gap(np.dstack([times[max(times)] for times in channels.values()])))
     return table
 
 
@@ -96,39 +110,38 @@ def without(part: int) -> Iterator[None]:
         yield
 
 
-def ablation_table(shift: list[Participant], days: list, seeds: int) -> Table:
-    cases: dict[str, tuple[Case, list[Participant]]] = {
-        "shift 10 s": (Play([10]), shift),
-        "no ring order 60 s": (Play([60], ring=False), list(map(scrambled, shift))),
-        "blind change": (blind, shift),
-        "random context": (harm(Play([200], wrong=1)), shift),
-        "stuck context": (harm(Play([200], told=GRASP + 1)), shift),
-        "one movement": (harm(Play([600], told=GRASP, obeys=True)), shift[1::2]),
-        "flat channel": (flat_channel, shift[:2]),
+def ablation_table(seeds: int) -> Table:
+    cases = {
+        "shift 10 s": lambda: case("shift", seeds, seconds=10),
+        "no ring order 60 s": lambda: case("no ring order", seeds),
+        "blind change": lambda: case("no context or --ring", seeds, measure=CHANGE),
+        "random context": lambda: case("random context", seeds, measure=CHANGE, seconds=200),
+        "stuck context": lambda: case("stuck context", seeds, measure=CHANGE, seconds=200, stuck_context="Hand_Open"),
+        "one movement": lambda: case("one movement only", seeds, slice(1, None, 2), CHANGE, seconds=600),
+        "flat channel": lambda: flat_channel(seeds, slice(2)),
     }
     table = Table("without", *cases, "days", title="Mean (worst person), with one part removed")
     for part in ("nothing", *PARTS):
         with without(getattr(memory, part, 0)):
-            scores = [by_person(case, people, seeds) for case, people in cases.values()]
-            cells = [f"{each.mean():.1f} ({each.min():.1f})" for each in scores]
-            table.add_row(part.lower(), *cells, f"{np.mean([over_days(days, seed) for seed in range(seeds)]):.1f}")
+            cells = [f"{each.mean():.1f} ({each.min():.1f})" for each in (measure() for measure in cases.values())]
+            table.add_row(part.lower(), *cells, f"{case('days', seeds).mean():.1f}")
     return table
 
 
-def plot(curves: dict[str, np.ndarray], shift: list[Participant], path: Path) -> None:
-    recalibrated = np.array([fixed(undrifted(person)) for person in shift])
+def plot(scores: Scores, path: Path) -> None:
+    recalibrated = scores["recalibrated", "none", "accuracy"][0][:, 0]
     figure = Figure(figsize=(10, 4), layout="constrained")
-    figure.suptitle(f"After the band turns: real recordings of {len(shift)} people, replayed")
+    figure.suptitle(f"After the band turns: real recordings of {len(recalibrated)} people, replayed")
     panels = zip(figure.subplots(1, 2, sharey=True), ("mean", "worst person"), (np.mean, np.min), strict=True)
     for axes, title, summary in panels:
-        for name, curve in curves.items():
-            axes.plot(TIMES, summary(curve, axis=0), label=name, linewidth=3 if name == "auto" else 1.5)
+        for name in ("auto", "p+n", "p", "n", "uhc", "none"):
+            curve = {time: summary(each.mean(1)) for time, each in scores["shift", name, "accuracy"].items() if time}
+            axes.plot(curve.keys(), curve.values(), label=name, linewidth=3 if name == "auto" else 1.5)
         axes.axhline(summary(recalibrated), color="black", linestyle=":", label="full recalibration")
         axes.set(title=title, xscale="log", xlabel="seconds of use", ylabel="accuracy, %", ylim=(0, 100))
         axes.set_xticks([1, 3, 10, 30, 100, 300], ["1", "3", "10", "30", "100", "300"])
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
-    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=90)
 
 
@@ -136,20 +149,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, choices=range(1, 100), metavar="N", help="default 3")
     parser.add_argument("--plot", type=Path, default=Path("build/auto.png"), help="default build/auto.png")
-    parser.add_argument("--ablate", action="store_true", help="instead, remove one part at a time")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--people", type=int, choices=range(2, 100), metavar="N", help="only the first N")
+    instead.add_argument("--ablate", action="store_true", help="instead, remove one part at a time")
     options, console = parser.parse_args(), Console(highlight=False)
-    shift, minimal = (read_people(DATA, SPLITS[name]) for name in ("shift", "minimal"))
-    days = [read_recordings(day, rate=2048) for day in sorted((DATA / "multiday").glob("day*"))]
     console.print(f"Accuracy in percent. Replayed people, 300 ms late, 10% slips; seeds: {options.seeds}.")
     if options.ablate:
-        console.print(ablation_table(shift, days, options.seeds))
+        console.print(ablation_table(options.seeds))
         return
-    strategies = ("auto", "p+n", "p", "n", "uhc", "none")
-    curves = {name: by_person(Play(TIMES, strategy=name), shift, options.seeds) for name in strategies}
-    plot(curves, shift, options.plot)
-    console.print(main_table(curves["auto"], shift, minimal, options.seeds))
-    adapted, still = np.mean([over_days(days, seed) for seed in range(options.seeds)], 0), over_days(days, 0, "none")
-    console.print(f"days, no context: {adapted.mean():.1f}, worst day {adapted.min():.1f}; fixed {np.mean(still):.1f}")
+    scores = run_study("auto", options)
+    plot(scores, options.plot)
+    console.print(main_table(scores, run_study("flat-channel", options)))
+    adapted = np.array([each.mean() for day, each in scores["days", "auto", "accuracy"].items() if day])
+    still = scores["days", "none", "accuracy"][None][0, 0]
+    console.print(f"days, no context: {adapted.mean():.1f}, worst day {adapted.min():.1f}; fixed {still:.1f}")
     console.print(
         f"The costliest step of adapting on the emulated M4: {footprint.lda().adapting_instructions:,} instructions"
     )
@@ -157,4 +170,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except MyoloopError as error:
+        sys.exit(str(error))

@@ -1,122 +1,41 @@
-"""The troubles that `auto` is measured on. Each case gives one person's accuracy in percent at the times asked for."""
+"""The cases of studies/auto.toml and flat-channel.toml, in this process and uncached, for tests and ablation."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from random import Random
+from pathlib import Path
 
 import numpy as np
 
-from myoloop import Decoder, Model
-from myoloop.host import Adapter, Recordings, evaluate, train
-from myoloop.host._recordings import match_to_model
-from myoloop.host._simulation import ReplayedArm, simulate
-from myoloop.host._simulation.troubles import Allowed, Change, TroubledArm, WrongContext, flat, turned
-from splits import Participant
+from myoloop.host._studies.cells import run_cell
+from myoloop.host._studies.file import study_from
+from myoloop.host._studies.keys import read_toml
+from myoloop.host._studies.planning import plan
+from support import DATA
 
-# No turn of the band maps this order of 8 channels onto itself.
-NO_RING = [0, 5, 2, 6, 1, 3, 7, 4]
-
-
-def changed(recordings: Recordings, change: Change) -> Recordings:
-    return replace(recordings, takes=tuple(replace(take, samples=change(take.samples)) for take in recordings.takes))
+STUDIES = Path(__file__).resolve().parent.parent / "studies"
+EVERYONE = slice(None)
 
 
-def undrifted(person: Participant) -> Participant:
-    """Calibrated after the shift, on the trials that are played."""
-    assert person.play is not None
-    return replace(person, calibration=person.play)
+def _outcomes(document: dict, seeds: int | None, people: slice, measure: str) -> np.ndarray:
+    """(people, seeds, treatments) in percent. With no `seeds`, each person has one: their place in `people`."""
+    cells = plan(study_from(document | {"seeds": seeds or 50}), [DATA]).cells
+    names = list(dict.fromkeys(cell.person for cell in cells))[people]
+    chosen = [cell for cell in cells if cell.person in names and (seeds or cell.seed == names.index(cell.person))]
+    last = [[score.value for score in run_cell(cell)[0] if score.measure == measure][-1] for cell in chosen]
+    return 100 * np.reshape(last, (len(names), seeds or 1, -1))
 
 
-def rewired(person: Participant, change: Change) -> Participant:
-    assert person.play is not None
-    return Participant(
-        person.split, *(changed(each, change) for each in (person.calibration, person.play, person.score))
-    )
+def case(name: str, seeds: int | None = None, people: slice = EVERYONE, measure: str = "accuracy", **changes):
+    """Each person's outcome under `auto` in the condition `name`, with `changes` to its keys."""
+    document = read_toml(STUDIES / "auto.toml")
+    condition = document["conditions"][name] | {"strategies": "auto", "score_at": 0} | changes
+    own = {key: {condition[key]: document[key][condition[key]]} for key in ("people", "settings")}
+    return _outcomes(own | {"conditions": {name: condition}}, seeds, people, measure).mean(axis=(1, 2))
 
 
-def scrambled(person: Participant) -> Participant:
-    return rewired(person, lambda samples: samples[:, NO_RING])
+def worst_gap(outcomes: np.ndarray) -> np.ndarray:
+    """From (people, seeds, each flat channel and then each left out), the channel whose loss is handled worst."""
+    flat, without = np.split(outcomes, 2, axis=2)
+    return (flat - without).min(axis=2).mean(axis=1)
 
 
-@dataclass(frozen=True)
-class Play:
-    """A replayed person plays the target game, and is scored on other trials after each of `seconds`."""
-
-    seconds: Sequence[int]
-    ring: bool = True
-    change: Change | None = None
-    after_s: int = 0
-    wrong: float = 0.0
-    context: bool = True
-    told: int | None = None  # The context only ever allows this class,
-    obeys: bool = False  # and the person only ever makes it.
-    strategy: str = "auto"
-
-    def __call__(self, person: Participant, seed: int) -> list[float]:
-        assert person.play is not None
-        model = train(person.calibration, ring=self.ring)
-        told = None if self.told is None else model.classes[self.told]
-        arm = ReplayedArm(match_to_model(person.play, model), seed)
-        scored = changed(person.score, self.change) if self.change else person.score
-        scores = []
-
-        def score(second: int, adapter: Adapter) -> None:
-            if second - self.after_s in self.seconds:
-                scores.append(100 * evaluate(adapter.model, scored).accuracy)
-
-        simulate(
-            model,
-            TroubledArm(arm, self.change, self.after_s, told if self.obeys else None),
-            strategy=self.strategy,
-            seconds=self.after_s + max(self.seconds),
-            seed=seed,
-            on_second=score,
-            distort=self._distortion(model, told, seed),
-        )
-        return scores
-
-    def _distortion(self, model: Model, told: str | None, seed: int) -> Callable[[Allowed], Allowed]:
-        if told is not None or not self.context:
-            return lambda _: None if told is None else frozenset({told})
-        return WrongContext(model.classes, self.wrong, spell=10, seed=seed)
-
-
-def fixed(person: Participant) -> float:
-    return 100 * person.accuracy(person.default_model())
-
-
-def harm(play: Play) -> Callable[[Participant, int], list[float]]:
-    """The change in accuracy when nothing has drifted."""
-    return lambda person, seed: [score - fixed(undrifted(person)) for score in play(undrifted(person), seed)]
-
-
-def turn_in_use(person: Participant, seed: int, after_s: int = 600) -> list[float]:
-    """A turn of one electrode, of two or of three, by the seed."""
-    return Play([20], change=turned(1 + seed % 3), after_s=after_s)(person, seed)
-
-
-def flat_channel(person: Participant, seed: int) -> list[float]:
-    """The channel whose loss is handled worst: accuracy after 2 s, less that of a model trained without it."""
-    person, gaps = undrifted(person), []
-    for channel in range(person.calibration.channels):
-        (score,) = Play([2], change=flat(channel), after_s=10, context=False)(person, seed)
-        without = rewired(person, lambda samples, channel=channel: np.delete(samples, channel, axis=1))
-        gaps.append(score - 100 * without.accuracy(train(without.calibration)))
-    return [min(gaps)]
-
-
-def over_days(days: Sequence[Recordings], seed: int, strategy: str = "auto") -> list[float]:
-    """Each later day's accuracy with no context, scoring every decision before it is learned from."""
-    decoder, rng, scores = Decoder(train(days[0])), Random(seed), []
-    adapter, classes = Adapter(decoder, strategy), decoder.model.classes
-    step = decoder.model.step_samples
-    for day in days[1:]:
-        right = []
-        for take in rng.sample(day.takes, len(day.takes)):
-            decoder.reset()  # No window spans two takes.
-            for start in range(0, len(take.samples), step):
-                for decision in decoder.push(take.samples[start : start + step]):
-                    right.append(classes[decision.scores.argmax()] == take.label)
-                    adapter.observe(decision)
-        scores.append(100 * float(np.mean(right)))
-    return scores
+def flat_channel(seeds: int, people: slice) -> np.ndarray:
+    return worst_gap(_outcomes(read_toml(STUDIES / "flat-channel.toml"), seeds, people, "accuracy"))

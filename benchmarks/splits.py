@@ -1,4 +1,4 @@
-"""The standard splits of the public recordings, as docs/datasets.md describes them."""
+"""The standard splits of the public recordings, for tests and for benchmarks that are not studies."""
 
 import re
 from dataclasses import dataclass

@@ -22,8 +22,10 @@ from typing import TYPE_CHECKING
 from myoloop import MyoloopError
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
+from myoloop.host._cli.study_tables import say_missing, say_study, say_trials
 
 if TYPE_CHECKING:
+    from myoloop.host._studies.keys import Table
     from myoloop.host._studies.planning import Plan
     from myoloop.host._studies.running import Run
 
@@ -50,38 +52,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from myoloop.host._cli.study_tables import say_missing, say_study
-    from myoloop.host._studies.file import study_from
     from myoloop.host._studies.keys import read_toml
-    from myoloop.host._studies.planning import plan
 
     if (args.workers or 0) > MAX_WORKERS:
         raise MyoloopError(f"--workers is at most {MAX_WORKERS}. For more, use --cluster.")
     path = Path(args.file)
     document, folder = read_toml(path), Path(args.output or f"{path.stem}-results")
     roots = [Path(args.data)] if args.data else [path.parent, *map(Path, filter(None, [os.getenv("MYOLOOP_DATA")]))]
-    with _mistakes_in(path), progress("Checking"):
+    kind = _analyse_trials if document.get("kind") == "error-augmentation" else _replay
+    if (record := kind(document, roots, folder, args)) is None:
+        return
+    if args.json:
+        say_json(record | {"output": str(folder)})
+    else:
+        say_missing(record, document.get("note"))
+        say(f"Saved the tables and the plot in {folder}")
+    if names := list(dict.fromkeys(f"{each['person']} of {each['people']}" for each in record["missing"])):
+        more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+        raise MyoloopError(f"Missing: {', '.join(names[:5])}{more}. The summary gives the cause, and has all others.")
+
+
+def _replay(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
+    from myoloop.host._studies.file import study_from
+    from myoloop.host._studies.planning import plan
+
+    with _mistakes_in(args.file), progress("Checking"):
         planned = plan(study_from(document), roots, args.people)
     if args.check:
-        return _say_plan(planned, args.json)
+        _say_plan(planned, args.json)
+        return None
     from myoloop.host._studies.results import write_results
 
     finished = _run(planned, folder, args)
     if next(finished.results(), None) is None:
-        raise MyoloopError(f"{path}: nobody could be run. {finished.failures[0].person}: {finished.failures[0].cause}")
+        raise MyoloopError(f"Nobody could be run. {finished.failures[0].person}: {finished.failures[0].cause}")
     with progress("Summarising"):
         cohort, record = write_results(finished, folder)
     for message in cohort.warnings:
         warn(message)
-    if args.json:
-        say_missing(cohort.study, record, warn)
-        return say_json(record | {"output": str(folder)})
-    say_study(cohort, record)
-    return say(f"Saved in {folder}: results.csv, summary.csv, statistics.csv, timings.csv, accuracy.png, study.json")
+    if not args.json:
+        say_study(cohort, record)
+    return record
+
+
+def _analyse_trials(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
+    from myoloop.host._studies.trials import analyse, find_homes
+
+    with _mistakes_in(args.file):
+        homes = find_homes(document, roots, args.people)
+    if args.check:
+        _say_sound({"people": len(homes)}, args.json)
+        return None
+    if args.cluster:
+        warn("This kind of study takes seconds, so it runs here and not on the cluster.")
+    with progress("Analysing") as show:
+        record = analyse(homes, document.get("title", ""), folder, show)
+    if not args.json:
+        say_trials(record)
+    return record
 
 
 @contextmanager
-def _mistakes_in(path: Path) -> Iterator[None]:
+def _mistakes_in(path: str) -> Iterator[None]:
     try:
         yield
     except MyoloopError as error:
@@ -92,13 +124,15 @@ def _say_plan(planned: Plan, as_json: bool) -> None:
     for person, cause in dict.fromkeys(each[1:] for each in planned.failures):
         warn(f"{person} would be missing. {cause}")
     people = len({(cell.treatment.label.people, cell.person) for cell in planned.cells})
-    counts = {"people": people, "treatments": len(planned.study.treatments), "seeds": len(planned.study.seeds)}
+    counts = {"people": people, "treatments": len(planned.study.treatments), "cells": len(planned.cells)}
+    _say_sound(counts, as_json)
+
+
+def _say_sound(counts: dict[str, int], as_json: bool) -> None:
     if as_json:
-        say_json(counts | {"seeds": planned.study.seeds, "cells": len(planned.cells)})
+        say_json(counts)
     else:
-        say(
-            f"The file is sound. Cells: {len(planned.cells):,} ({', '.join(f'{k}: {n:,}' for k, n in counts.items())})."
-        )
+        say(f"The file is sound. {' '.join(f'{name.title()}: {count:,}.' for name, count in counts.items())}")
 
 
 def _run(planned: Plan, folder: Path, args: argparse.Namespace) -> Run:

@@ -1,13 +1,17 @@
 """What `myoloop study` prints."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from myoloop.host._cli.output import say, say_table
-from myoloop.host._studies.design import Label, Study
 from myoloop.host._studies.measures import is_share
-from myoloop.host._studies.summary import Cohort, Row
+
+if TYPE_CHECKING:
+    from myoloop.host._studies.design import Study
+    from myoloop.host._studies.summary import Cohort, Row
 
 _LEVEL = 0.05
 
@@ -29,16 +33,37 @@ def say_study(cohort: Cohort, record: dict[str, Any]) -> None:
     for within, tests in groupby(first, lambda test: ", ".join(filter(None, test["within"].values()))):
         say()
         say(f"{study.measures[0]} by {study.compare}: {within}")
-        say_tests(list(tests), 100 if is_share(study.measures[0]) else 1)
+        _say_tests(list(tests), 100 if is_share(study.measures[0]) else 1)
+
+
+def say_trials(record: dict[str, Any]) -> None:
+    def scale(measure: str) -> int:
+        return 100 if "accuracy" in measure else 1
+
+    def shown(row: dict[str, Any]) -> str:
+        return "" if row["mean"] is None else _scaled(row["mean"], scale(row["measure"]))
+
+    if record["title"]:
+        say(record["title"])
+    say("Means, with accuracy in percent.")
+    by_measure = {measure: list(rows) for measure, rows in groupby(record["summary"], lambda row: row["measure"])}
+    header = ("measure", *(f"{row['people']} ({row['n']})" for row in by_measure["accuracy"]))
+    say_table([(measure, *map(shown, rows)) for measure, rows in by_measure.items()], header)
+    for measure in (name for name in by_measure if name.endswith("_change")):
+        tests = [test for test in record["statistics"] if test["measure"] == measure]
+        say()
+        say(f"{measure}: is it above 0 in each group, and does it differ between them?")
+        _say_tests([test for test in tests if len(test["conditions"]) == 1], scale(measure))
+        _say_tests([test for test in tests if len(test["conditions"]) > 1], scale(measure))
+
+
+def say_missing(record: dict[str, Any], note: str | None) -> None:
     say()
-    say_missing(study, record, say)
-
-
-def say_missing(study: Study, record: dict[str, Any], tell: Callable[[str], None]) -> None:
+    if note:
+        say(note)
     for each in record["missing"]:
-        out, total = len(each["treatments"]), sum(one.label.people == each["people"] for one in study.treatments)
-        part = "" if out == total else f" from {out} of {total} treatments"
-        tell(f"{each['person']} of {each['people']} is missing{part}. {each['cause']}")
+        part = f" from {len(each['treatments'])} of the treatments" if each.get("partly") else ""
+        say(f"{each['person']} of {each['people']} is missing{part}. {each['cause']}")
 
 
 def _say_outcomes(study: Study, rows: Sequence[Row]) -> None:
@@ -46,9 +71,9 @@ def _say_outcomes(study: Study, rows: Sequence[Row]) -> None:
         return say("Nobody has a value.")
 
     def shown(value: float | None) -> str:
-        return "" if value is None else f"{100 * value:.1f}" if is_share(rows[0].measure) else f"{value:.2f}"
+        return "" if value is None else _scaled(value, 100 if is_share(rows[0].measure) else 1)
 
-    names = [key for key in Label._fields if len({getattr(row.label, key) for row in rows}) > 1] or ["strategy"]
+    names = [key for key in rows[0].label._fields if len({getattr(row.label, key) for row in rows}) > 1] or ["strategy"]
     columns = {key: [getattr(row.label, key) for row in rows] for key in names} | {
         "after": [f"{row.time} s" if row.time else "" for row in rows],
         "n": [str(row.count_of_people) for row in rows],
@@ -61,7 +86,7 @@ def _say_outcomes(study: Study, rows: Sequence[Row]) -> None:
     return say_table(zip(*columns.values(), strict=True), list(columns))
 
 
-def say_tests(tests: Sequence[dict[str, Any]], scale: float) -> None:
+def _say_tests(tests: Sequence[dict[str, Any]], scale: float) -> None:
     """The test of all together, then each pair's, with its difference multiplied by `scale`."""
     pairs = [test for test in tests if test["correction"] and not test["reason"]]
     for test in tests:
@@ -76,16 +101,21 @@ def say_tests(tests: Sequence[dict[str, Any]], scale: float) -> None:
                 " - ".join(test["conditions"]),
                 _estimate(test, "difference", scale),
                 _estimate(test, "effect"),
+                f"{test['statistic']:.2f}",
                 f"{test['p_adjusted']:.2g}{'*' if test['p_adjusted'] < _LEVEL else ' '}",
             )
             for test in pairs
         ]
         first = pairs[0]
-        say_table(rows, (first["test"], "difference [95%]", first["effect_name"], f"P, {first['correction']}"))
+        say_table(
+            rows, (first["test"], "difference [95%]", first["effect_name"], "statistic", f"P, {first['correction']}")
+        )
+
+
+def _scaled(value: float, scale: float) -> str:
+    return f"{scale * value:.{2 if scale == 1 else 1}f}"
 
 
 def _estimate(test: dict[str, Any], name: str, scale: float = 1) -> str:
-    value, low, high = (
-        f"{scale * each:.{2 if scale == 1 else 1}f}" for each in (test[name], *test[f"{name}_interval"])
-    )
+    value, low, high = (_scaled(each, scale) for each in (test[name], *test[f"{name}_interval"]))
     return f"{value} [{low}, {high}]"

@@ -62,7 +62,7 @@ def _block(folder: Path) -> Trials:
     return Trials(features, labels)
 
 
-def _subject(home: Path) -> Subject:
+def read_subject(home: Path) -> Subject:
     calibration, instructed, free = (_block(home / name) for name in ("calibration", "instructed_games", "free_games"))
     scores = _table(home / "free_games" / "probs.npy", len(GESTURES), len(free.labels))
     return Subject(home.parent.name, home.name, calibration, instructed, free, scores)
@@ -73,4 +73,4 @@ def read_subjects(folder: StrPath) -> list[Subject]:
     homes = [home for group in GROUPS for home in sorted(Path(folder, group).glob("[!.]*")) if home.is_dir()]
     if not homes:
         raise MyoloopError(f"No people in {folder}: it needs one of the folders {', '.join(GROUPS)}. {_HELP}")
-    return [_subject(home) for home in homes]
+    return [read_subject(home) for home in homes]

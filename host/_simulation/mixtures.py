@@ -12,16 +12,6 @@ from myoloop._errors import MyoloopError
 from myoloop.host._recordings import Recordings, Take
 
 
-def congruent_movements(extensions: Sequence[str], flexions: Sequence[str]) -> list[tuple[str, ...]]:
-    """Every run of neighbouring degrees of freedom, all extending or all flexing. Three give 12 (Freitag et al.)."""
-    return [
-        tuple(side[first : first + size])
-        for size in range(1, len(extensions) + 1)
-        for first in range(len(extensions) - size + 1)
-        for side in (extensions, flexions)
-    ]
-
-
 def mix(recordings: Recordings, movements: Sequence[Sequence[str]]) -> Recordings:
     """Takes labelled "A+B" for each of `movements`, such as ("A", "B"), or ("A",) to keep A as it is.
 

@@ -127,6 +127,7 @@ _PUBLISHED = table(
 )
 COMMON: dict[str, Check] = {
     "title": text,
+    "note": text,
     "kind": choice(("replay", "error-augmentation")),
     "version": choice([VERSION]),
 }

@@ -49,7 +49,7 @@ def write_results(run: Run, folder: Path) -> tuple[Cohort, dict[str, Any]]:
         ((*c.treatment.label, c.person, c.seed, result.cpu_s, result.train_cpu_s) for c, result in run.results()),
     )
     write_table(folder / "summary.csv", _SUMMARY, (row.values() for row in summary))
-    write_table(folder / "statistics.csv", _TEST, map(_flat, tests))
+    write_tests(folder, tests)
     write_atomically(folder / "accuracy.png", draw(study, rows))
     record = {
         "seeds": study.seeds,
@@ -71,9 +71,15 @@ def write_record(folder: Path, title: str, fields: dict[str, Any]) -> dict[str, 
     return record
 
 
+def write_tests(folder: Path, tests: list[dict[str, Any]]) -> None:
+    write_table(folder / "statistics.csv", _TEST, map(_flat, tests))
+
+
 def _flat(test: dict[str, Any]) -> list[object]:
-    first, second = test["conditions"] if test["correction"] else (None, None)
-    flat = test | test["within"] | {"first": first, "second": second, "n": test["people"]}
+    first, second, *_ = (*test["conditions"], None) if test["correction"] else (None, None)
+    flat = (
+        test | dict.fromkeys(Label._fields) | test["within"] | {"first": first, "second": second, "n": test["people"]}
+    )
     flat["df"] = " ".join(map(str, test["df"] or ()))
     for name in ("effect", "difference"):
         flat[f"{name}_low"], flat[f"{name}_high"] = test[f"{name}_interval"] or (None, None)
@@ -86,4 +92,6 @@ def _missing(run: Run) -> Iterator[dict[str, Any]]:
     for label, person, cause in run.failures:
         causes.setdefault((label.people, person, cause), {})[label] = None
     for (people, person, cause), labels in causes.items():
-        yield {"people": people, "person": person, "cause": cause, "treatments": [each._asdict() for each in labels]}
+        partly = len(labels) < sum(each.label.people == people for each in run.plan.study.treatments)
+        treatments = [each._asdict() for each in labels]
+        yield {"people": people, "person": person, "cause": cause, "partly": partly, "treatments": treatments}

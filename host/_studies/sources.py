@@ -4,7 +4,6 @@ import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
@@ -14,6 +13,10 @@ from myoloop.host._recordings.signals import system_errors
 from myoloop.host._simulation.mixtures import mix
 from myoloop.host._simulation.troubles import changed
 from myoloop.host._studies.design import Reading, Source
+
+# The recordings that were used last. Cells come person by person, so one person's are always kept.
+_kept: dict[tuple[Source, Reading], Recordings] = {}
+_ONE_PERSON, _KEPT_BYTES = 3, 64 << 20
 
 
 def digest_of(paths: Sequence[Path]) -> str:
@@ -49,14 +52,21 @@ def check_channel(channel: int, recordings: Recordings) -> None:
         raise MyoloopError(f"There is no channel {channel}. The recordings have 1 to {recordings.channels}.")
 
 
-# Cells come person by person, so this need only hold one person's recordings.
-@lru_cache(maxsize=6)
 def _read_whole(source: Source, reading: Reading) -> Recordings:
-    recordings = read_recordings(
-        source.paths, rate=reading.rate, pattern=reading.pattern, classes=reading.classes, columns=reading.columns
-    )
-    if digest_of(source.paths) != source.digest:
-        raise MyoloopError(
-            f"{source.paths[0]} has changed since the study began, or differs on a worker. Run it again."
+    recordings = _kept.pop((source, reading), None)
+    if recordings is None:
+        recordings = read_recordings(
+            source.paths, rate=reading.rate, pattern=reading.pattern, classes=reading.classes, columns=reading.columns
         )
+        if digest_of(source.paths) != source.digest:
+            raise MyoloopError(
+                f"{source.paths[0]} changed since the study began, or differs on a worker. Run it again."
+            )
+        while len(_kept) >= _ONE_PERSON and sum(map(_size, _kept.values())) > _KEPT_BYTES:
+            del _kept[next(iter(_kept))]
+    _kept[source, reading] = recordings
     return recordings
+
+
+def _size(recordings: Recordings) -> int:
+    return sum(take.samples.nbytes for take in recordings.takes)

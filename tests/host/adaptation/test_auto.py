@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from auto_cases import Play, changed, fixed, flat_channel, harm, over_days, scrambled, turn_in_use, undrifted
+from auto_cases import case, flat_channel
 from myoloop import Decoder
 from myoloop._c.footprint import measure
-from myoloop.host import Adapter, evaluate, read_recordings, train
+from myoloop.host import Adapter, evaluate, train
 from myoloop.host._simulation import ReplayedArm
-from myoloop.host._simulation.troubles import flat, turned, upside_down
+from myoloop.host._simulation.troubles import changed, flat, turned
 from splits import SPLITS, read_people
 from support import DATA, data
 
@@ -21,8 +21,9 @@ def people(split="shift"):
     return read_people(DATA, SPLITS[split])
 
 
-def mean(case, group):
-    return np.mean([case(person, seed) for seed, person in enumerate(group)], axis=0)
+def mean(name, **keys):
+    data("ciil")
+    return np.mean(case(name, **keys))
 
 
 def use(adapter, arm, seconds, change=lambda samples: samples, context=lambda movement: None, make=lambda name: name):
@@ -41,46 +42,47 @@ def wearing(engine="numba", **settings):
     return Adapter(Decoder(train(person.play, **settings), engine)), ReplayedArm(person.play)
 
 
-@pytest.mark.parametrize("ring", [True, False])
-def test_a_turned_band_is_found_in_seconds(ring):
-    assert np.all(mean(Play([10, 60], ring=ring), people()) >= [91, 94])
+@pytest.mark.parametrize("name", ["shift", "no --ring"])
+def test_a_turned_band_is_found_in_seconds(name):
+    assert mean(name, seconds=10) >= 91
+    assert mean(name, seconds=60) >= 94
 
 
 def test_a_band_that_is_upside_down_or_turns_in_use_is_found():
-    assert mean(Play([30], change=upside_down), people()) >= 90
-    assert mean(lambda person, seed: turn_in_use(person, seed, after_s=100), people()[:6]) >= 90
+    assert mean("upside down", seconds=30) >= 90
+    assert mean("a turn in use", people=slice(6), after_s=100) >= 90
 
 
 def test_channels_that_are_no_ring_recover_from_context():
-    assert mean(Play([120], ring=False), list(map(scrambled, people()[:6]))) >= 90
+    assert mean("no ring order", people=slice(6), seconds=120) >= 90
 
 
 def test_a_second_of_calibration_is_enough():
-    assert mean(Play([120]), people("minimal")) >= 93
+    assert mean("minimal") >= 93
 
 
 def test_wrong_context_does_not_stop_a_recovery():
-    assert mean(Play([60], wrong=0.3), people()) >= 90
+    assert mean("30% of contexts wrong", seconds=60) >= 90
 
 
-@pytest.mark.parametrize(
-    "trouble", [{"wrong": 1}, {"told": 2, "obeys": True}, {"told": 0, "obeys": True}, {"told": 1}], ids=str
-)
-def test_useless_context_does_no_harm(trouble):
-    assert mean(harm(Play([200], **trouble)), people()[:4]) >= -2
+@pytest.mark.parametrize("name", ["random context", "rest only", "one movement only", "stuck context"])
+def test_useless_context_does_no_harm(name):
+    stuck = {"stuck_context": "Hand_Open"} if name == "stuck context" else {}
+    assert mean(name, people=slice(4), measure="accuracy_change", seconds=200, **stuck) >= -2
 
 
 def test_a_disused_movement_is_not_drawn_away_by_a_much_used_one():
-    assert mean(harm(Play([900], told=0, obeys=True)), people()[5:6]) >= -3
+    assert mean("one movement only", people=slice(5, 6), measure="accuracy_change", seconds=900) >= -3
 
 
 def test_weeks_are_followed_with_no_context():
-    days = [read_recordings(day, rate=2048) for day in sorted(data("multiday").glob("day*"))[:40]]
-    assert np.mean(over_days(days, 0)) >= 96
+    data("multiday")
+    assert np.mean(case("days")) >= 96
 
 
 def test_any_flat_channel_costs_little_more_than_never_having_had_it():
-    assert flat_channel(people()[1], 0) >= [-3]
+    data("ciil")
+    assert flat_channel(1, slice(1, 2)).item() >= -3
 
 
 def humming(samples, clock=iter(range(0, 10**9, 20))):  # noqa: B008
@@ -136,7 +138,7 @@ def test_a_movement_that_can_no_longer_be_made_is_named():
     (advice,) = adapter.advice
     assert advice.startswith("Recalibrate Hand_Open")
     assert "Hand_Close" in advice
-    assert 100 * evaluate(adapter.model, people()[0].score).accuracy > fixed(undrifted(people()[0])) - 5
+    assert people()[0].accuracy(adapter.model) > people()[0].accuracy(train(people()[0].play)) - 0.05
 
 
 def test_no_step_of_adapting_eleven_movements_takes_400_000_instructions():

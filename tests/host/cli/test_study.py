@@ -14,7 +14,7 @@ from scipy import stats
 from myoloop.host import evaluate, read_recordings, train
 from myoloop.host._simulation import ReplayedArm, simulate
 from myoloop.host._studies.store import Store
-from support import missing
+from support import ROOT, data, missing
 
 STUDY = """
 strategies = ["none", "p+n", "auto"]
@@ -118,7 +118,8 @@ def test_unreadable_people_are_named_and_fail_alone(study):
     Path("people/=1+1/after/R_0_C_1.npy").write_bytes(b"damaged")
     shutil.rmtree("people/p10/during")
     printed = study(text="title = '$\\frac$ [bold]<b>'" + STUDY)
-    assert printed.status == 0
+    assert printed.status == 1
+    assert "Missing: p10 of all, =1+1 of all." in printed.err
     assert printed.out.startswith("$\\frac$ [bold]<b>")
     assert "=1+1 of all is missing." in printed.out
     assert "R_0_C_1.npy" in printed.out
@@ -175,6 +176,22 @@ def test_paths_start_from_the_flag_or_the_file_or_the_environment(study, monkeyp
     assert study("--check", "--json", "--data", "elsewhere").json["people"] == 1
     shutil.rmtree("people")
     assert study("--check", "--json").json["people"] == 1
+
+
+def test_the_error_augmentation_study_leaves_out_only_an_unreadable_person(myoloop):
+    for group in ("Control", "Modified"):
+        Path("error-augmentation", group, "empty").mkdir(parents=True)
+        for home in sorted(data(f"error-augmentation/{group}").iterdir())[:2]:
+            Path("error-augmentation", group, home.name).symlink_to(home.resolve())
+    printed = myoloop("study", ROOT / "studies" / "error-augmentation.toml", "--data", ".", "-o", "out")
+    assert "empty of Modified is missing." in printed.out
+    changes = [
+        float(row["value"])
+        for row in rows("results.csv", "out")
+        if (row["people"], row["measure"]) == ("Control", "accuracy_change")
+    ]
+    test = next(row for row in rows("statistics.csv", "out") if row["first"] == "Control" and not row["second"])
+    assert float(test["p"]) == pytest.approx(stats.ttest_1samp(changes, 0, alternative="greater").pvalue)
 
 
 def test_local_processes_and_a_cluster_that_loses_a_worker_give_the_same_tables(study, monkeypatch):

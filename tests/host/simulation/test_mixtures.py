@@ -3,18 +3,13 @@ import pytest
 
 from myoloop import MyoloopError
 from myoloop.host import Recordings, Take
-from myoloop.host._simulation.mixtures import congruent_movements, mix
+from myoloop.host._simulation.mixtures import mix
 
 
 def recordings():
     levels = {"rest": 0, "a": 1, "b": 10}
     takes = [Take(np.full((5 + n, 2), n + rep * n), name, rep, name) for name, n in levels.items() for rep in (0, 1)]
     return Recordings(tuple(takes), 100, tuple(levels), (0, 1, 2))
-
-
-def test_three_degrees_of_freedom_give_twelve_movements_that_never_join_flexion_and_extension():
-    found = ["".join(parts) for parts in congruent_movements("TIM", "tim")]
-    assert found == ["T", "t", "I", "i", "M", "m", "TI", "ti", "IM", "im", "TIM", "tim"]
 
 
 def test_a_mixed_take_is_the_sum_of_its_parts_cut_to_the_shortest():
