@@ -3,10 +3,7 @@
 import argparse
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,11 +13,8 @@ from rich.table import Table
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 import footprint
-from auto_cases import STUDIES, case, flat_channel, worst_gap
+from auto_cases import STUDIES, worst_gap
 from myoloop import MyoloopError
-from myoloop._engines.compiled import NumbaLearner
-from myoloop.core.adaptation import Learner
-from myoloop.core.auto import memory
 from myoloop.host._cli.output import progress
 from myoloop.host._studies.file import study_from
 from myoloop.host._studies.keys import read_toml
@@ -45,19 +39,6 @@ ROWS = (
         (f"change: 30 minutes of {name}", name, CHANGE)
         for name in ("random context", "rest only", "one movement only", "stuck context")
     ),
-)
-PARTS = (
-    "TURNING",
-    "UNDOING",
-    "RIVAL",
-    "REACTION",
-    "TRUST",
-    "STEADINESS",
-    "SPACING",
-    "DISUSE",
-    "COVARIANCE",
-    "ELECTRODES",
-    "HOLDING",
 )
 
 
@@ -96,38 +77,6 @@ def main_table(scores: Scores, channels: Scores) -> Table:
     return table
 
 
-@contextmanager
-def without(part: int) -> Iterator[None]:
-    """Every learner that starts meanwhile has that part of `auto` switched off."""
-    start = NumbaLearner.__init__
-
-    def start_without(learner, *arguments):
-        start(learner, *arguments)
-        place = int(learner._memory[: Learner.BYTES].view(Learner.DTYPE)["auto"][0])
-        learner._memory[place : place + memory.Auto.BYTES].view(memory.Auto.DTYPE)["without"] = part
-
-    with patch.object(NumbaLearner, "__init__", start_without):
-        yield
-
-
-def ablation_table(seeds: int) -> Table:
-    cases = {
-        "shift 10 s": lambda: case("shift", seeds, seconds=10),
-        "no ring order 60 s": lambda: case("no ring order", seeds),
-        "blind change": lambda: case("no context or --ring", seeds, measure=CHANGE),
-        "random context": lambda: case("random context", seeds, measure=CHANGE, seconds=200),
-        "stuck context": lambda: case("stuck context", seeds, measure=CHANGE, seconds=200, stuck_context="Hand_Open"),
-        "one movement": lambda: case("one movement only", seeds, slice(1, None, 2), CHANGE, seconds=600),
-        "flat channel": lambda: flat_channel(seeds, slice(2)),
-    }
-    table = Table("without", *cases, "days", title="Mean (worst person), with one part removed")
-    for part in ("nothing", *PARTS):
-        with without(getattr(memory, part, 0)):
-            cells = [f"{each.mean():.1f} ({each.min():.1f})" for each in (measure() for measure in cases.values())]
-            table.add_row(part.lower(), *cells, f"{case('days', seeds).mean():.1f}")
-    return table
-
-
 def plot(scores: Scores, path: Path) -> None:
     recalibrated = scores["recalibrated", "none", "accuracy"][0][:, 0]
     figure = Figure(figsize=(10, 4), layout="constrained")
@@ -149,14 +98,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, choices=range(1, 100), metavar="N", help="default 3")
     parser.add_argument("--plot", type=Path, default=Path("build/auto.png"), help="default build/auto.png")
-    instead = parser.add_mutually_exclusive_group()
-    instead.add_argument("--people", type=int, choices=range(2, 100), metavar="N", help="only the first N")
-    instead.add_argument("--ablate", action="store_true", help="instead, remove one part at a time")
+    parser.add_argument("--people", type=int, choices=range(2, 100), metavar="N", help="only the first N")
     options, console = parser.parse_args(), Console(highlight=False)
     console.print(f"Accuracy in percent. Replayed people, 300 ms late, 10% slips; seeds: {options.seeds}.")
-    if options.ablate:
-        console.print(ablation_table(options.seeds))
-        return
     scores = run_study("auto", options)
     plot(scores, options.plot)
     console.print(main_table(scores, run_study("flat-channel", options)))
