@@ -37,6 +37,23 @@ class Footprint:
     adapting_instructions: int | None  # To observe and adapt, beside deciding.
 
 
+def _decide(emulator: Emulator, engine: LibraryEngine, model: Model, signal: Floats) -> tuple[list[bytes], int]:
+    window, step = model.window_samples, model.step_samples
+    records, most = [engine.decide(signal[:window])], 0
+    with emulator.counting() as runs:
+        for start in range(window, len(signal) - step + 1, step):
+            runs.clear()
+            records.append(engine.decide(signal[start : start + step]))
+            most = max(most, emulator.instructions(runs))
+    return records, most
+
+
+def step_instructions(model: Model, signal: Floats) -> int:
+    """Those of the costliest step after the first window."""
+    emulator = Emulator()
+    return _decide(emulator, LibraryEngine(emulator, model), model, signal)[1]
+
+
 def _adapting_instructions(emulator: Emulator, engine: LibraryEngine, model: Model, records: list[bytes]) -> int:
     learner, most, updates = engine.learner(model, published.AUTO, 1.0), 0, 0
     allowed = (np.arange(len(model.classes)) < 2).astype(np.uint8)
@@ -56,14 +73,9 @@ def measure(model: Model, signal: Floats | None = None) -> Footprint:
     adapts = model._learner_bytes > 0
     decoding, adapting = link(code, FLASH, _DECODING, unused), link(code, FLASH, _DECODING + _ADAPTING, unused)
     emulator = Emulator(adapting)
-    engine, window, step = LibraryEngine(emulator, model), model.window_samples, model.step_samples
+    engine = LibraryEngine(emulator, model)
     signal = noise_for(model, 1 + _DECISIONS) if signal is None else signal
-    records, most = [engine.decide(signal[:window])], 0
-    with emulator.counting() as runs:
-        for start in range(window, len(signal) - step + 1, step):
-            runs.clear()
-            records.append(engine.decide(signal[start : start + step]))
-            most = max(most, emulator.instructions(runs))
+    records, most = _decide(emulator, engine, model, signal)
     learning = _adapting_instructions(emulator, engine, model, records) if adapts else None
     return Footprint(
         code_bytes=len(decoding.code),

@@ -30,6 +30,7 @@ COMMANDS = {
     "report": "write a page and a table of how well control works",
     "study": "run people x settings x strategies x seeds, with statistics",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",
+    "bench": "time a model by engine and by stage, with the delay that a wearer feels",
     "export": "write a model as ONNX, or as a C library",
     "device": "pair, update, adapt or simulate a take-home device",
 }

@@ -104,6 +104,13 @@ def add_context(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def plot_format(output: str) -> str:
+    suffix = Path(output).suffix.lower().removeprefix(".")
+    if suffix not in ("png", "svg", "pdf"):
+        raise MyoloopError(f"Cannot tell the format of {output}. End the name in .png, .svg or .pdf.")
+    return suffix
+
+
 def check_model_output(output: str, log: str | None = None) -> None:
     path = Path(output)
     holds_other = path.is_file() and path.stat().st_size and not holds_model(path)

@@ -8,16 +8,13 @@ Examples:
 """
 
 import argparse
-from pathlib import Path
 
-from myoloop import MyoloopError
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_table
 
 TURN_ELECTRODES = 1
 PLAY_S = 60
 SHOWN_S = (5, 10, 30, PLAY_S)
-PLOT_FORMATS = ("png", "svg", "pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    plot_format = Path(args.output).suffix.lower().removeprefix(".")
-    if plot_format not in PLOT_FORMATS:
-        raise MyoloopError(f"Cannot tell the format of {args.output}. End the name in .png, .svg or .pdf.")
+    plot_format = arguments.plot_format(args.output)
     for path in filter(None, (args.output, args.save_model)):
         arguments.check_output(path)
     say("The arm in this demo is synthetic, and so is the person who plays.")

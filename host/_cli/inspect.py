@@ -20,6 +20,7 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, say_tab
 
 if TYPE_CHECKING:
     from myoloop import Model
+    from myoloop._c.footprint import Footprint
 
 FIELDS = (
     "model_id",
@@ -170,8 +171,6 @@ def network_rows(model: Model) -> list[tuple[str, str]]:
 
 def device_costs(model: Model) -> dict[str, int | None] | None:
     """The measured footprint and its totals. If it cannot be measured, says why and returns None."""
-    from dataclasses import asdict
-
     try:
         with progress("Measuring on an emulated Cortex-M4"):
             from myoloop._c.footprint import measure
@@ -180,6 +179,12 @@ def device_costs(model: Model) -> dict[str, int | None] | None:
     except MyoloopError as error:
         say_aside(f"Flash, RAM and instructions were not measured. {error}")
         return None
+    return cost_fields(used)
+
+
+def cost_fields(used: Footprint) -> dict[str, int | None]:
+    from dataclasses import asdict
+
     ram_bytes = used.arena_bytes + used.stack_bytes
     return asdict(used) | {
         "flash_bytes": used.code_bytes + used.model_bytes,

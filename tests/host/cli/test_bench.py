@@ -1,0 +1,56 @@
+import sys
+
+import numpy as np
+import pytest
+
+QUICK = ("--seconds", 0.02)
+
+
+@pytest.fixture
+def no_emulator(monkeypatch):
+    monkeypatch.setitem(sys.modules, "unicorn", None)
+    monkeypatch.delitem(sys.modules, "myoloop._c.emulator", raising=False)
+
+
+def test_bench_measures_the_built_in_model_on_every_engine(myoloop, tmp_path):
+    result = myoloop("bench", *QUICK, "--json").json
+    assert result["signal"] == "synthetic signal"
+    assert list(result["engines"]) == ["numba", "numba, adapting", "onnx", "cortex-m4"]
+    for row in (*result["engines"].values(), *result["stages"].values()):
+        assert 0 < row["median_us"] <= row["worst_us"]
+    stages = result["stages"]
+    assert sum(stage["adds_us"] for stage in stages.values()) == pytest.approx(stages["Python"]["median_us"])
+    intake, features, classifier = (stages[name]["instructions"] for name in ("intake", "features", "classifier"))
+    assert intake < features < classifier == result["cortex_m4"]["instructions"]
+    assert result["delay"]["typical"]["total_ms"] == pytest.approx(150 + result["engines"]["numba"]["median_us"] / 1000)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_bench_tables_and_plots_recordings_and_says_what_it_left_out(myoloop, model, takes, tmp_path, no_emulator):
+    printed = myoloop("bench", model, takes, *QUICK)
+    assert printed.status == 0
+    assert all(word in printed.out for word in ("recordings", "99.9%", "filters", "wearer's delay"))
+    assert "cortex-m4 was left out" in printed.err
+    assert "instructions" not in printed.out
+    assert (tmp_path / "myoloop-bench.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_bench_says_when_the_signal_is_noise(myoloop, model, no_emulator):
+    result = myoloop("bench", model, *QUICK, "--json").json
+    assert (result["signal"], result["cortex_m4"]) == ("synthetic noise", None)
+    assert result["memory"]["model_bytes"] == model.stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("words", "mentioned"),
+    [
+        (("absent.myo",), "absent.myo"),
+        (("arm.myo", "-o", "arm.myo"), ".png"),
+        (("arm.myo", "R_0_C_1.csv"), "R_0_C_1.csv: 45 samples"),
+    ],
+)
+def test_bench_refuses_bad_input_by_name(myoloop, model, words, mentioned):
+    np.savetxt("R_0_C_1.csv", np.random.default_rng(0).normal(size=(45, 8)), delimiter=",")
+    printed = myoloop("bench", *words)
+    assert printed.status == 1
+    assert mentioned in printed.err
