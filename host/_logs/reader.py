@@ -87,7 +87,7 @@ class Log:
             if isinstance(entry, Event):
                 yield decisions, entry.kind, entry.data
 
-    def results(self) -> Iterator[Event]:
+    def _results(self) -> Iterator[Event]:
         """The `trial` and `outcome` events. It is quicker than `events`, as it unpacks no samples or models."""
         with closing(self._raw_entries()) as raw:
             try:

@@ -5,17 +5,17 @@ import numpy as np
 from myoloop._decoder import Decoder
 from myoloop._model import Model
 from myoloop.host._recordings.takes import Samples
+from myoloop.host._training.presets import PRESETS
 
 # The power to which each condition raises the probabilities. The control condition shows none.
 CONDITIONS = {"control": None, "veridical": 1.0, "modified": 0.75}
-_MOMENTUM, _PAPER_STEP_S = 0.9, 0.0135
 
 
 class Bars:
     """It decodes for the screen alone, so nothing that it shows can reach a decision or a model."""
 
     def __init__(self, model: Model, condition: str) -> None:
-        self._momentum = _MOMENTUM ** (model.step_samples / model.rate / _PAPER_STEP_S)
+        self._momentum = PRESETS["error-augmentation"].smoothing_for(1000 * model.step_samples / model.rate)
         self._decoder = Decoder(model)
         self._power = CONDITIONS[condition]
         self._smooth = np.full(len(model.classes), 1 / len(model.classes))

@@ -63,7 +63,7 @@ def _read(path: Path, _version: tuple[int, int]) -> dict[str, object]:
     try:
         log = read_log(path)
         started = log.about.get("started")
-        for event in log.results():
+        for event in log._results():
             if event.kind == "trial":
                 trials.append(event.data)
             else:

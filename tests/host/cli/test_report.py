@@ -194,3 +194,10 @@ def test_a_refusal_names_its_cause_and_writes_nothing(myoloop, model, tmp_path, 
 
     before, done = contents(), myoloop("report", *words.split())
     assert done.status == 1 and mentioned in done.err and contents() == before
+
+
+def test_the_table_keeps_the_columns_and_measures_of_its_golden_file(report):
+    rows = report(GOLDEN / "model-1-lda.myo").rows
+    old = list(csv.DictReader((GOLDEN / "report-1.csv").read_text("utf-8").splitlines()))
+    assert old[0].keys() <= rows[0].keys()
+    assert {(row["measure"], row["item"]) for row in old} <= {(row["measure"], row["item"]) for row in rows}

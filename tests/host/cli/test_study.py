@@ -1,6 +1,7 @@
 """`myoloop study` on a small made-up cohort."""
 
 import csv
+import json
 import shutil
 import subprocess
 import sys
@@ -72,6 +73,19 @@ def by_hand(person, strategy, seed):
     before, during, after = (read_recordings(f"people/{person}/{p}", rate=200) for p in ("before", "during", "after"))
     played = simulate(train(before, ring=True), ReplayedArm(during, seed), strategy=strategy, seconds=12, seed=seed)
     return evaluate(played.model, after).accuracy
+
+
+def test_the_golden_study_runs_and_its_results_keep_their_columns_rows_and_keys(study):
+    golden = ROOT / "tests" / "golden"
+    now = study("--json", text=(golden / "study-1.toml").read_text("utf-8")).json
+    for name in (*TABLES, "timings.csv"):
+        old, new = rows(name, golden / "results-1"), rows(name)
+        assert old[0].keys() <= new[0].keys()
+        assert {row.get("measure") for row in old} <= {row.get("measure") for row in new}
+    then = json.loads((golden / "results-1" / "study.json").read_text("utf-8"))
+    assert (now["format"], now["title"], now["cells"]) == (1, "A turned band", 6)
+    assert then.keys() <= now.keys()
+    assert all(then[part][0].keys() <= now[part][0].keys() for part in ("summary", "statistics"))
 
 
 def test_the_summary_and_statistics_are_those_of_doing_each_step_by_hand(study):
