@@ -1,5 +1,6 @@
 """Running cells on the local cores or on a Dask cluster. Both call `attempt`, so the results are the same."""
 
+import logging
 import threading
 import warnings
 from collections.abc import Generator, Sequence
@@ -61,6 +62,9 @@ def on_cluster(cells: Sequence[Cell], address: str) -> Generator[Done, None, Non
     except ImportError:
         raise MyoloopError("--cluster needs Dask. Install myoloop's extra `dask`: pip install '.[dask]'.") from None
     dask: Any = distributed
+    # Dask logs a traceback for each fault that the errors below put in a sentence.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
