@@ -177,7 +177,8 @@ def test_damaged_metadata_and_missing_paths_are_named(tmp_path):
 
 
 def model(*classes):
-    return SimpleNamespace(classes=classes, class_numbers=tuple(range(len(classes))), rate=200.0, channels=3)
+    plan = SimpleNamespace(combinations={}, simultaneous=False)
+    return SimpleNamespace(classes=classes, class_numbers=range(len(classes)), rate=200.0, channels=3, _plan=plan)
 
 
 @pytest.mark.parametrize(
