@@ -1,5 +1,8 @@
 """Decoding a whole recording at once, with no Python object for each window."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,14 +13,43 @@ from myoloop._engines.compiled import started_arena
 from myoloop._model import Model
 from myoloop.core import entries
 
+# Threads need kernels of their own, which are compiled once and loaded in each process. Fewer values do not repay that.
+_THREADED_VALUES = 50_000_000
+
 
 def decode_records(model: Model, samples: ArrayLike) -> NDArray[np.void]:
     """The core's record of each decision that a fresh decoder makes."""
-    with np.errstate(over="ignore"):
-        block = np.require(checked_samples(samples, model.channels), np.float32, ["C", "W", "A"])
-    windows = max(0, (len(block) - model.window_samples) // model.step_samples + 1)
-    records = np.zeros(windows, record_dtype(model))
-    entries.decode(started_arena(model), block, records.view(np.uint8))
+    return _records(entries.decode, model, record_dtype(model), samples)
+
+
+def decode_takes(model: Model, takes: Sequence[Floats]) -> list[NDArray[np.void]]:
+    """`decode_records` for each take, on all cores if the batch is large. The results are the same either way."""
+    dtype = record_dtype(model)
+    if len(takes) < 2 or sum(take.size for take in takes) < _THREADED_VALUES or (cores := _cores()) < 2:
+        return [_records(entries.decode, model, dtype, take) for take in takes]
+    from concurrent.futures import ThreadPoolExecutor
+
+    decode = partial(_records, entries.decode_unlocked, model, dtype)
+    first = decode(takes[0])  # Any compiling happens here, where Ctrl-C can stop it.
+    with ThreadPoolExecutor(cores) as pool:
+        return [first, *pool.map(decode, takes[1:])]
+
+
+def _cores() -> int:
+    from joblib import cpu_count  # It knows of affinity and of a container's quota.
+
+    return int(cpu_count())
+
+
+def _records(
+    decode: Callable[..., None], model: Model, dtype: np.dtype[np.void], samples: ArrayLike
+) -> NDArray[np.void]:
+    block = checked_samples(samples, model.channels)
+    if block.dtype != np.float32 or not block.flags.carray:
+        with np.errstate(over="ignore"):
+            block = np.array(block, np.float32, order="C")
+    records = np.zeros(max(0, (len(block) - model.window_samples) // model.step_samples + 1), dtype)
+    decode(started_arena(model), block, records.view(np.uint8))
     return records
 
 

@@ -3,12 +3,15 @@
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike, NDArray
 
 from myoloop._decision import Decision, Labels, held_still
 from myoloop._engines import Engine, start_engine
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
+
+_REAL_KINDS = "fiub"
 
 
 def checked_samples(samples: ArrayLike, channels: int) -> NDArray[Any]:
@@ -17,7 +20,7 @@ def checked_samples(samples: ArrayLike, channels: int) -> NDArray[Any]:
         array = np.asarray(samples)
     except (ValueError, TypeError) as error:
         raise MyoloopError(f"Samples must be an array of shape (n, {channels}): {error}") from error
-    if array.dtype.kind not in "fiub":
+    if array.dtype.kind not in _REAL_KINDS:
         raise MyoloopError(f"Samples must be real numbers, not {array.dtype}.")
     if array.shape == (0,):
         return array.reshape(0, channels)
@@ -62,6 +65,7 @@ class Decoder:
         self._due = np.zeros((self._model.window_samples, self._channels), np.float32)
         self._step = self._due[: self._model.step_samples]
         self._held = 0
+        self._whole_step: tuple[int, ...] | None = None  # The shape of a step, while exactly one is due.
 
     def swap(self, model: Model) -> None:
         """Use `model` from the next decision on. If its filters, window or features differ, a window fills anew."""
@@ -83,8 +87,20 @@ class Decoder:
         The first comes when a window is full, then one each step, however the samples are cut into blocks.
         Windows that hold NaN or infinite samples give rest, with a `fault`.
         """
-        block = checked_samples(samples, self._channels)
+        if type(samples) is not ndarray or samples.shape != self._whole_step or samples.dtype.kind not in _REAL_KINDS:
+            return self._push_any(checked_samples(samples, self._channels))
+        # The usual case, in which Python costs more than the kernels: no loop, no slices and no further calls.
+        step = self._step
+        step[...] = samples
+        record = self._engine.decide(step)
+        if self._lost:
+            record = held_still(record, self._model)
+        self._end = end = self._end + len(step)
+        return [Decision(self._labels[record[:8]], end, record)]
+
+    def _push_any(self, block: NDArray[Any]) -> list[Decision]:
         decisions = []
+        self._whole_step = None
         start, count = 0, len(block)
         while start < count:
             due, held = self._due, self._held
@@ -100,6 +116,8 @@ class Decoder:
             self._due, self._held, start = self._step, 0, stop
             self._end += len(due)
             decisions.append(Decision(self._labels[record[:8]], self._end, record))
+        if self._due is self._step and not self._held:
+            self._whole_step = self._step.shape
         return decisions
 
 

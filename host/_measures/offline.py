@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._batch import decode_offline
+from myoloop._batch import decode_takes
 from myoloop._decoder import Decoder
 from myoloop._errors import RecordingError
 from myoloop._model import Model
@@ -38,7 +38,7 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     """Score `model` on labelled recordings, with a fresh decoder for each take."""
     recordings = match_to_model(recordings, model)
     takes = recordings.takes
-    windows = [_decoded_labels(model, take.samples) for take in takes]
+    windows = _decoded_labels(model, [take.samples for take in takes])
     decoded = [[label for label in labels if label is not None] for labels in windows]
     if not any(decoded):
         raise RecordingError(
@@ -59,14 +59,16 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     return replace(result, macro_f1=agreement(Coding(model.classes, model.rest), every, asked).macro_f1)
 
 
-def _decoded_labels(model: Model, samples: Samples) -> list[str | None]:
-    """Each window's label on its own, or None if its samples are bad."""
+def _decoded_labels(model: Model, takes: Sequence[Samples]) -> list[list[str | None]]:
+    """For each take, each window's label on its own, or None if its samples are bad."""
     plan, classes = model._plan, model.classes
     if plan.simultaneous:
         unvoted = Model._from_plan(replace(plan, votes=1, reject_below=0.0, smoothing=0.0))
-        return [None if decision.fault else decision.label for decision in Decoder(unvoted).push(samples)]
-    _, scores, valid = decode_offline(model, samples)
-    return [classes[k] if sound else None for k, sound in zip(scores.argmax(axis=1), valid, strict=True)]
+        return [[None if each.fault else each.label for each in Decoder(unvoted).push(take)] for take in takes]
+    return [
+        [None if fault else classes[k] for k, fault in zip(each["scores"].argmax(axis=1), each["fault"], strict=True)]
+        for each in decode_takes(model, takes)
+    ]
 
 
 def measure(

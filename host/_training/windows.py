@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._batch import decode_records, extractor
+from myoloop._batch import decode_takes, extractor
 from myoloop._blueprint import Feature, Floats, FrontEnd, Layer
 from myoloop._errors import MyoloopError
 from myoloop._names import KINDS
@@ -42,7 +42,7 @@ def trimmed(recordings: Recordings, share: float) -> Recordings:
 
 def windows_of(front_end: FrontEnd, recordings: Recordings) -> Windows:
     model, takes = extractor(front_end), recordings.takes
-    records = [decode_records(model, take.samples) for take in takes]
+    records = decode_takes(model, [take.samples for take in takes])
     records = [each[each["fault"] == 0] for each in records]
     counts = [len(each) for each in records]
     return Windows(

@@ -24,6 +24,25 @@ def test_decisions_do_not_depend_on_block_size(cuts, step_ms):
     assert decode(model, *np.split(samples, sorted(cuts))) == decode(model, samples)
 
 
+@pytest.mark.parametrize("step_ms", [35, 100, 200])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.int8])
+def test_whole_steps_decide_as_one_block_does_however_they_fall(step_ms, dtype):
+    model, samples = synthetic_model(step_ms=step_ms, votes=3), SAMPLES.astype(dtype)
+    window, step = model.window_samples, model.step_samples
+    sizes = [window, step, step, 3, step, step, step - 3, step, 0, step, 2 * step, step]
+    for cuts in (np.cumsum(sizes), np.arange(step, len(samples), step)):
+        assert decode(model, *np.split(samples, cuts)) == decode(model, samples)
+
+
+def test_a_whole_step_is_checked_like_any_block():
+    decoder = Decoder(synthetic_model())
+    decoder.push(SAMPLES[:40])
+    with pytest.raises(MyoloopError, match="real numbers"):
+        decoder.push(SAMPLES[40:60].astype(complex))
+    decoder.swap(synthetic_model(features="rms"))
+    assert [len(decoder.push(step)) for step in np.split(SAMPLES[40:100], 3)] == [0, 1, 1]
+
+
 def test_the_first_decision_comes_with_a_full_window_and_then_one_each_step():
     assert [each.end for each in decode(synthetic_model(step_ms=75), SAMPLES[:101])] == [40, 55, 70, 85, 100]
 

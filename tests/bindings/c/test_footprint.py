@@ -17,8 +17,14 @@ from myoloop.host import evaluate, train
 KIB = 1024
 
 
+def pinned(cost):
+    """These do not vary from run to run. When a change moves one on purpose, update it here and in the docs."""
+    return cost.instructions, cost.code_bytes, cost.model_bytes, cost.arena_bytes, cost.stack_bytes
+
+
 def test_the_baseline_keeps_within_its_budgets():
     cost = footprint.lda()
+    assert pinned(cost) == (4979, 16_218, 4152, 2076, 420)
     assert cost.instructions <= 5000
     assert cost.code_bytes <= 16 * KIB
     assert cost.arena_bytes + cost.stack_bytes <= 4 * KIB
@@ -27,6 +33,7 @@ def test_the_baseline_keeps_within_its_budgets():
 
 def test_the_large_network_keeps_within_its_budgets():
     cost = footprint.mlp()
+    assert pinned(cost) == (261_251, 16_794, 351_608, 4876, 412)
     assert cost.instructions <= 500_000
     assert cost.code_bytes + cost.model_bytes <= 512 * KIB
     assert cost.arena_bytes + cost.stack_bytes <= 32 * KIB
