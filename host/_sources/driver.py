@@ -70,7 +70,9 @@ def needing(extra: str, library: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise MyoloopError(f"{library} is not installed ({error}). Run `pip install 'myoloop[{extra}]'`.") from error
+        raise MyoloopError(
+            f"{library} is not installed ({error}). Run `pip install '.[{extra}]'` in myoloop's folder."
+        ) from error
     except (OSError, RuntimeError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise MyoloopError(

@@ -119,5 +119,5 @@ def test_a_wrong_brainflow_address_says_how_to_write_it(board_shim, address, mes
 @pytest.mark.parametrize(("extra", "module"), [("lsl", "pylsl"), ("brainflow", "brainflow")])
 def test_a_missing_library_names_its_extra(monkeypatch, extra, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(MyoloopError, match=rf"pip install 'myoloop\[{extra}\]'"):
+    with pytest.raises(MyoloopError, match=rf"pip install '\.\[{extra}\]'"):
         open_source(f"{extra}:synthetic")
