@@ -13,7 +13,9 @@ class LslStream:
         try:
             import pylsl
         except (ImportError, RuntimeError) as error:  # The second is pylsl without its native library.
-            raise MyoloopError(f"lsl:{name} needs pylsl and liblsl: pip install '.[lsl]' in myoloop's folder.") from error
+            raise MyoloopError(
+                f"lsl:{name} needs pylsl and liblsl: pip install '.[lsl]' in myoloop's folder."
+            ) from error
         labels = ["class", "speed", "confidence", *model.classes]
         info = pylsl.StreamInfo(name, "Control", len(labels), pylsl.IRREGULAR_RATE, pylsl.cf_float32, f"myoloop-{name}")
         info.set_channel_labels(labels)
