@@ -49,6 +49,15 @@ def _field(name: str, code: str) -> Any:
 
 _confidence, _speed = _field("confidence", "f"), _field("speed", "f")
 _fault, _rejected, _classes = _field("fault", "i"), _field("rejected", "i"), _field("classes", "i")
+_label, _active, _features = _field("label", "i"), _field("active", "I"), _field("features", "i")
+
+
+def is_sound(record: bytes, model: Model) -> bool:
+    """Whether every index and count in a record from outside is one that `model` could give."""
+    classes = len(model.classes)
+    counts_fit = (_classes(record), _features(record)) == (classes, model._plan.front_end.size)
+    label_fits = -1 <= _label(record) < classes and not _active(record) >> classes
+    return bool(counts_fit and label_fits and 0 <= _fault(record) < len(FAULTS))
 
 
 class Decision:

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from myoloop._decision import Decision
+from myoloop._errors import ModelError
 from myoloop._model import Model
 from myoloop._names import NETWORKS
 from myoloop.core import format as fmt
@@ -20,12 +21,27 @@ _SETTLE_S, _SPACING_S = 0.4, 0.1
 _MAX_WAITING = 2400
 
 
+def check_trainable(model: Model) -> None:
+    """The classifier's name is only a note in the file, so what lies behind it may be something else."""
+    kinds = tuple(layer.kind for layer in model._plan.layers)
+    if model.classifier in NETWORKS:
+        sound = any(kind != fmt.STANDARDISE for kind in kinds)
+    else:
+        remembered = Memory.of(model).targets.argmax(axis=1)
+        sound = kinds == (fmt.STANDARDISE, fmt.DENSE, fmt.DENSE) and 1 < len(set(remembered)) == len(model.classes)
+    if not sound:
+        raise ModelError(
+            f"Cannot adapt: the model lacks the layers or memory of a whole {model.classifier}. Train again."
+        )
+
+
 class NetworkLearner:
     def __init__(self, model: Model, strategy: str, confidence: float, background: bool) -> None:
         is_network = model.classifier in NETWORKS
+        check_trainable(model)
         if is_network:
             importlib.import_module("myoloop.host._networks.runtime")  # Without torch, this names the extra.
-        if strategy == "auto" or not is_network:
+        if is_network and strategy == "auto":
             Memory.of(model)
         self._strategy, self._confidence = strategy, np.float32(confidence)
         self._sigmoid, self._rest = model._plan.output == fmt.SIGMOID, model._plan.rest

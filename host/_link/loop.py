@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from threading import Event
 
-from myoloop._decision import Decision, Labels, record_dtype
+from myoloop._decision import Decision, Labels, is_sound, record_dtype
 from myoloop._decoder import Decoder
 from myoloop._errors import ModelError
 from myoloop._files import StrPath
@@ -133,10 +133,14 @@ class Loop:
         self._clock.rejoin(self._link.opening, now_s)
         end = self._clock.advance(int.from_bytes(record[_END : _END + 4], "little"), now_s)
         # Rest that the device gives in the decoder's place has no features.
-        if len(record) == self._record_bytes and read_id(frame.body) in self._ours:
-            self._heard.append(Decision(self._labels[record[:8]], end, record))
-            if self._listener:  # Now, since a push may keep the decision waiting.
-                self._context.stamp(self._listener.allowed(), end)
+        if len(record) != self._record_bytes or read_id(frame.body) not in self._ours:
+            return
+        if not is_sound(record, self._adapter.model):
+            self._link.frames_missed += 1
+            return
+        self._heard.append(Decision(self._labels[record[:8]], end, record))
+        if self._listener:  # Now, since a push may keep the decision waiting.
+            self._context.stamp(self._listener.allowed(), end)
 
     def _listen(self) -> None:
         link = self._link

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from myoloop._decision import FAULTS
+from myoloop.core import format as fmt
 from myoloop.core.device import protocol as wire
 from myoloop.host._link.errors import DeviceError
 
@@ -118,6 +119,12 @@ def read_status(serial: str, body: bytes) -> Status:
     numbers = ["channels", "samples", "save_interval_s", "journal_entries", "newest_entry"]
     numbers += [f"{name}_bytes" for name in ("model", "slot", "ram_model", "arena", "adapter")]
     fields: dict[str, Any] = {name: int(status[name]) % 2**32 for name in numbers}
+    rate = float(str(status["rate"]))
+    if not (1 <= fields["channels"] <= fmt.MAX_CHANNELS and 1 <= rate <= fmt.MAX_RATE_HZ):
+        raise DeviceError(
+            f"The device reports {fields['channels']} channels at {rate:g} Hz, which no device can have. "
+            "Check that its firmware matches this myoloop."
+        )
     for name in ("saved", "previous", "calibration"):
         fields[f"{name}_id"] = read_id(_part(wire.Extent, "id", _part(wire.Entry, name, entry)))
     return Status(
@@ -129,7 +136,7 @@ def read_status(serial: str, body: bytes) -> Status:
         on_trial=bool(status["on_trial"]),
         unsaved=bool(status["unsaved"]),
         adapting_alone=bool(_record(wire.Entry, entry)["adapting"]),
-        rate=float(str(status["rate"])),
+        rate=rate,
         use=use,
         **fields,
     )

@@ -40,6 +40,8 @@ def _use(fields: dict[str, Any]) -> Use:
     counts = [*plain, *use.faults.values(), *use.movements]
     if any(type(count) is not int for count in counts) or not isinstance(use.model_id, str | None):
         raise ValueError(f"entry {use.sequence!r} holds a value of the wrong type")
+    if not all(0 <= count < 2**32 for count in counts):
+        raise ValueError("an entry holds a count that is out of range")
     return use
 
 

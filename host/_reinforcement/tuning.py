@@ -8,6 +8,7 @@ from numbers import Integral
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
 from myoloop._names import NETWORKS
+from myoloop.host._adaptation.network import check_trainable
 from myoloop.host._reinforcement.records import Context, GameRecord, Played, record_game
 from myoloop.host._reinforcement.settings import AwacSettings
 
@@ -29,6 +30,7 @@ def check_can_tune(model: Model) -> None:
             f"Cannot adapt with awac: it follows gradients through a network, but this model is {model.classifier}. "
             "Train with --classifier mlp or cnn, or use another strategy."
         )
+    check_trainable(model)
     import_module("myoloop.host._networks.runtime")
 
 
