@@ -188,7 +188,7 @@ def _adapt(args: argparse.Namespace) -> None:
         status = device.status()
         if status.model_id:
             say_aside(f"Adapting model {status.model_id} on device {status.serial}. Ctrl-C saves and ends.")
-            if not args.context and args.strategy not in ("auto", "uhc", "none"):
+            if not args.context and args.strategy in ("p", "n", "p+n"):
                 warn("With no context this strategy learns nothing. Give --context, or --strategy auto.")
             if status.why_at_rest:
                 say_aside(f"The device is at rest: {status.why_at_rest}")

@@ -1,5 +1,8 @@
 """`auto` on real recordings. The thresholds are what a wearer is promised, on fewer people than the benchmark has."""
 
+import json
+import subprocess
+import sys
 from functools import cache
 
 import numpy as np
@@ -8,9 +11,11 @@ import pytest
 from auto_cases import case, flat_channel
 from myoloop import Decoder
 from myoloop._c.footprint import measure
+from myoloop._engines.library import LibraryEngine, machine_for
+from myoloop.core.published import AUTO
 from myoloop.host import Adapter, evaluate, train
-from myoloop.host._simulation import ReplayedArm
-from myoloop.host._simulation.troubles import changed, flat, turned
+from myoloop.host._simulation import ReplayedArm, simulate
+from myoloop.host._simulation.troubles import TroubledArm, changed, flat, turned
 from splits import SPLITS, read_people
 from support import DATA, data
 
@@ -143,3 +148,29 @@ def test_a_movement_that_can_no_longer_be_made_is_named():
 
 def test_no_step_of_adapting_eleven_movements_takes_400_000_instructions():
     assert measure(people("3dc")[0].default_model()).adapting_instructions <= 400_000
+
+
+def test_the_c_library_holds_still_exactly_when_python_does():
+    adapter, arm = wearing()
+    machine, model = machine_for("native"), adapter.model
+    engine = LibraryEngine(machine, model)
+    learner, faults = engine.learner(model, AUTO, 1.0), set()
+    for step in range(150):
+        samples = turned(2)(arm.perform(arm.classes[step // 10 % 5], 20 if step else 40))
+        (decision,) = adapter._decoder.push(samples)
+        assert engine.decide(samples) == decision._record
+        adapter.observe(decision)
+        machine.write(learner._record.address, decision._record)
+        machine.call("myoloop_observe", learner._memory.address, learner._record.address, 0)
+        machine.call("myoloop_adapt", learner._memory.address, engine._arena.address)
+        faults.add(decision.fault)
+    assert faults == {None, "lost"}
+
+
+def test_a_log_with_held_decisions_replays_exactly(tmp_path):
+    adapter, arm = wearing()
+    path = tmp_path / "lost.myolog"
+    simulate(adapter.model, TroubledArm(arm, turned(2)), seconds=20, distort=lambda _: None, log_to=path)
+    done = subprocess.run([sys.executable, "-m", "myoloop.host._cli", "replay", path, "--json"], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert {json.loads(line)["fault"] for line in done.stdout.splitlines()} == {None, "lost"}
