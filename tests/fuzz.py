@@ -172,7 +172,7 @@ def log_file(data, scratch):
     )
     head = log_format.FILE_HEAD.pack(log_format.MAGIC, log_format.VERSION)
     log = read_log(written(scratch / "a.myolog", head + log_format.chunk(entries, zlib.crc32(head), 0)[0]))
-    for use in (log.arrays, lambda: replay(log), lambda: replay(log, "auto"), lambda: list(log.results())):
+    for use in (log.arrays, lambda: replay(log), lambda: replay(log, "auto"), lambda: list(log._results())):
         with suppress(MyoloopError):
             use()
 
