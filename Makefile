@@ -25,7 +25,7 @@ help:
 	@echo "make test     lint, install the cross toolchains and Chromium from Debian if missing, then every test"
 	@echo "make lint     style, types and import directions"
 	@echo "make format   fix what ruff and Biome can fix"
-	@echo "make bench    time a decision beside LibEMG, in an environment of its own"
+	@echo "make bench    measure speed beside LibEMG, ONNX Runtime, torch and emlearn, in an environment of its own"
 	@echo "make screenshot  draw the README's picture of the Reviewer"
 
 demo: $(VENV)/run.stamp
@@ -72,7 +72,7 @@ format: $(VENV)/dev.stamp
 	$(BIOME) check --write --linter-enabled=false
 
 bench: $(BENCH_VENV)/bench.stamp
-	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks/test_push_speed.py \
+	OMP_NUM_THREADS=1 $(BENCH_VENV)/bin/python -m pytest benchmarks \
 		--quiet --benchmark-columns=median,iqr,rounds -W ignore::PendingDeprecationWarning
 
 screenshot: $(VENV)/dev.stamp
@@ -91,6 +91,7 @@ $(VENV)/dev.stamp: pyproject.toml | $(VENV)/bin/pip
 	"$(BIN)/python" $(PIP) --editable '.[dev]'
 	@touch $@ $(VENV)/run.stamp
 
-$(BENCH_VENV)/bench.stamp: pyproject.toml benchmarks/requirements-libemg.txt | $(BENCH_VENV)/bin/pip
-	$(BENCH_VENV)/bin/python $(PIP) --editable . --requirement benchmarks/requirements-libemg.txt
+$(BENCH_VENV)/bench.stamp: pyproject.toml benchmarks/requirements.txt | $(BENCH_VENV)/bin/pip
+	$(BENCH_VENV)/bin/python $(PIP) $(TORCH_PIP_ARGS) '$(TORCH)'
+	$(BENCH_VENV)/bin/python $(PIP) --editable '.[emulator]' --requirement benchmarks/requirements.txt
 	@touch $@

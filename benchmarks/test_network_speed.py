@@ -1,81 +1,71 @@
-"""The 6 x 128 MLP in the core, beside ONNX Runtime on one thread. Each is called from Python for one window.
+"""The 6 x 128 MLP beside ONNX Runtime and torch on one thread, and beside emlearn's C on the emulated Cortex-M4.
 
-ONNX Runtime gets the leanest graph of the same weights, fully optimised, and ready-made features. The core has no entry
-for features alone, so its time also holds a step of samples going through the filter and the features.
+The peers get the same weights and ready-made, standardised features. myoloop's figures also hold a step of samples
+going through the filters and the features.
 """
 
 from itertools import cycle
-from statistics import median
-from time import perf_counter
 
 import numpy as np
-import onnxruntime
 import pytest
-from onnx import TensorProto, helper, numpy_helper
 
+import emlearn_m4
 from models import joined, real
 from myoloop import Decoder
-from myoloop._engines.compiled import NumbaEngine
+from myoloop._c.footprint import step_instructions
 from myoloop.host import train
-
-TARGET_RATIO = 2.0
-ROUNDS, CALLS = 400, 50
+from peers import dense_layers, onnx_session, peer, torch_module
 
 
-def bare_session(model):
-    """Gemm and Relu for each layer, and a Sigmoid. Standardising is left to the caller."""
-    layers = model._plan.layers[1:]
-    nodes, weights = [], []
-    for i, layer in enumerate(layers):
-        weights += [numpy_helper.from_array(layer.values[:-1], f"w{i}")]
-        weights += [numpy_helper.from_array(layer.values[-1], f"b{i}")]
-        nodes.append(helper.make_node("Gemm", [f"x{i}", f"w{i}", f"b{i}"], [f"y{i}"]))
-        nodes.append(helper.make_node("Relu" if layer is not layers[-1] else "Sigmoid", [f"y{i}"], [f"x{i + 1}"]))
-    source = helper.make_tensor_value_info("x0", TensorProto.FLOAT, (1, layers[0].inputs))
-    scores = helper.make_tensor_value_info(f"x{len(layers)}", TensorProto.FLOAT, (1, layers[-1].outputs))
-    graph = helper.make_graph(nodes, "mlp", [source], [scores], weights)
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    content = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=7).SerializeToString()
-    return onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
+@pytest.fixture(scope="module")
+def model():
+    peer("torch")
+    trained = train(real("training"), classifier="mlp", preset="rhythm-game")
+    assert [layer.outputs for layer in trained._plan.layers[:-1]] == [32, *[128] * 6]
+    return trained
 
 
-def medians_s(calls):
-    """The median time of each call. They take turns, so that a change of load falls on all alike."""
-    times = {name: [] for name in calls}
-    for _ in range(ROUNDS):
-        for name, call in calls.items():
-            start = perf_counter()
-            for _ in range(CALLS):
-                call()
-            times[name].append((perf_counter() - start) / CALLS)
-    return {name: median(each) for name, each in times.items()}
+@pytest.fixture(scope="module")
+def signal(model):
+    samples = joined(real("trial_1"))
+    return samples[: len(samples) // model.step_samples * model.step_samples]
 
 
-@pytest.mark.parametrize("preset", ["rhythm-game", None])
-def test_the_mlp_is_faster_than_in_onnx_runtime(preset, capsys):
-    model = train(real("training"), classifier="mlp", preset=preset)
-    assert [layer.outputs for layer in model._plan.layers[:-1]] == [32, *[128] * 6]
-    signal, session = joined(real("trial_1")), bare_session(model)
-    decoder, engine = Decoder(model), NumbaEngine(model)
-    decisions, (centre, scale) = decoder.push(signal), model._plan.layers[0].values
-    feeds = [{"x0": ((each.features - centre) * scale)[None]} for each in decisions]
-    theirs = [session.run(None, feed)[0][0] for feed in feeds]
-    np.testing.assert_allclose([each.scores for each in decisions], theirs, rtol=0, atol=1e-5)
+@pytest.fixture(scope="module")
+def decided(model, signal):
+    """The network's inputs and myoloop's scores, for each window."""
+    decisions, (centre, scale) = Decoder(model).push(signal), model._plan.layers[0].values
+    return np.array([(each.features - centre) * scale for each in decisions]), [each.scores for each in decisions]
 
-    whole = len(signal) // model.step_samples * model.step_samples
-    steps, inputs = cycle(list(signal[:whole].reshape(-1, model.step_samples, model.channels))), cycle(feeds)
-    engine.decide(signal[: model.window_samples])
-    outputs = [session.get_outputs()[0].name]
-    times = medians_s(
-        {
-            "ONNX Runtime": lambda: session.run(outputs, next(inputs)),
-            "core": lambda: engine.decide(next(steps)),
-            "Decoder.push": lambda: decoder.push(next(steps)),
+
+def test_the_mlp_is_faster_than_in_onnx_runtime_and_torch(race, report, model, signal, decided):
+    torch, (inputs, scores), layers = peer("torch"), decided, dense_layers(model)
+    session, module, decoder = onnx_session(layers), torch_module(layers), Decoder(model)
+    feeds, outputs = [{"x0": row[None]} for row in inputs], [session.get_outputs()[0].name]
+    decoder.push(signal)
+    with torch.inference_mode():
+        tensors = torch.tensor(inputs)
+        np.testing.assert_allclose(scores, [session.run(outputs, feed)[0][0] for feed in feeds], rtol=0, atol=1e-5)
+        np.testing.assert_allclose(scores, module(tensors).tolist(), rtol=0, atol=1e-5)
+        steps = cycle(list(signal.reshape(-1, model.step_samples, model.channels)))
+        next_feed, next_row = cycle(feeds), cycle(tensors.split(1))
+        calls = {
+            "myoloop": lambda: decoder.push(next(steps)),
+            "ONNX Runtime": lambda: session.run(outputs, next(next_feed)),
+            "torch": lambda: module(next(next_row)),
         }
-    )
-    ratio = times["ONNX Runtime"] / times["core"]
-    with capsys.disabled():
-        timings = ", ".join(f"{name} {1e6 * time:.1f} us" for name, time in times.items())
-        print(f"\n{preset or 'default'} MLP, one window: {timings}. The core is {ratio:.2f} times faster.")
-    assert ratio >= TARGET_RATIO
+        times = race(calls, rounds=21, repeats=500)
+    onnx, eager = (times[name] / times["myoloop"] for name in ("ONNX Runtime", "torch"))
+    report(f"push, MLP: {onnx:.1f} times ONNX Runtime, {eager:.0f} times torch", times)
+    assert min(onnx, eager) >= 2
+
+
+def test_the_mlp_takes_no_more_instructions_than_emlearns(report, model, signal, decided, tmp_path):
+    (inputs, scores), some = decided, slice(None, None, len(decided[0]) // 4)
+    theirs, counts = emlearn_m4.run(dense_layers(model), inputs[some], tmp_path)
+    np.testing.assert_allclose(scores[some], theirs, rtol=0, atol=1e-3)  # emlearn writes weights to six decimals.
+    # Costs follow the signal, so this is the worst of 50 steps, from all through the trial.
+    steps = signal.reshape(-1, model.step_samples, model.channels)
+    ours = step_instructions(model, np.concatenate(steps[:: len(steps) // 50]))
+    report(f"MLP on the M4: at most {ours:,} instructions; emlearn's C, at least {min(counts):,}")
+    assert ours <= min(counts)

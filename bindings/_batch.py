@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,30 +10,31 @@ from numpy.typing import ArrayLike, NDArray
 from myoloop._blueprint import Blueprint, Floats, FrontEnd, Layer, Movement
 from myoloop._decision import record_dtype
 from myoloop._decoder import checked_samples
-from myoloop._engines.compiled import started_arena
 from myoloop._model import Model
+from myoloop._packing import aligned
 from myoloop.core import entries
 
 # Threads need kernels of their own, which are compiled once and loaded in each process. Fewer values do not repay that.
-_THREADED_VALUES = 50_000_000
+_THREADED_VALUES = 200_000_000
+_SHARES_A_CORE = 4
 
 
 def decode_records(model: Model, samples: ArrayLike) -> NDArray[np.void]:
     """The core's record of each decision that a fresh decoder makes."""
-    return _records(entries.decode, model, record_dtype(model), samples)
+    return _records(entries.decode, model, [samples])[0]
 
 
 def decode_takes(model: Model, takes: Sequence[Floats]) -> list[NDArray[np.void]]:
     """`decode_records` for each take, on all cores if the batch is large. The results are the same either way."""
-    dtype = record_dtype(model)
     if len(takes) < 2 or sum(take.size for take in takes) < _THREADED_VALUES or (cores := _cores()) < 2:
-        return [_records(entries.decode, model, dtype, take) for take in takes]
+        return _records(entries.decode, model, takes)
     from concurrent.futures import ThreadPoolExecutor
 
-    decode = partial(_records, entries.decode_unlocked, model, dtype)
-    first = decode(takes[0])  # Any compiling happens here, where Ctrl-C can stop it.
+    decode, size = partial(_records, entries.decode_unlocked, model), 1 + len(takes) // (_SHARES_A_CORE * cores)
+    decode([takes[0][:0]])  # Any compiling happens here, where Ctrl-C can stop it.
     with ThreadPoolExecutor(cores) as pool:
-        return [first, *pool.map(decode, takes[1:])]
+        shares = pool.map(decode, [takes[start : start + size] for start in range(0, len(takes), size)])
+        return list(chain.from_iterable(shares))
 
 
 def _cores() -> int:
@@ -41,16 +43,19 @@ def _cores() -> int:
     return int(cpu_count())
 
 
-def _records(
-    decode: Callable[..., None], model: Model, dtype: np.dtype[np.void], samples: ArrayLike
-) -> NDArray[np.void]:
-    block = checked_samples(samples, model.channels)
-    if block.dtype != np.float32 or not block.flags.carray:
-        with np.errstate(over="ignore"):
-            block = np.array(block, np.float32, order="C")
-    records = np.zeros(max(0, (len(block) - model.window_samples) // model.step_samples + 1), dtype)
-    decode(started_arena(model), block, records.view(np.uint8))
-    return records
+def _records(decode: Callable[..., None], model: Model, takes: Sequence[ArrayLike]) -> list[NDArray[np.void]]:
+    """Takes are often short, so they share one arena and one array of records."""
+    window, step, channels = model.window_samples, model.step_samples, model.channels
+    blocks = [checked_samples(take, channels) for take in takes]
+    spans = list(pairwise(accumulate((max(0, (len(block) - window) // step + 1) for block in blocks), initial=0)))
+    records = np.zeros(spans[-1][1] if spans else 0, record_dtype(model))
+    arena, content, size = aligned(model._host_arena_bytes), records.view(np.uint8), records.itemsize
+    with np.errstate(over="ignore"):
+        for block, (start, stop) in zip(blocks, spans, strict=True):
+            ready = block if block.dtype == np.float32 and block.flags.carray else block.astype(np.float32, "C")
+            entries.load(arena, model._block, True)
+            decode(arena, ready, content[start * size : stop * size])
+    return [records[start:stop] for start, stop in spans]
 
 
 def decode_offline(model: Model, samples: ArrayLike) -> tuple[Floats, Floats, NDArray[np.bool_]]:

@@ -105,7 +105,7 @@ def _fields(model: Model, measured: Profile) -> dict[str, Any]:
         "memory": {
             "model_bytes": len(model.to_bytes()),
             "arena_bytes": model._host_arena_bytes,
-            "adapter_bytes": model._learner_bytes or None,
+            "adapter_bytes": model._learner_bytes if model._learner_bytes > 0 else None,
         },
         "cortex_m4": measured.cortex_m4 and cost_fields(measured.cortex_m4),
         "delay": {name: asdict(delay) | {"total_ms": delay.total_ms} for name, delay in measured.delays.items()},

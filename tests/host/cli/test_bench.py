@@ -3,6 +3,8 @@ import sys
 import numpy as np
 import pytest
 
+from models import random_network, synthetic_model
+
 QUICK = ("--seconds", 0.02)
 
 
@@ -35,10 +37,14 @@ def test_bench_tables_and_plots_recordings_and_says_what_it_left_out(myoloop, mo
     assert (tmp_path / "myoloop-bench.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_bench_says_when_the_signal_is_noise(myoloop, model, no_emulator):
+def test_bench_times_a_network_on_noise_and_says_so(myoloop, tmp_path, no_emulator):
+    model = tmp_path / "network.myo"
+    random_network(synthetic_model()._plan.front_end, (16, 3)).save(model)
     result = myoloop("bench", model, *QUICK, "--json").json
     assert (result["signal"], result["cortex_m4"]) == ("synthetic noise", None)
     assert result["memory"]["model_bytes"] == model.stat().st_size
+    assert result["memory"]["adapter_bytes"] is None
+    assert list(result["engines"]) == ["numba", "onnx"]
 
 
 @pytest.mark.parametrize(
