@@ -49,7 +49,9 @@ def _cached(name: str, build: Callable[[], bytes]) -> bytes:
 
 
 def _run_numba() -> bytes:
-    logging.getLogger("myoloop").warning("Compiling myoloop's core as a C library. This happens once.")
+    logging.getLogger("myoloop").warning(
+        "Compiling myoloop's core as a C library. This happens once, and takes about a minute."
+    )
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     child = subprocess.run(
         [sys.executable, "-P", "-m", "myoloop._c.portable"], env=environment | _CHILD_SETTINGS, capture_output=True

@@ -171,7 +171,9 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("myoloop."):
             self.given = True
-            logging.getLogger("myoloop").warning("Compiling myoloop's core for this machine. This happens once.")
+            logging.getLogger("myoloop").warning(
+                "Compiling myoloop's core for this machine. This happens once, and takes about a minute."
+            )
 
     def on_end(self, ended: Any) -> None:
         pass
