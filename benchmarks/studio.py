@@ -1,6 +1,6 @@
 """The studio's delays: from a decision to the frame that shows it, and of decoding while a tab is slow or closed.
 
-python benchmarks/studio.py [--seconds 20]
+python benchmarks/studio.py [PAGE ...] [--seconds 5]
 
 It needs Chromium and Playwright, as the tests do. The signal is the synthetic arm's, paced as a sensor's is.
 """
@@ -11,6 +11,7 @@ import os
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,6 +26,8 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 from studio_support import chromium, eventually, running_studio, tab
 
 STEP_MS, FLOOR_MS = 50, 50
+GAMES = ("targets", "rhythm")
+PARTS = (*PAGES, *GAMES, "decoding")
 
 # A task that is posted from an animation frame runs once that frame is painted. Both clocks are the system's.
 STOPWATCH = """
@@ -89,7 +92,13 @@ def frozen(studio):
         yield
 
 
-def drawing(browser, studio, seconds):
+def playing(studio, game):
+    """Whether the game is past its countdown."""
+    activity = (studio.session.feed.newest("frame") or {}).get("activity")
+    return activity and activity["name"] == game and activity["state"]["phase"] == "playing"
+
+
+def drawing(browser, studio, names, seconds):
     """Returns the worst page's 95th percentile."""
     heading("From a decision to its painted frame", "frames")
 
@@ -98,9 +107,10 @@ def drawing(browser, studio, seconds):
             time.sleep(seconds)
             return row(title, page.evaluate("window.delays"), round(seconds * 1000 / STEP_MS))
 
-    worst = max(measure(name, title) for name, title in PAGES.items())
-    for game in ("targets", "rhythm"):
-        studio.act("games/start", name=game, seconds=seconds + 10, adapt=True)
+    worst = max((measure(name, PAGES[name]) for name in names if name in PAGES), default=0)
+    for game in (name for name in names if name in GAMES):
+        studio.act("games/start", name=game, seconds=seconds + 60, adapt=True)
+        eventually(partial(playing, studio, game))
         worst = max(worst, measure("games", f"Playing {game}, adapting"))
     studio.session.stop()
     studio.session.adapt(False)
@@ -134,15 +144,20 @@ def decoding(browser, studio, arm, seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=float, default=20, help="for each row (default: %(default)s)")
-    seconds = parser.parse_args().seconds
+    parser.add_argument("names", nargs="*", metavar="PAGE", help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--seconds", type=float, default=5, help="for a page, and half for decoding (default: 5)")
+    arguments = parser.parse_args()
+    names, seconds = arguments.names or PARTS, arguments.seconds
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"no page is called {min(unknown)}. Choose from {', '.join(PARTS)}.")
     with TemporaryDirectory() as folder, running_studio(Path(folder)) as studio, chromium() as browser:
         studio.calibrate(step_ms=STEP_MS)
         arm = TimedArm(SyntheticArm(), model=studio.session.model)
         studio.session.use_source(arm, "synthetic")
         eventually(lambda: studio.session.feed.newest("frame"))
-        worst = drawing(browser, studio, seconds)
-        decoding(browser, studio, arm, seconds)
+        worst = drawing(browser, studio, names, seconds)
+        if "decoding" in names:
+            decoding(browser, studio, arm, seconds / 2)
     print(f"\nThe load on these {os.cpu_count()} cores was {os.getloadavg()[0]:.1f}.")
     if worst >= FLOOR_MS:
         raise SystemExit(f"The slowest page's 95th percentile is {worst:.0f} ms. It must be under {FLOOR_MS}.")

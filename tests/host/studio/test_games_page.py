@@ -16,7 +16,9 @@ from studio_support import PATIENCE_S, eventually
 expect = pytest.importorskip("playwright.sync_api").expect
 
 FAST = 200
-PAINTED = "canvas => new Set(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data).size > 20"
+PAINTED = """layers => layers.some(
+    (canvas) => new Set(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data).size > 20
+)"""
 
 
 @pytest.fixture(autouse=True)
@@ -89,7 +91,7 @@ def test_the_autopilot_plays_to_the_end_and_the_page_shows_what_was_logged(studi
         if task == "motion-test":
             expect(page.locator(".stage .picture")).to_be_visible()
         else:
-            eventually(lambda: page.locator(".stage canvas").evaluate(PAINTED))
+            eventually(lambda: page.locator(".stage canvas").evaluate_all(PAINTED))
     expect(page.get_by_role("heading", name=f"{title}: results")).to_be_visible()
     *events, (_, outcome) = logged(studio, task)
     assert outcome[key] > 0
@@ -133,7 +135,7 @@ def test_the_rhythm_game_says_why_an_lda_is_not_tuned_and_is_played_all_the_same
     with held(studio, lambda state: state["played_s"] > 6) as wait:
         press(page, "Start")
         wait()
-        eventually(lambda: page.locator(".stage canvas").evaluate(PAINTED))
+        eventually(lambda: page.locator(".stage canvas").evaluate_all(PAINTED))
     expect(figure(page, "Rounds")).to_have_text("1")
 
 

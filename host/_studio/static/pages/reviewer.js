@@ -35,8 +35,9 @@ function spaceCard(canvas, space, caption) {
   const zoom = (sign, label, times) => button(sign, () => space.orbit.move(0, 0, times), { "aria-label": label });
   const reset = button("Reset view", () => space.orbit.reset());
   const tools = h("div", { class: "row tools" }, zoom("−", "Zoom out", 0.8), zoom("+", "Zoom in", 1.25), reset);
+  const view = h("div", { class: "view" }, canvas, space.layers.element);
   const hint = h("p", {}, "Drag or use the arrow keys to turn it. The white ball is the signal now.");
-  return h("section", { class: "card space" }, canvas, tools, h("footer", { class: "muted" }, hint, caption));
+  return h("section", { class: "card space" }, view, tools, h("footer", { class: "muted" }, hint, caption));
 }
 
 export function mount(element, studio) {

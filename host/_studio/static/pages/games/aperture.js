@@ -1,6 +1,21 @@
 // The aperture and orientation Fitts test.
+import { around } from "../../layers.js";
 import { chip, colourOf } from "../../movements.js";
-import { box, canvasScene, circle, line, mix, rising, shape, TAU, THEME, text } from "./paint.js";
+import {
+  box,
+  canvasScene,
+  circle,
+  line,
+  mix,
+  movingScene,
+  ORIGIN,
+  rising,
+  shape,
+  square,
+  TAU,
+  THEME,
+  text,
+} from "./paint.js";
 import { PATHS, paths } from "./targets.js";
 
 export { fittsMeasures as measures } from "./format.js";
@@ -20,35 +35,46 @@ const POINTER = 34;
 const signed = (turn) => turn - Math.round(turn);
 
 export function scene(model) {
-  return canvasScene("The ring and its target", ({ context, width, height }, state) => {
+  return movingScene("The ring and its target", ({ width, height, sprite }, state) => {
     const centre = [width / 2, height / 2];
     const most = Math.min(width, height) / 2 - POINTER - 6;
     const radius = (aperture) => most * (0.12 + 0.88 * aperture);
     const angle = (turn) => TAU * (turn - 0.25);
-    const { target, cursor, tolerance } = state;
+    const { target, cursor, tolerance, held } = state;
     const colour = colourOf(state.controls.close, model);
-    circle(context, centre, most, { fill: THEME.ground });
+    const [alpha, turns] = [state.phase === "pause" ? 0.35 : 1, "clockwise" in state.controls];
 
-    context.globalAlpha = state.phase === "pause" ? 0.35 : 1;
     const [inner, outer] = [radius(target[0] - tolerance), radius(target[0] + tolerance)];
-    circle(context, centre, radius(target[0]), { stroke: `${colour}59`, width: outer - inner, cap: "butt" });
-    for (const edge of [inner, outer]) circle(context, centre, edge, { stroke: colour, width: 1.5 });
-    if ("clockwise" in state.controls) {
+    const reach = Math.max(most, outer + POINTER) + 2;
+    sprite(centre, square(reach), [most, target, tolerance, colour, alpha, turns], (context) => {
+      circle(context, ORIGIN, most, { fill: THEME.ground });
+      context.globalAlpha = alpha;
+      circle(context, ORIGIN, radius(target[0]), { stroke: `${colour}59`, width: outer - inner, cap: "butt" });
+      for (const edge of [inner, outer]) circle(context, ORIGIN, edge, { stroke: colour, width: 1.5 });
+      if (!turns) return;
       const [first, last] = [angle(target[1] - tolerance), angle(target[1] + tolerance)];
       shape(context, { fill: `${colour}59`, stroke: colour, width: 1.5 }, () => {
-        context.arc(...centre, outer, first, last);
-        context.arc(...centre, outer + POINTER, last, first, true);
+        context.arc(...ORIGIN, outer, first, last);
+        context.arc(...ORIGIN, outer + POINTER, last, first, true);
         context.closePath();
       });
-    }
+    });
 
     const [ring, facing] = [radius(cursor[0]), angle(cursor[1])];
-    const out = (length) => [centre[0] + length * Math.cos(facing), centre[1] + length * Math.sin(facing)];
-    circle(context, centre, ring, { stroke: THEME.ink, width: 5 });
-    if ("clockwise" in state.controls) line(context, [out(ring), out(ring + POINTER)], { stroke: THEME.ink, width: 7 });
-    context.globalAlpha = 1;
-    circle(context, centre, most * 0.12, { stroke: THEME.good, width: 9 }, state.held);
-    if (state.phase === "moving") text(context, Math.ceil(state.left_s - 1e-6), centre, { size: 22, bold: true });
+    sprite(centre, square(ring + 4), [ring, alpha], (context) => {
+      context.globalAlpha = alpha;
+      circle(context, ORIGIN, ring, { stroke: THEME.ink, width: 5 });
+    });
+    const pointer = [ring, ring + POINTER].map((length) => [length * Math.cos(facing), length * Math.sin(facing)]);
+    sprite(centre, around(pointer, 5), [pointer, alpha, turns], (context) => {
+      context.globalAlpha = alpha;
+      if (turns) line(context, pointer, { stroke: THEME.ink, width: 7 });
+    });
+    const left = state.phase === "moving" ? Math.ceil(state.left_s - 1e-6) : "";
+    sprite(centre, square(most * 0.12 + 16), [most, held, left], (context) => {
+      circle(context, ORIGIN, most * 0.12, { stroke: THEME.good, width: 9 }, held);
+      text(context, left, ORIGIN, { size: 22, bold: true });
+    });
   });
 }
 

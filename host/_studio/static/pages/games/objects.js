@@ -2,7 +2,7 @@
 import { chip } from "../../movements.js";
 import { table } from "../../widgets.js";
 import { amount } from "./format.js";
-import { box, CROSS, canvasScene, circle, glyph, mark, mix, THEME, TICK, text } from "./paint.js";
+import { box, CROSS, circle, glyph, mark, mix, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Object transport";
 export const purpose = "Pick up everyday objects with a grasp that fits. The model learns from what is in reach.";
@@ -26,38 +26,44 @@ const LABELS = 150;
 const named = (name) => name[0].toUpperCase() + name.slice(1);
 
 export function scene(model) {
-  return canvasScene("The hand, the objects and the two tables", ({ context, width, height }, state) => {
+  return movingScene("The hand, the objects and the two tables", ({ width, height, patch, sprite }, state) => {
     const [across, deep] = state.size;
     const unit = Math.min((width - LABELS) / across, (height - 8) / deep);
     const left = (width + LABELS - across * unit) / 2 - 2;
     const at = ([x, y]) => [left + x * unit, height / 2 + (y - deep / 2) * unit];
-    for (const [x, y, right, far] of state.tables) {
-      box(context, [...at([x, y]), (right - x) * unit, (far - y) * unit], 14, {
-        fill: THEME.ground,
-        stroke: THEME.line,
-      });
-    }
+    const listed = state.objects.map(({ name, grasps }) => [name, grasps]);
+    patch([0, 0, width, height], [state.size, state.tables, listed, state.goal], (context) => {
+      for (const [x, y, right, far] of state.tables) {
+        const style = { fill: THEME.ground, stroke: THEME.line };
+        box(context, [...at([x, y]), (right - x) * unit, (far - y) * unit], 14, style);
+      }
+      for (const [index, [name, grasps]] of listed.entries()) {
+        const isGoal = index === state.goal;
+        const [, row] = at([0, (deep * (index + 0.5)) / listed.length]);
+        const style = { colour: isGoal ? THEME.ink : THEME.muted, bold: isGoal, align: "right", size: 18 };
+        text(context, named(name), [left - 14, row - 11], style);
+        for (const [place, grasp] of grasps.entries())
+          mark(context, grasp, model, [left - 22 - 22 * place, row + 13], 8);
+      }
+    });
 
     const [hand, reach] = [at(state.hand), state.reach * unit];
     const tone = { true: "good", false: "problem", null: "accent" }[state.fits];
-    circle(context, hand, reach, { fill: THEME[`${tone}Soft`], stroke: THEME[tone], width: state.holding ? 6 : 3 });
+    const ring = { fill: THEME[`${tone}Soft`], stroke: THEME[tone], width: state.holding ? 6 : 3 };
+    sprite(hand, square(reach + 4), [reach, ring], (context) => circle(context, ORIGIN, reach, ring));
 
-    for (const [index, item] of state.objects.entries()) {
-      const isGoal = index === state.goal;
-      const colour = isGoal ? THEME.ink : THEME.edge;
-      const point = isGoal && state.holding ? hand : at(item.position);
-      glyph(context, OUTLINES[item.name], point, unit / 170, { stroke: colour, width: isGoal ? 3 : 2 });
-      const [, row] = at([0, (deep * (index + 0.5)) / state.objects.length]);
-      const style = { colour: isGoal ? THEME.ink : THEME.muted, bold: isGoal, align: "right", size: 18 };
-      text(context, named(item.name), [left - 14, row - 11], style);
-      for (const [place, grasp] of item.grasps.entries())
-        mark(context, grasp, model, [left - 22 - 22 * place, row + 13], 8);
+    for (const [index, { name, position }] of state.objects.entries()) {
+      const [isGoal, scale] = [index === state.goal, unit / 170];
+      const style = { stroke: isGoal ? THEME.ink : THEME.edge, width: isGoal ? 3 : 2 };
+      const paint = (context) => glyph(context, OUTLINES[name], ORIGIN, scale, style);
+      sprite(isGoal && state.holding ? hand : at(position), square(12 * scale + 2), [name, scale, style], paint);
     }
 
     if (state.fits === null) return;
-    const badge = [hand[0] + reach * 0.85, hand[1] - reach * 0.75];
-    circle(context, badge, 13, { fill: THEME[tone] });
-    glyph(context, state.fits ? TICK : CROSS, badge, 1.2, { stroke: THEME.surface, width: 3 });
+    sprite([hand[0] + reach * 0.85, hand[1] - reach * 0.75], square(14), state.fits, (context) => {
+      circle(context, ORIGIN, 13, { fill: THEME[tone] });
+      glyph(context, state.fits ? TICK : CROSS, ORIGIN, 1.2, { stroke: THEME.surface, width: 3 });
+    });
   });
 }
 

@@ -1,5 +1,6 @@
 // What the games' drawings share. Sizes are in CSS pixels.
 import { h, surface, theme } from "../../dom.js";
+import { Layers } from "../../layers.js";
 import { lookOf } from "../../movements.js";
 
 export const TAU = 2 * Math.PI;
@@ -12,16 +13,38 @@ export const THEME = Object.fromEntries([
   ...SOFT.map((name) => [`${name}Soft`, theme(`${name}-soft`)]),
 ]);
 
-/** A canvas that calls `paint({context, width, height}, state)` for each new state, and when its size changes. */
-export function canvasScene(label, paint) {
-  const canvas = h("canvas", { role: "img", "aria-label": label });
-  let last;
+export const ORIGIN = [0, 0];
+
+/** A picture that calls `paint(state, width, height)` for each new state, and when its size changes. */
+function sceneOf(label, child, paint) {
+  const element = h("div", { class: "scene", role: "img", "aria-label": label }, child);
+  let [last, width, height] = [null, 0, 0];
   const draw = (state) => {
     last = state;
-    if (state && canvas.clientWidth > 100 && canvas.clientHeight > 100) paint(surface(canvas), state);
+    if (state && width > 100 && height > 100) paint(state, width, height);
   };
-  new ResizeObserver(() => draw(last)).observe(canvas);
-  return { element: h("div", { class: "scene" }, canvas), draw };
+  new ResizeObserver(([{ contentRect }]) => {
+    ({ width, height } = contentRect);
+    draw(last);
+  }).observe(element);
+  return { element, draw };
+}
+
+/** For what seldom changes: `paint({context, width, height}, state)` paints all of it. */
+export function canvasScene(label, paint) {
+  const canvas = h("canvas");
+  return sceneOf(label, canvas, (state) => paint(surface(canvas), state));
+}
+
+/** For what moves: `describe(picture, state)` names its layers, as in layers.js. */
+export function movingScene(label, describe) {
+  const layers = new Layers();
+  return sceneOf(label, layers.element, (state, ...size) => layers.draw(...size, (view) => describe(view, state)));
+}
+
+/** The box that reaches so far each way from the origin. */
+export function square(reach) {
+  return [-reach, -reach, 2 * reach, 2 * reach];
 }
 
 /** Fill and outline the path that `trace` makes. */

@@ -7,6 +7,8 @@ import { clock } from "./format.js";
 import { autopilotSwitch } from "./setup.js";
 import { glidingScene, legendCard } from "./stage.js";
 
+const BAR_STEPS = 300; // about one for each pixel
+
 export function playing(studio, _go, name) {
   const game = GAMES[name];
   const { model, source } = studio.status;
@@ -21,19 +23,23 @@ export function playing(studio, _go, name) {
   const stop = button("Stop", () => studio.call("session/stop"), { kind: "danger", "aria-keyshortcuts": "Escape" });
   const turn = source.kind === "synthetic" && button("Turn the band", () => studio.call("signal/turn"));
 
+  const showShare = onChange((share) => {
+    bar.value = share;
+  });
   const showScore = onChange((pairs) => fill(score, figures(pairs)));
   const [showScene, showChart] = [onChange(scene.draw), onChange(chart.draw)];
   const end = studio.on("frame", (frame) => {
     if (frame?.activity?.name !== name) return;
     const play = frame.activity.state;
     const [share, pair] = progress(game, play);
-    bar.value = share;
+    showShare(Math.round(share * BAR_STEPS) / BAR_STEPS);
     showScore([pair, ...game.score(play.task)]);
     showScene(play.task);
     showChart(play.agreement);
     legend.draw(play.task);
     veil.draw(play);
-    fill(prompt, game.prompt(play.task, model));
+    const asked = fill(prompt.cloneNode(), game.prompt(play.task, model));
+    if (!asked.isEqualNode(prompt)) fill(prompt, [...asked.childNodes]);
   });
 
   const stage = h("section", { class: "card stage" }, prompt, scene.element, veil.element);
@@ -72,6 +78,7 @@ function overlay() {
   const draw = ({ phase, countdown_s, progress, tunings, task }) => {
     const tuning = phase === "tuning";
     element.hidden = phase === "playing";
+    if (element.hidden) return;
     bar.hidden = !tuning;
     bar.value = progress;
     heading.textContent = tuning ? "Fine-tuning the model" : "Get ready";

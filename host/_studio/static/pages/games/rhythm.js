@@ -1,8 +1,9 @@
 // The rhythm game. Notes fall down a lane for each movement, onto the line where they are due.
+import { around } from "../../layers.js";
 import { chip, colourOf, titleOf } from "../../movements.js";
 import { percent, table } from "../../widgets.js";
 import { amount } from "./format.js";
-import { box, CROSS, canvasScene, circle, glyph, line, mark, THEME, TICK, text } from "./paint.js";
+import { box, CROSS, circle, glyph, line, mark, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Rhythm game";
 export const purpose = "Play notes in time. A network is fine-tuned on its mistakes between rounds.";
@@ -14,38 +15,42 @@ export const options = ["rounds", "tune"];
 const SHOWN_S = 4;
 
 export function scene(model) {
-  return canvasScene("The notes that are coming", ({ context, width, height }, state) => {
+  return movingScene("The notes that are coming", ({ width, height, patch, sprite }, state) => {
     const lane = Math.min(170, width / state.lanes.length);
     const middle = (name) => width / 2 + (state.lanes.indexOf(name) - (state.lanes.length - 1) / 2) * lane;
     const [now, size] = [height - 84, Math.min(26, lane * 0.34)];
     const y = (seconds) => now * (1 - (seconds - (state.ahead_s ?? 0)) / SHOWN_S);
-    for (const name of state.lanes) {
-      box(context, [middle(name) - lane / 2 + 4, 0, lane - 8, now + 38], 12, { fill: THEME.ground });
-      for (const [row, words] of wrapped(titleOf(name), lane).entries()) {
-        const style = { colour: THEME.ink, size: lane < 110 ? 13 : 17, bold: true, most: lane - 6 };
-        text(context, words, [middle(name), now + 56 + 17 * row], style);
+    patch([0, 0, width, height], state.lanes, (context) => {
+      for (const name of state.lanes) {
+        box(context, [middle(name) - lane / 2 + 4, 0, lane - 8, now + 38], 12, { fill: THEME.ground });
+        for (const [row, words] of wrapped(titleOf(name), lane).entries()) {
+          const style = { colour: THEME.ink, size: lane < 110 ? 13 : 17, bold: true, most: lane - 6 };
+          text(context, words, [middle(name), now + 56 + 17 * row], style);
+        }
       }
-    }
+    });
     for (const note of state.notes) {
-      const [top, bottom] = [y(note.in_s + note.length_s), Math.min(now, y(note.in_s))];
-      if (bottom <= top) continue;
-      const heads = note.lanes.map((name) => [middle(name), bottom - 4]);
-      line(context, heads, { stroke: THEME.ink, width: 4 });
-      for (const name of note.lanes) {
-        box(context, [middle(name) - size, top, 2 * size, bottom - top], 10, { fill: colourOf(name, model) });
-        if (bottom - top > 2 * size) mark(context, name, model, [middle(name), bottom - size], size / 2, THEME.surface);
-      }
+      const bottom = Math.min(now, y(note.in_s));
+      const length = Math.round(bottom - y(note.in_s + note.length_s));
+      if (length <= 0) continue;
+      const heads = note.lanes.map((name) => [middle(name), -4]);
+      const [left, , wide] = around(heads, size);
+      sprite([0, bottom], [left, -length - 6, wide, length + 6], [note.lanes, heads, length, size], (context) => {
+        line(context, heads, { stroke: THEME.ink, width: 4 });
+        for (const name of note.lanes) {
+          box(context, [middle(name) - size, -length, 2 * size, length], 10, { fill: colourOf(name, model) });
+          if (length > 2 * size) mark(context, name, model, [middle(name), -size], size / 2, THEME.surface);
+        }
+      });
     }
     const reach = (state.lanes.length * lane) / 2 - 4;
-    line(
-      context,
-      [
-        [width / 2 - reach, now],
-        [width / 2 + reach, now],
-      ],
-      { stroke: THEME.ink, width: 3 },
-    );
-    for (const name of state.lanes) pad(context, name, [middle(name), now], size + 2, state, model);
+    const ends = [-reach, reach].map((side) => [width / 2 + side, now]);
+    patch(around(ends, 2), ends, (context) => line(context, ends, { stroke: THEME.ink, width: 3 }));
+    for (const name of state.lanes) {
+      const hit = state.played.includes(name) ? Boolean(state.hit) : null;
+      const paint = (context) => pad(context, name, size + 2, hit, model);
+      sprite([middle(name), now], square(size + 7), [name, size, hit], paint);
+    }
   });
 }
 
@@ -54,15 +59,15 @@ function wrapped(name, lane) {
   return lane < 150 && others.length ? [first, others.join(" ")] : [name];
 }
 
-/** What is being played in a lane: its marker, a tick if that is right, or a cross. */
-function pad(context, name, point, radius, state, model) {
-  if (!state.played.includes(name)) {
-    circle(context, point, radius, { fill: THEME.surface, stroke: THEME.edge });
-    mark(context, name, model, point, radius / 2);
+/** What is being played in a lane: a tick if that is right, a cross if not, or its marker while `hit` is null. */
+function pad(context, name, radius, hit, model) {
+  if (hit === null) {
+    circle(context, ORIGIN, radius, { fill: THEME.surface, stroke: THEME.edge });
+    mark(context, name, model, ORIGIN, radius / 2);
     return;
   }
-  circle(context, point, radius + 3, { fill: state.hit ? THEME.good : THEME.problem, stroke: THEME.surface, width: 3 });
-  glyph(context, state.hit ? TICK : CROSS, point, radius / 12, { stroke: THEME.surface, width: 5 });
+  circle(context, ORIGIN, radius + 3, { fill: hit ? THEME.good : THEME.problem, stroke: THEME.surface, width: 3 });
+  glyph(context, hit ? TICK : CROSS, ORIGIN, radius / 12, { stroke: THEME.surface, width: 5 });
 }
 
 /** The song runs on by the clock, so it is drawn ahead of the last decision and never behind it. */

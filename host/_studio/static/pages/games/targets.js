@@ -1,6 +1,19 @@
 // The target game, and the field that the ISO Fitts test shares with it.
 import { fittsMeasures } from "./format.js";
-import { box, canvasScene, circle, line, mix, rising, THEME, text } from "./paint.js";
+import {
+  box,
+  canvasScene,
+  circle,
+  glyph,
+  line,
+  mix,
+  movingScene,
+  ORIGIN,
+  rising,
+  square,
+  THEME,
+  text,
+} from "./paint.js";
 
 export const title = "Target game";
 export const purpose = "Steer onto targets while the model learns. The quickest way back after the band has moved.";
@@ -9,48 +22,41 @@ export const icon = "M20 19a11 11 0 1 0 22 0a11 11 0 1 0-22 0M29 19a2 2 0 1 0 4 
 export const isTest = false;
 export const options = ["seconds", "proportional"];
 
-/** Draw the field. `at` takes its points to pixels, and `unit` is the pixels in its 1. */
-function field({ context, width, height }) {
+const CROSSHAIR = "M-14 0h28M0-14v28";
+
+/** `at` takes the field's points to pixels, and `unit` is the pixels in its 1. */
+function fieldIn({ width, height }) {
   const unit = Math.min(width, height) / 2 - 14;
   const at = ([x, y]) => [width / 2 + x * unit, height / 2 - y * unit];
   const [left, top] = at([-1, 1]);
-  box(context, [left - 12, top - 12, 2 * unit + 24, 2 * unit + 24], 16, { fill: THEME.ground });
+  return { at, unit, edges: [left - 12, top - 12, 2 * unit + 24, 2 * unit + 24] };
+}
+
+function drawField(context, { at, edges }) {
+  box(context, edges, 16, { fill: THEME.ground });
   line(context, [at([-1, 0]), at([1, 0])], { stroke: THEME.line, width: 1 });
   line(context, [at([0, -1]), at([0, 1])], { stroke: THEME.line, width: 1 });
-  return { at, unit };
+}
+
+function crosshair(context) {
+  glyph(context, CROSSHAIR, ORIGIN, 1, { stroke: THEME.surface, width: 8 });
+  glyph(context, CROSSHAIR, ORIGIN, 1, { stroke: THEME.ink, width: 4 });
 }
 
 export function scene() {
-  return canvasScene("The cursor and its target", (surface, state) => {
-    const { context } = surface;
-    const { at, unit } = field(surface);
-    const [target, radius] = [at(state.target), state.radius * unit];
-    for (const other of state.targets ?? []) circle(context, at(other), radius, { stroke: THEME.edge, width: 1.5 });
-    const [fill, stroke] = state.dwell ? [THEME.goodSoft, THEME.good] : [THEME.accent, THEME.accent];
-    circle(context, target, radius, { fill, stroke });
-    circle(context, target, radius + 9, { stroke: THEME.good, width: 8 }, state.dwell);
-    const [x, y] = at(state.cursor);
-    for (const style of [
-      { stroke: THEME.surface, width: 8 },
-      { stroke: THEME.ink, width: 4 },
-    ]) {
-      line(
-        context,
-        [
-          [x - 14, y],
-          [x + 14, y],
-        ],
-        style,
-      );
-      line(
-        context,
-        [
-          [x, y - 14],
-          [x, y + 14],
-        ],
-        style,
-      );
-    }
+  return movingScene("The cursor and its target", (view, { target, targets, dwell, cursor, ...state }) => {
+    const field = fieldIn(view);
+    const [{ at }, radius] = [field, state.radius * field.unit];
+    view.patch(field.edges, targets && [targets, radius], (context) => {
+      drawField(context, field);
+      for (const other of targets ?? []) circle(context, at(other), radius, { stroke: THEME.edge, width: 1.5 });
+    });
+    view.sprite(at(target), square(radius + 14), [radius, dwell], (context) => {
+      const [fill, stroke] = dwell ? [THEME.goodSoft, THEME.good] : [THEME.accent, THEME.accent];
+      circle(context, ORIGIN, radius, { fill, stroke });
+      circle(context, ORIGIN, radius + 9, { stroke: THEME.good, width: 8 }, dwell);
+    });
+    view.sprite(at(cursor), square(19), "crosshair", crosshair);
   });
 }
 
@@ -96,7 +102,11 @@ export function paths(context, trials, at) {
 }
 
 export function details(trials) {
-  const { element, draw } = canvasScene(PATHS, (surface) => paths(surface.context, trials, field(surface).at));
+  const { element, draw } = canvasScene(PATHS, (surface) => {
+    const field = fieldIn(surface);
+    drawField(surface.context, field);
+    paths(surface.context, trials, field.at);
+  });
   draw(trials);
   return { title: PATHS, element };
 }

@@ -21,9 +21,10 @@ export class Clay {
     for (const rod of rods) this.#press(rod);
     const { width, height, data } = this.image;
     const { cover, normals } = this;
+    data.fill(0);
     for (let i = 0; i < cover.length; i++) {
-      data[4 * i + 3] = 255 * cover[i] * Math.min(1, (height - i / width) / fadeRows);
       if (!cover[i]) continue;
+      data[4 * i + 3] = 255 * cover[i] * Math.min(1, (height - i / width) / fadeRows);
       const x = normals[3 * i];
       const y = normals[3 * i + 1];
       const z = normals[3 * i + 2];

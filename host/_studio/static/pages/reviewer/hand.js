@@ -3,8 +3,9 @@
 import { Clay } from "./clay.js";
 import { aboutX, aboutY, aboutZ, add, inTurn, mix } from "./vectors.js";
 
-const [WIDTH, HEIGHT, PIXELS_PER_CM] = [480, 480, 15];
-const WRIST_AT = [WIDTH / 2, HEIGHT * 0.68];
+const [SIDE_CM, FADE_CM] = [32, 7.3];
+const [FEWEST_PIXELS, MOST_PIXELS] = [64, 480]; // along a side
+const QUICK_MS = 4;
 const VIEW = inTurn(aboutY(-28), aboutX(6));
 const FINGERS = [
   { knuckle: [2.9, 9.1, 0], bones: [4.1, 2.4, 1.7], radius: 1.05, spread: -9 },
@@ -51,39 +52,53 @@ function palm() {
 
 const FOREARM = [-1, 0, 1].map((side) => rod([1.2 * side, -12, 0], 2.6, [0.95 * side, 0, 0], 1.75, 0.9));
 
-function shape({ fingers, wrist: [flexion, deviation, pronation] }) {
+function shape({ fingers, wrist: [flexion, deviation, pronation] }, side) {
+  const scale = side / SIDE_CM;
   const arm = inTurn(aboutY(-pronation), VIEW);
   const hand = inTurn(aboutZ(-deviation), aboutX(flexion), arm);
   const onScreen = (move) => (each) => {
     const end = (point, radius) => {
-      const [x, y, z, r] = [...move(point), radius].map((value) => value * PIXELS_PER_CM);
-      return [WRIST_AT[0] + x, WRIST_AT[1] - y, z, r];
+      const [x, y, z, r] = [...move(point), radius].map((value) => value * scale);
+      return [side / 2 + x, side * 0.68 - y, z, r];
     };
-    return { from: end(each.from, each.r0), to: end(each.to, each.r1), blend: each.blend * PIXELS_PER_CM };
+    return { from: end(each.from, each.r0), to: end(each.to, each.r1), blend: each.blend * scale };
   };
   const parts = [...palm(), ...thumb(fingers[4], fingers[5]), ...FINGERS.flatMap((f, k) => finger(f, fingers[k]))];
   return [...FOREARM.map(onScreen(arm)), ...parts.map(onScreen(hand))];
 }
 
-/** Returns `show(pose)` for poses of host/_tasks/hand.py. The hand glides from each to the next. */
+/**
+ * Returns `show(pose)` for poses of host/_tasks/hand.py. The hand glides from each to the next, unless it is so slow
+ * to draw that the frames between would hold up the next pose.
+ */
 export function handOn(canvas) {
-  Object.assign(canvas, { width: WIDTH, height: HEIGHT });
-  const clay = new Clay(WIDTH, HEIGHT);
-  let [shown, wanted, waiting] = [null, null, false];
+  let [clay, shown, wanted, waiting, costMs] = [null, null, null, false, 0];
 
   function draw() {
-    shown = mix(shown ?? wanted, wanted, 0.4);
-    const rods = shape({ fingers: shown.slice(0, 6), wrist: shown.slice(6) });
-    canvas.getContext("2d").putImageData(clay.draw(rods, 110), 0, 0);
+    const [began, quick, side] = [performance.now(), costMs < QUICK_MS, clay.image.width];
+    shown = mix(shown ?? wanted, wanted, quick ? 0.4 : 0.8);
+    const rods = shape({ fingers: shown.slice(0, 6), wrist: shown.slice(6) }, side);
+    if (canvas.width !== side || canvas.height !== side) [canvas.width, canvas.height] = [side, side];
+    canvas.getContext("2d").putImageData(clay.draw(rods, (FADE_CM * side) / SIDE_CM), 0, 0);
+    costMs += 0.2 * (performance.now() - began - costMs);
     waiting = false;
-    glide();
+    if (quick) glide();
   }
 
   function glide() {
-    if (waiting || !canvas.isConnected || shown?.every((angle, k) => Math.abs(angle - wanted[k]) < 0.3)) return;
+    if (waiting || !clay || !wanted || !canvas.isConnected) return;
+    if (shown?.every((angle, k) => Math.abs(angle - wanted[k]) < 0.3)) return;
     waiting = true;
     requestAnimationFrame(draw);
   }
+
+  // No more pixels are modelled than the screen shows.
+  new ResizeObserver(([{ contentRect }]) => {
+    const room = Math.round(Math.min(contentRect.width, contentRect.height) * window.devicePixelRatio);
+    const side = Math.min(MOST_PIXELS, Math.max(FEWEST_PIXELS, room));
+    if (side !== clay?.image.width) [clay, shown] = [new Clay(side, side), null];
+    glide();
+  }).observe(canvas);
 
   return (pose) => {
     wanted = [...pose.fingers, ...pose.wrist];

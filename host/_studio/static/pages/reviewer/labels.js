@@ -25,27 +25,33 @@ function place({ x, y, reach }, wide, taken, { width, height, from }) {
   return boxes.reduce((best, box) => (box.cost < best.cost ? box : best));
 }
 
-/** Labels are {text, x, y, reach, colour, shape, active}: `reach` is the cluster's radius in pixels. */
-export function drawLabels(context, labels, view) {
-  Object.assign(context, { font: `600 16px ${theme("font")}`, textBaseline: "middle" });
+/** Labels are {text, x, y, reach}: `reach` is the cluster's radius in pixels. Those in view come back with a `box`. */
+export function placeLabels(context, labels, view) {
+  const font = `600 16px ${theme("font")}`;
+  context.font = font;
   const seen = labels.filter(({ x, y }) => x > 0 && y > 0 && x < view.width && y < view.height);
   const taken = seen.map(({ x, y, reach }) => ({ x, y, width: 1.6 * reach, height: 1.6 * reach }));
-  for (const label of seen) {
+  return seen.map((label) => {
     const text = label.text.length > LONGEST ? `${label.text.slice(0, LONGEST - 1)}…` : label.text;
     const box = place(label, context.measureText(text).width + 44, taken, view);
     taken.push(box);
-    const left = box.x - box.width / 2;
-    context.save();
-    Object.assign(context, { fillStyle: "#ffffffe8", strokeStyle: label.colour, lineWidth: label.active ? 3 : 1 });
+    return { ...label, text, font, box };
+  });
+}
+
+/** Show a placed label as a sprite of layers.js. */
+export function showLabel(sprite, { text, font, colour, shape, box }, ink, active) {
+  const [left, top] = [-box.width / 2, -HEIGHT / 2];
+  sprite([box.x, box.y], [left - 2, top - 2, box.width + 4, HEIGHT + 4], [text, colour, shape, active], (context) => {
+    Object.assign(context, { fillStyle: "#ffffffe8", strokeStyle: colour, lineWidth: active ? 3 : 1 });
     context.beginPath();
-    context.roundRect(left, box.y - HEIGHT / 2, box.width, HEIGHT, HEIGHT / 2);
+    context.roundRect(left, top, box.width, HEIGHT, HEIGHT / 2);
     context.fill();
     context.stroke();
-    context.fillStyle = view.ink;
-    context.fillText(text, left + 31, box.y + 1);
-    context.transform(0.75, 0, 0, 0.75, left + 18, box.y);
-    context.fillStyle = label.colour;
-    context.fill(new Path2D(label.shape));
-    context.restore();
-  }
+    Object.assign(context, { fillStyle: ink, font, textBaseline: "middle" });
+    context.fillText(text, left + 31, 1);
+    context.transform(0.75, 0, 0, 0.75, left + 18, 0);
+    context.fillStyle = colour;
+    context.fill(new Path2D(shape));
+  });
 }

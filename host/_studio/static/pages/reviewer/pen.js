@@ -1,4 +1,5 @@
 // Draws at points in space, through a camera's lens. What is nearer is larger and stronger.
+import { around } from "../../layers.js";
 
 const CURSOR_PX = 11;
 
@@ -47,21 +48,21 @@ export class Pen {
     context.fill(path);
     context.restore();
   }
+}
 
-  /** A white ball, which waits at the edge of the canvas when its place is beyond it. */
-  cursor(point, ink, width, height) {
-    const { context } = this;
-    const seen = this.lens(point);
-    const radius = CURSOR_PX * (0.8 + 0.5 * seen.near);
-    const inside = (value, size) => Math.min(size - radius, Math.max(radius, value));
-    const [x, y] = [inside(seen.x, width), inside(seen.y, height)];
-    const gradient = context.createRadialGradient(x - radius / 3, y - radius / 3, radius / 3, x, y, radius);
+/** A white ball, as a sprite of layers.js. It waits at the edge of the view when its place is beyond it. */
+export function showCursor({ sprite, width, height }, seen, ink) {
+  const radius = Math.round(4 * CURSOR_PX * (0.8 + 0.5 * seen.near)) / 4;
+  const inside = (value, size) => Math.min(size - radius, Math.max(radius, value));
+  const point = [inside(seen.x, width), inside(seen.y, height)];
+  sprite(point, around([[0, 0]], radius + 2), radius, (context) => {
+    const gradient = context.createRadialGradient(-radius / 3, -radius / 3, radius / 3, 0, 0, radius);
     gradient.addColorStop(0, "#fff");
     gradient.addColorStop(1, "#d5dde5");
     Object.assign(context, { fillStyle: gradient, strokeStyle: ink, lineWidth: 2.5 });
     context.beginPath();
-    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.arc(0, 0, radius, 0, 2 * Math.PI);
     context.fill();
     context.stroke();
-  }
+  });
 }

@@ -1,9 +1,11 @@
-// The decision space on a canvas: a floor, each movement's cluster and segment, and the cursor with its trail.
+// The decision space. The floor and each movement's cluster and segment are on a canvas, which a decision leaves alone.
+// The names, and the cursor with its trail, are on layers above it.
 import { surface, theme } from "../../dom.js";
+import { around, Layers } from "../../layers.js";
 import { lookOf, titleOf } from "../../movements.js";
-import { drawLabels } from "./labels.js";
+import { placeLabels, showLabel } from "./labels.js";
 import { Orbit } from "./orbit.js";
-import { Pen } from "./pen.js";
+import { Pen, showCursor } from "./pen.js";
 import { mix } from "./vectors.js";
 
 const ORIGIN = [0, 0, 0];
@@ -32,19 +34,21 @@ function between(before, after, share) {
 }
 
 export class Space {
+  layers = new Layers();
   #canvas;
   #model;
   #before;
   #scene;
-  #changedMs = 0;
+  #changedMs = -Infinity;
+  #painted; // what the canvas shows, or null when that is out of date
   #live = { trail: [] };
   #waiting = false;
   #colours = { ink: theme("ink"), line: theme("line"), edge: theme("edge"), problem: theme("problem") };
 
   constructor(canvas, model) {
     [this.#canvas, this.#model] = [canvas, model];
-    this.orbit = new Orbit(canvas, () => this.#redraw());
-    new ResizeObserver(() => this.#redraw()).observe(canvas);
+    this.orbit = new Orbit(canvas, () => this.#repaint());
+    new ResizeObserver(() => this.#repaint()).observe(canvas);
   }
 
   /** The camera keeps its frame unless the clusters have outgrown it or shrunk in it. */
@@ -54,8 +58,9 @@ export class Space {
     const shift = old && Math.hypot(...old.centre.map((value, i) => value - fitting.centre[i]));
     const fits = old && shift + Math.abs(old.radius - fitting.radius) < 0.15 * old.radius;
     const next = { ...scene, frame: fits ? old : fitting };
-    [this.#before, this.#scene, this.#changedMs] = [this.#scene ? this.#now() : next, next, performance.now()];
-    this.#redraw();
+    if (this.#scene) [this.#before, this.#changedMs] = [this.#now(), performance.now()];
+    this.#scene = next;
+    this.#repaint();
   }
 
   follow(live) {
@@ -73,21 +78,29 @@ export class Space {
     return progress < 1 ? between(this.#before, this.#scene, 1 - (1 - progress) ** 3) : this.#scene;
   }
 
+  #repaint() {
+    this.#painted = null;
+    this.#redraw();
+  }
+
   #redraw() {
     if (this.#waiting || !this.#scene) return;
     this.#waiting = true;
     requestAnimationFrame(() => {
       this.#waiting = false;
-      if (this.#progress() < 1) this.#redraw();
-      if (this.#canvas.clientWidth) this.#draw(this.#now());
+      const gliding = this.#progress() < 1;
+      if (this.#canvas.clientWidth) {
+        this.#painted ??= this.#paint(this.#now());
+        const { width, height } = this.#painted;
+        this.layers.draw(width, height, (view) => this.#showLive(view, this.#painted));
+      }
+      if (gliding) this.#repaint();
     });
   }
 
-  #draw({ movements, close, frame }) {
+  #paint({ movements, close, frame }) {
     const { context, width, height } = surface(this.#canvas);
     const pen = new Pen(context, this.orbit.lens(frame, width, height));
-    const { ink, edge, problem } = this.#colours;
-    const { trail, label } = this.#live;
     const below = ([x, , z]) => [x, frame.floor, z];
     const looks = movements.map((movement) => ({ ...movement, ...lookOf(movement.name, this.#model) }));
     this.#drawFloor(pen, frame);
@@ -98,31 +111,45 @@ export class Space {
     }
     for (const pair of close) {
       const ends = pair.map((name) => movements.find((movement) => movement.name === name).end);
-      pen.line(ends, { stroke: problem, width: 3, dash: [7, 5] });
+      pen.line(ends, { stroke: this.#colours.problem, width: 3, dash: [7, 5] });
     }
-    for (const { name, end, colour } of looks) {
-      pen.line([ORIGIN, end], { stroke: colour, width: name === label ? 5 : 2.5, alpha: 0.85 });
-    }
+    for (const { end, colour } of looks) pen.line([ORIGIN, end], { stroke: colour, width: 2.5, alpha: 0.85 });
     const marks = looks.flatMap(({ points, colour, shape }) => {
       const path = new Path2D(shape);
       return points.map((point) => ({ ...pen.lens(point), colour, path }));
     });
     for (const mark of marks.sort((a, b) => a.near - b.near)) pen.mark(mark);
+    const names = looks.map(({ name, end, colour, shape }) => {
+      const { x, y, scale } = pen.lens(end);
+      return { name, text: titleOf(name), x, y, reach: SPREAD * scale, colour, shape };
+    });
+    const labels = placeLabels(context, names, { width, height, from: pen.lens(ORIGIN) });
+    return { width, height, lens: pen.lens, frame, below, looks, labels };
+  }
+
+  #showLive(view, { lens, frame, below, looks, labels }) {
+    const { ink, edge } = this.#colours;
+    const { trail, label } = this.#live;
+    const through = (points, margin, look, draw) => {
+      const seen = points.map(lens).map(({ x, y }) => [x, y]);
+      view.patch(around(seen, margin), [seen, look], (context) => draw(new Pen(context, lens)));
+    };
+    const { end = ORIGIN, colour } = looks.find(({ name }) => name === label) ?? {};
+    through([ORIGIN, end], 4, colour, (pen) => pen.line([ORIGIN, end], { stroke: colour, width: 5, alpha: 0.85 }));
     const cursor = trail.at(-1);
     if (cursor) {
-      pen.line(pen.ring(below(cursor), 0.02 * frame.radius), { fill: ink, alpha: 0.35 });
-      pen.line([cursor, below(cursor)], { stroke: edge, dash: [2, 4] });
-      for (let k = 1; k < trail.length; k++) {
-        const age = k / (trail.length - 1);
-        pen.line([trail[k - 1], trail[k]], { stroke: ink, width: 1 + 2.5 * age, alpha: 0.1 + 0.5 * age });
-      }
+      const [foot, size] = [below(cursor), 0.02 * frame.radius];
+      through([...trail, foot], 3 + 1.5 * size * lens(foot).scale, "trail", (pen) => {
+        pen.line(pen.ring(foot, size), { fill: ink, alpha: 0.35 });
+        pen.line([cursor, foot], { stroke: edge, dash: [2, 4] });
+        for (let k = 1; k < trail.length; k++) {
+          const age = k / (trail.length - 1);
+          pen.line([trail[k - 1], trail[k]], { stroke: ink, width: 1 + 2.5 * age, alpha: 0.1 + 0.5 * age });
+        }
+      });
     }
-    const labels = looks.map(({ name, end, colour, shape }) => {
-      const { x, y, scale } = pen.lens(end);
-      return { text: titleOf(name), x, y, reach: SPREAD * scale, colour, shape, active: name === label };
-    });
-    drawLabels(context, labels, { width, height, from: pen.lens(ORIGIN), ink });
-    if (cursor) pen.cursor(cursor, ink, width, height);
+    for (const each of labels) showLabel(view.sprite, each, ink, each.name === label);
+    if (cursor) showCursor(view, lens(cursor), ink);
   }
 
   #drawFloor(pen, { centre, radius, floor }) {
