@@ -8,7 +8,6 @@ from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop._names import STRATEGIES
-from myoloop.core import format as fmt
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._adaptation.advice import LOST, Confusions, about_electrode, crowding
 from myoloop.host._adaptation.learners import Learner, Method, StatisticsLearner, learner_for
@@ -125,8 +124,7 @@ class Adapter:
             raise MyoloopError(f"allowed is a set of class names or None, not {type(allowed).__name__}.")
         masks = {self._mask(name) for name in ((allowed,) if isinstance(allowed, str) else allowed)} - {0}
         # A model that picks one class has no right answer while a simultaneous movement may be meant.
-        plan = self._model._plan
-        if (plan.output != fmt.SIGMOID or plan.one_at_a_time) and any(mask.bit_count() > 1 for mask in masks):
+        if not self._model._plan.simultaneous and any(mask.bit_count() > 1 for mask in masks):
             return ()
         return tuple(sorted(masks))
 

@@ -4,14 +4,13 @@ from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.host._networks.modules import to_module
 from myoloop.host._networks.runtime import torch
-from myoloop.host._reinforcement.records import joins_movements
 
 
 class Policy:
     def __init__(self, model: Model) -> None:
         self.network = to_module(model)
         self._sigmoids = model._plan.output == fmt.SIGMOID
-        self._joins = joins_movements(model)
+        self._joins = model._plan.simultaneous
         self._reject_below = model.reject_below
         self._opposites = torch.tensor([movement.opposite for movement in model._plan.movements])
         self.rest = torch.tensor([name == model.rest for name in model.classes])

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.core import format as fmt
 from myoloop.host._measures.labels import Coding
 
 Context = str | Iterable[str] | None
@@ -62,7 +61,7 @@ def record_game(model: Model, decisions: Iterable[Played], contexts: Iterable[Co
                 "Use the model that the game was played with."
             )
         note = coding.bits(names)[0]
-        if len(names) > 1 or (note.sum() > 1 and not joins_movements(model)):
+        if len(names) > 1 or (note.sum() > 1 and not model._plan.simultaneous):
             raise MyoloopError(
                 f"Decision {place} of the game allows {sorted(names)}, which is not one movement that this model can "
                 "make. AWAC needs one note for each decision: use a rhythm game."
@@ -76,7 +75,3 @@ def record_game(model: Model, decisions: Iterable[Played], contexts: Iterable[Co
         raise MyoloopError("The game has no sound decision with a note. Check the signal and play it again.")
     continues = np.append(np.diff(places) == 1, False)
     return GameRecord(np.array(features), coding.bits(actions), np.array(notes), continues, tuple(labels))
-
-
-def joins_movements(model: Model) -> bool:
-    return model._plan.output == fmt.SIGMOID and not model._plan.one_at_a_time

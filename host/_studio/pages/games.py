@@ -5,7 +5,6 @@ from random import Random
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._measures.workload import PAIRS, workload
-from myoloop.host._reinforcement.records import joins_movements
 from myoloop.host._simulation.games import TASKS, Setting
 from myoloop.host._studio.body import Action, Body
 from myoloop.host._studio.games import history
@@ -56,7 +55,7 @@ def _setting(session: Session, body: Body) -> Setting:
 
 def _labels(session: Session, model: Model) -> tuple[str, ...]:
     """A model knows only its single movements. Which of them go together is in the calibration."""
-    if joins_movements(model) and session.need_person().calibration.is_dir():
+    if model._plan.simultaneous and session.need_person().calibration.is_dir():
         recorded = session.recordings().classes
         if set(model.classes) <= {part for label in recorded for part in (label, *label.split("+"))}:
             return recorded
