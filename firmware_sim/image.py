@@ -13,14 +13,15 @@ from myoloop.core import format as fmt
 from myoloop.firmware_sim.board import TICK_VALUES
 
 DEVICE_BYTES = 3 << 20
+BEAT_LINK_BYTES = 4096
 _SOURCES = {
     "myoloop._c.files": ("myoloop.h", "startup.c", "mps2-an386.ld"),
-    "myoloop.firmware_sim.port": ("board.h", "main.c", "uart.h", "uart.c", "semihosting.h", "semihosting.c", "bench.c"),
+    "myoloop.firmware_sim.port": ("board.h", "main.c", "semihosting.h", "semihosting.c", "bench.c"),
 }
 _FLAGS = (
     "-mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -ffreestanding -nostdlib -T mps2-an386.ld "
     f"-std=c99 -O2 -Wall -Wextra -Werror -Wl,--gc-sections -DDEVICE_BYTES={DEVICE_BYTES} "
-    f"-DBEAT_VALUES={TICK_VALUES} -DMAX_CLASSES={fmt.MAX_CLASSES}"
+    f"-DBEAT_VALUES={TICK_VALUES} -DBEAT_LINK_BYTES={BEAT_LINK_BYTES} -DMAX_CLASSES={fmt.MAX_CLASSES}"
 )
 
 

@@ -4,7 +4,6 @@ import contextlib
 import os
 import secrets
 import select
-import socket
 import struct
 import subprocess
 from tempfile import NamedTemporaryFile, TemporaryFile
@@ -15,9 +14,9 @@ from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
 from myoloop.firmware_sim.board import Board, BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
-from myoloop.firmware_sim.image import firmware_image, required_tool
+from myoloop.firmware_sim.image import BEAT_LINK_BYTES, firmware_image, required_tool
 
-_IDLE, _NAME, _DECISION = range(3)
+_IDLE, _NAME, _DECISION, _LINK = range(4)
 _MAX_FLASH_BYTES = 15 << 20
 _PATIENCE_S = 60
 _OPTIONS = "-machine mps2-an386 -nodefaults -display none -semihosting-config enable=on,target=native"
@@ -34,7 +33,7 @@ class QemuBoard(Board):
             raise MyoloopError("The qemu board needs Linux or macOS. Use --board host.")
         emulator, image = required_tool("qemu-system-arm", "qemu-system-arm"), firmware_image()
         self._unsent, self._heard, self._reports = bytearray(), bytearray(), bytearray()
-        self._sent, self._taken, self._context = 0, 0, b""
+        self._context = b""
         self._early: list[Decision] = []
         with contextlib.ExitStack() as stack, NamedTemporaryFile(prefix="myoloop-", suffix=".elf") as kernel:
             kernel.write(image)
@@ -48,18 +47,14 @@ class QemuBoard(Board):
 
     def _start(self, stack: contextlib.ExitStack, command: list[str]) -> None:
         self._complaints = stack.enter_context(TemporaryFile())  # noqa: SIM115
-        self._uart, far_end = socket.socketpair()
-        stack.enter_context(self._uart).setblocking(False)
-        with far_end:
-            process = subprocess.Popen(
-                [*command, "-chardev", f"socket,id=link,fd={far_end.fileno()}", "-serial", "chardev:link"],
-                bufsize=0,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._complaints,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,  # Ctrl-C is for the server, which then ends the emulator.
-            )
+        process = subprocess.Popen(
+            command,
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._complaints,
+            start_new_session=True,  # Ctrl-C is for the server, which then ends the emulator.
+        )
         self._process = stack.enter_context(process)
         stack.callback(process.kill)
         assert process.stdin and process.stdout
@@ -67,7 +62,7 @@ class QemuBoard(Board):
 
     @property
     def backlog(self) -> int:
-        return len(self._unsent) + (self._sent - self._taken) % 2**32
+        return len(self._unsent)
 
     def set_context(self, allowed: bytes) -> None:
         if len(allowed) > fmt.MAX_CLASSES:
@@ -82,22 +77,19 @@ class QemuBoard(Board):
         return bytes(heard)
 
     def work(self) -> int:
-        before = self._taken
+        before = self.backlog
         if self.backlog:
             self._early = self._advance(self._no_samples)
-        return (self._taken - before) % 2**32
+        return before - self.backlog
 
     def close(self) -> None:
         self._resources.close()
 
     def _advance(self, rows: Floats) -> list[Decision]:
-        with contextlib.suppress(BlockingIOError, ConnectionError):
-            count = self._uart.send(self._unsent) if self._unsent else 0
-            del self._unsent[:count]
-            self._sent = (self._sent + count) % 2**32
         context, early, self._context, self._early = self._context, self._early, b"", []
-        beat = struct.pack("<5I", self.now_ms % 2**32, self._take_inputs(), self._sent, len(rows), len(context))
-        return early + self._exchange(beat + rows.tobytes() + context)
+        link = self._unsent[:BEAT_LINK_BYTES]
+        beat = struct.pack("<5I", self.now_ms % 2**32, self._take_inputs(), len(link), len(rows), len(context))
+        return early + self._exchange(beat + rows.tobytes() + context + link)
 
     def _exchange(self, message: bytes) -> list[Decision]:
         """Send `message`, and gather reports until the firmware is idle."""
@@ -112,27 +104,20 @@ class QemuBoard(Board):
             elif kind == _DECISION:
                 decisions.append(self._decision(self._read(value), names))
                 names = []
+            elif kind == _LINK:
+                self._heard += self._read(value)
             else:
-                self._taken = value
-                self._listen()
+                del self._unsent[:value]
                 return decisions
 
     def _read(self, count: int) -> bytes:
         while len(self._reports) < count:
-            ready = select.select([self._output, self._uart.fileno()], [], [], _PATIENCE_S)[0]
-            if not ready:
+            if not select.select([self._output], [], [], _PATIENCE_S)[0]:
                 raise MyoloopError(f"QEMU has not answered for {_PATIENCE_S} s. Start the device again.")
-            self._listen()
-            if self._output in ready:
-                self._reports += os.read(self._output, 1 << 16) or self._last_words()
+            self._reports += os.read(self._output, 1 << 16) or self._last_words()
         content = bytes(self._reports[:count])
         del self._reports[:count]
         return content
-
-    def _listen(self) -> None:
-        with contextlib.suppress(BlockingIOError, ConnectionError):
-            while content := self._uart.recv(1 << 16):
-                self._heard += content
 
     def _last_words(self) -> bytes:
         self._complaints.seek(0)

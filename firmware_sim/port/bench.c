@@ -1,15 +1,17 @@
-/* Stand-ins for what an mps2-an386 lacks: an ADC, flash, a button and motors. qemu_board.py is the other end.
+/* Stand-ins for an ADC, a link, flash, a button and motors on an mps2-an386. qemu_board.py is the other end.
  *
- * Samples and time come together, a beat at a time, so a slow emulator never sees its samples stop. When the firmware
- * has nothing left to do, it says so and waits for the next beat.
+ * Samples, time and the link's bytes come together, a beat at a time, so a slow emulator never sees its samples stop.
+ * When the firmware has nothing left to do, it says so and waits for the next beat.
+ *
+ * The link does not use the emulated UART. QEMU hands that one byte at a time from one thread to another, so a frame
+ * would wait for the machine's scheduler a thousand times, and outlast the host's time-out when every core is busy.
  */
 #include "board.h"
 #include "semihosting.h"
-#include "uart.h"
 
 #define PSRAM ((uint8_t *)0x21000000u)
 
-enum { REPORT_IDLE, REPORT_NAME, REPORT_DECISION };
+enum { REPORT_IDLE, REPORT_NAME, REPORT_DECISION, REPORT_LINK };
 
 static uint32_t input, output, flash_file;
 static struct {
@@ -22,6 +24,8 @@ static struct {
 } beat;
 static float beat_samples[BEAT_VALUES];
 static uint8_t beat_context[MAX_CLASSES];
+static uint8_t incoming[BEAT_LINK_BYTES], outgoing[BEAT_LINK_BYTES];
+static uint32_t incoming_taken, outgoing_count;
 
 /* The flash's file is mirrored in PSRAM: its cells, then a count of erases for each page. */
 static void open_flash(void) {
@@ -102,10 +106,34 @@ void board_act(const void *device, const myoloop_decision *decision) {
     host_write(output, decision, size);
 }
 
+void board_link_start(void) {}
+
+bool board_link_get(uint8_t *byte) {
+    if (incoming_taken == beat.link_bytes) return false;
+    *byte = incoming[incoming_taken++];
+    return true;
+}
+
+static void report_link(void) {
+    if (!outgoing_count) return;
+    report(REPORT_LINK, outgoing_count);
+    host_write(output, outgoing, take(&outgoing_count));
+}
+
+bool board_link_has_room(void) { return true; }
+
+void board_link_put(uint8_t byte) {
+    outgoing[outgoing_count++] = byte;
+    if (outgoing_count == sizeof outgoing) report_link();
+}
+
+/* The link's bytes that were not taken come again with the next beat. */
 void board_sleep(bool listening) {
-    if (listening && uart_received() != beat.link_bytes && uart_await()) return;
-    report(REPORT_IDLE, uart_received());
+    (void)listening;
+    report_link();
+    report(REPORT_IDLE, take(&incoming_taken));
     host_read(input, &beat, sizeof beat);
     host_read(input, beat_samples, sizeof(float) * beat.rows * setup.board.channels);
     host_read(input, beat_context, beat.classes);
+    host_read(input, incoming, beat.link_bytes);
 }

@@ -1,17 +1,14 @@
 import pytest
 
-from myoloop.host._link import link
 from support import tool
 
 
 @pytest.fixture(params=["host", "qemu"])
-def kind(request, monkeypatch):
+def kind(request):
     """Each board in turn."""
     if request.param == "qemu":
         tool("arm-none-eabi-gcc")
         tool("qemu-system-arm")
-        # On a busy machine QEMU's UART crawls, so the host tries for longer.
-        monkeypatch.setattr(link, "WAITS_S", (*link.WAITS_S, 10, 30, 60))
     return request.param
 
 

@@ -9,6 +9,7 @@ import pytest
 from models import HUDGINS, joined, random_network, real, synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
 from myoloop._blueprint import FrontEnd
+from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.host_board import HostBoard
@@ -17,6 +18,7 @@ from myoloop.firmware_sim.qemu_board import QemuBoard
 from myoloop.firmware_sim.server import Server, looped
 from myoloop.host import Recordings, Take, train
 from myoloop.host._link.device import Device
+from myoloop.host._link.frames import Frame, Splitter
 
 SPEC = BoardSpec()
 BOARDS = {"host": HostBoard, "qemu": QemuBoard}
@@ -125,6 +127,16 @@ def test_an_outage_gives_rest_within_250_ms(kind, boot, tmp_path, fault):
         board.lead_off = fault == "lead_off"
         last = (board.feed(source(50)) if board.lead_off else board.wait(250))[-1]
         assert (last.label, last.fault, last.speed) == (model.rest, fault, 0)
+
+
+@pytest.mark.parametrize("kind", ["qemu"], indirect=True)
+def test_the_emulator_takes_and_answers_whole_frames_in_one_exchange(kind, boot):
+    """So a request waits for a busy machine's scheduler once, and not once for each byte."""
+    sequences = range(1, 101)
+    with boot(kind) as board:
+        board.receive(b"".join(Frame(wire.HELLO, each, b"").encode(None) for each in sequences))
+        board.work()
+        assert [frame.sequence for frame in Splitter().feed(board.transmit())] == list(sequences)
 
 
 def test_the_default_journal_holds_a_week():
