@@ -41,7 +41,7 @@ kernels: $(VENV)/dev.stamp
 	"$(BIN)/myoloop" demo --output build/demo.png > /dev/null
 
 c-libraries: $(VENV)/dev.stamp
-	"$(BIN)/python" -c 'from myoloop._c.library import static_library; from myoloop._names import C_TARGETS; \
+	"$(BIN)/python" -c 'from myoloop._targets.library import static_library; from myoloop._names import C_TARGETS; \
 		[static_library(target) for target in C_TARGETS]'
 
 # Without these, the tests that need them skip, or fail if CI=true.

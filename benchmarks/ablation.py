@@ -16,8 +16,9 @@ from myoloop._engines.compiled import NumbaLearner
 from myoloop.core.adaptation import Learner
 from myoloop.core.auto import memory
 from myoloop.host import train
-from myoloop.host._simulation import ReplayedArm, simulate
-from myoloop.host._simulation.troubles import TroubledArm, turned
+from myoloop.host._control import simulate
+from myoloop.host.hardware import ReplayedArm
+from myoloop.host.hardware._arms.faults import TroubledArm, turned
 from splits import SPLITS, read_people
 from support import DATA
 

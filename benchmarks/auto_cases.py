@@ -4,10 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from myoloop.host._studies.cells import run_cell
-from myoloop.host._studies.file import study_from
-from myoloop.host._studies.keys import read_toml
-from myoloop.host._studies.planning import plan
+from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis.studies.cells import run_cell
 from support import DATA
 
 STUDIES = Path(__file__).resolve().parent.parent / "studies"

@@ -8,7 +8,7 @@ import numpy as np
 
 from myoloop import Decoder, Model
 from myoloop.host import Adapter, Recordings, train
-from myoloop.host._simulation import ReplayedArm
+from myoloop.host.hardware import ReplayedArm
 from splits import SPLITS, read_people
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))

@@ -6,8 +6,8 @@ import numpy as np
 from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
 
-from myoloop._c.emulator import FLASH, Emulator
-from myoloop._c.thumb import Image
+from myoloop._targets.emulator import FLASH, Emulator
+from myoloop._targets.thumb import Image
 from peers import peer
 from support import tool
 

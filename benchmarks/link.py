@@ -20,8 +20,8 @@ from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.qemu_board import QemuBoard
 from myoloop.host import Device, train
-from myoloop.host._recordings import match_to_model
-from myoloop.host._simulation import ReplayedArm, SyntheticArm
+from myoloop.host._data import match_to_model
+from myoloop.host.hardware import ReplayedArm, SyntheticArm
 from splits import SPLITS, read_people
 
 DATA = Path(os.environ.get("MYOLOOP_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))

@@ -9,10 +9,11 @@ from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.ports import open_port
 from myoloop.firmware_sim.server import looped
 from myoloop.host import Device
-from myoloop.host._link.errors import Lost
-from myoloop.host._simulation.arm import seeded
-from myoloop.host._simulation.person import Habits, Person, TargetAim
-from myoloop.host._tasks import TARGET_RULES, TargetGame
+from myoloop.host.hardware import seeded
+from myoloop.host.hardware._link.errors import Lost
+from myoloop.host.tasks import TARGET_RULES, Habits, Person
+from myoloop.host.tasks._simulated_person import TargetAim
+from myoloop.host.tasks._targets import TargetGame
 
 BYTES_A_SECOND = 115_200 / 10  # A start bit, eight data bits and a stop bit.
 FAULTS = ("dropped", "corrupted", "repeated", "split")

@@ -28,12 +28,9 @@ import numpy as np
 from live_rigs import HandStandIn
 from myoloop import Model
 from myoloop.host import train
-from myoloop.host._live.loop import Loop
-from myoloop.host._logs import Decided, LogWriter, ModelChange, SampleBlock, read_log
-from myoloop.host._outputs import open_output
-from myoloop.host._recordings import Recordings, Take
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._sources import ArmSource
+from myoloop.host._control import Loop
+from myoloop.host._data import Decided, LogWriter, ModelChange, Recordings, SampleBlock, Take, read_log
+from myoloop.host.hardware import ArmSource, SyntheticArm, open_output
 
 SO_TIMESTAMPNS = 35
 BLOCK, BLOCK_S = 4, 0.02  # of the synthetic arm's 200 Hz

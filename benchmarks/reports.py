@@ -11,11 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from myoloop.host import train
+from myoloop.host._analysis import build_report
 from myoloop.host._cli import main as myoloop
-from myoloop.host._logs import Decided, LogWriter, ModelChange, SampleBlock, read_log
-from myoloop.host._reports.report import build_report
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._simulation.play import simulate
+from myoloop.host._control import simulate
+from myoloop.host._data import Decided, LogWriter, ModelChange, SampleBlock, read_log
+from myoloop.host.hardware import SyntheticArm
 
 TIMES = 10
 

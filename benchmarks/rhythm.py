@@ -11,21 +11,19 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 from myoloop import Model
 from myoloop.host import Recordings, evaluate, train
-from myoloop.host._networks.runtime import seeded, torch
-from myoloop.host._recordings import match_to_model
-from myoloop.host._reinforcement import AwacSettings, GameRecord
-from myoloop.host._reinforcement.awac import Selection, descend
-from myoloop.host._reinforcement.policy import Policy
-from myoloop.host._reinforcement.replay import Replay
-from myoloop.host._simulation import TASKS, ReplayedArm, simulate
-from myoloop.host._simulation.games import Setting
-from myoloop.host._simulation.person import Habits, Person
-from myoloop.host._studies.design import Cell
-from myoloop.host._studies.file import study_from
-from myoloop.host._studies.keys import read_toml
-from myoloop.host._studies.planning import plan
-from myoloop.host._studies.sources import read
-from myoloop.host._tasks.rhythm import Round
+from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis.studies.design import Cell
+from myoloop.host._analysis.studies.recordings import read
+from myoloop.host._control import simulate
+from myoloop.host._data import match_to_model
+from myoloop.host._learning import AwacSettings, GameRecord
+from myoloop.host._learning.networks.runtime import seeded, torch
+from myoloop.host._learning.reinforcement.awac import Selection, descend
+from myoloop.host._learning.reinforcement.policy import Policy
+from myoloop.host._learning.reinforcement.transitions import Replay
+from myoloop.host.hardware import ReplayedArm
+from myoloop.host.tasks import TASKS, Habits, Person, Setting
+from myoloop.host.tasks._rhythm import Round
 from support import DATA, ROOT
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from myoloop import Model, MyoloopError
 from myoloop.host import Recordings, evaluate, read_recordings, train
-from myoloop.host._recordings import match_to_model
-from myoloop.host._simulation import ReplayedArm, simulate
+from myoloop.host._control import simulate
+from myoloop.host._data import match_to_model
+from myoloop.host.hardware import ReplayedArm
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from myoloop.host._recordings.folders import in_natural_order
+from myoloop.host._data import in_natural_order
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 from support import DATA, ROOT

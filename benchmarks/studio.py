@@ -18,9 +18,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from websockets.sync.client import connect
 
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._sources import ArmSource
 from myoloop.host._studio.pages import PAGES
+from myoloop.host.hardware import ArmSource, SyntheticArm
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 from studio_support import chromium, eventually, running_studio, tab

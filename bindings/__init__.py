@@ -16,4 +16,4 @@ if TYPE_CHECKING:
     from myoloop._decoder import Decoder
     from myoloop._model import Model
 else:
-    __getattr__ = _lazy_names(__name__, {"Decision": "_decision", "Decoder": "_decoder", "Model": "_model"})
+    __getattr__ = _lazy_names(__name__)

@@ -7,7 +7,8 @@ from numpy import ndarray
 from numpy.typing import ArrayLike, NDArray
 
 from myoloop._decision import Decision, Labels, held_still
-from myoloop._engines import Engine, start_engine
+from myoloop._engines import start_engine
+from myoloop._engines.protocol import Engine
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
 

@@ -172,3 +172,12 @@ class Model:
     def __repr__(self) -> str:
         signal = f"{self.channels} channels at {self.rate:g} Hz"
         return f"<Model {self.model_id}: {self.classifier}, {signal}, {len(self.classes)} classes>"
+
+
+def blueprint_of(model: Model) -> Blueprint:
+    """A model's parts, for the host code that trains, adapts and describes models."""
+    return model._plan
+
+
+def model_from(blueprint: Blueprint) -> Model:
+    return Model._from_plan(blueprint)

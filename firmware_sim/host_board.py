@@ -5,11 +5,11 @@ import secrets
 import struct
 
 from myoloop._blueprint import Floats
-from myoloop._c.native import NativeMachine
 from myoloop._decision import Decision
 from myoloop._engines.library import Buffer
 from myoloop._errors import MyoloopError
 from myoloop._refusals import REASONS
+from myoloop._targets.native import NativeMachine
 from myoloop.core import state
 from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim.board import Board, BoardSpec

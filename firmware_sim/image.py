@@ -7,8 +7,8 @@ from importlib import resources
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from myoloop._c.library import _cached, static_library
 from myoloop._errors import MyoloopError
+from myoloop._targets.library import _cached, static_library
 from myoloop.core import format as fmt
 from myoloop.firmware_sim.board import TICK_VALUES
 

@@ -25,16 +25,16 @@ import numpy as np
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.core.device import protocol as wire
 from myoloop.host import Adapter, Device, read_log, read_recordings
-from myoloop.host._link.frames import Frame, Splitter, session_key, words
-from myoloop.host._link.store import Store
-from myoloop.host._live.listener import Inbox
-from myoloop.host._logs import format as log_format
-from myoloop.host._logs.replaying import replay
-from myoloop.host._recordings import stream_signal
-from myoloop.host._reports import plots
-from myoloop.host._reports.report import build_report
-from myoloop.host._sources.device import SamplesParser
-from myoloop.host._sources.serial_lines import LineParser
+from myoloop.host._analysis import build_report
+from myoloop.host._analysis.reports import plots
+from myoloop.host._control.listener import Inbox
+from myoloop.host._control.replaying import replay
+from myoloop.host._data.logs import format as log_format
+from myoloop.host._data.recordings.signals import stream_signal
+from myoloop.host.hardware import Frame, Store, words
+from myoloop.host.hardware._link.frames import Splitter, session_key
+from myoloop.host.hardware._sources.device import SamplesParser
+from myoloop.host.hardware._sources.serial_lines import LineParser
 
 GOLDEN = Path(__file__).parent / "golden"
 HANG_CPU_S, LEAP_KIB = 10, 256 << 10

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from myoloop.host import train
-from myoloop.host._simulation import SyntheticArm
+from myoloop.host.hardware import SyntheticArm
 
 
 @cache

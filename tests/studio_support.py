@@ -12,11 +12,9 @@ from urllib.parse import urlsplit
 
 from myoloop import MyoloopError
 from myoloop.host import train
-from myoloop.host._calibration import CalibrationFolder
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._sources import ArmSource
-from myoloop.host._studio.server import Server
-from myoloop.host._studio.session import Session
+from myoloop.host._data import CalibrationFolder
+from myoloop.host._studio import Server, Session
+from myoloop.host.hardware import ArmSource, SyntheticArm
 from support import missing, tool
 
 PATIENCE_S = 60

@@ -5,10 +5,11 @@ import shutil
 from myoloop import Model
 from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.state import StateFolder
-from myoloop.host._link.context import Context, stamp_from_file
-from myoloop.host._link.pairing import read_key
-from myoloop.host._link.store import Event, Store, known_serials
-from myoloop.host._outputs.grips import read_grips
+from myoloop.host._control import Context, stamp_from_file
+from myoloop.host._data import read_grips
+from myoloop.host.hardware import Store, known_serials
+from myoloop.host.hardware._link.device_folder import Event
+from myoloop.host.hardware._link.pairing import read_key
 from support import ROOT
 
 GOLDEN = ROOT / "tests" / "golden"

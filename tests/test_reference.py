@@ -8,12 +8,12 @@ from importlib import import_module
 
 import pytest
 
-from myoloop.host._link.loop import Adaptation
-from myoloop.host._link.reports import Status, Use
-from myoloop.host._link.store import Event
-from myoloop.host._link.use_log import Pull, UseLog
-from myoloop.host._logs import Log
-from myoloop.host._measures.offline import Evaluation
+from myoloop.host._control.device_adaptation import Adaptation
+from myoloop.host._data import Log
+from myoloop.host.hardware import Status, Use, UseLog
+from myoloop.host.hardware._link.device_folder import Event
+from myoloop.host.hardware._link.use_log import Pull
+from myoloop.host.measures import Evaluation
 from support import ROOT
 
 

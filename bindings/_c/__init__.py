@@ -1,1 +1,1 @@
-"""The core as a C library: compiled from the Numba source, with no C compiler."""
+"""Exporting a model with the core as a C library, and measuring what that costs on a device."""

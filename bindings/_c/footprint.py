@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoloop._blueprint import Floats
-from myoloop._c.emulator import FLASH, Emulator
 from myoloop._c.exercise import noise_for
-from myoloop._c.library import object_code
 from myoloop._c.parts import PARTS, parts_of
-from myoloop._c.thumb import link
 from myoloop._engines.library import LibraryEngine
 from myoloop._model import Model
+from myoloop._targets.emulator import FLASH, Emulator
+from myoloop._targets.library import object_code
+from myoloop._targets.thumb import link
 from myoloop.core import published
 
 _DECODING = tuple(f"myoloop_{name}" for name in ("arena_size", "init", "push", "swap", "class_name"))

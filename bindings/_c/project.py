@@ -11,11 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from myoloop._c import sources
-from myoloop._c.library import static_library
 from myoloop._c.selfcheck import check_library
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop._model import Model
+from myoloop._targets.library import static_library
 
 # The digest of each file as it was exported, by which the next export tells its own files from a user's.
 MANIFEST = "myoloop-export.json"

@@ -3,11 +3,11 @@
 from importlib.util import find_spec
 
 from myoloop._c.exercise import noise_for
-from myoloop._c.library import object_code
-from myoloop._c.retarget import ExportError
 from myoloop._engines import start_engine
 from myoloop._model import Model
 from myoloop._packing import aligned
+from myoloop._targets.library import object_code
+from myoloop._targets.retarget import ExportError
 from myoloop.core import published
 
 _DECISIONS = 60

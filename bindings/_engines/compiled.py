@@ -4,7 +4,7 @@ import numpy as np
 
 from myoloop._blueprint import Floats
 from myoloop._decision import record_dtype
-from myoloop._engines import same_features
+from myoloop._engines.protocol import same_features
 from myoloop._model import Model
 from myoloop._packing import Block, aligned, sealed
 from myoloop.core import adaptation, entries, state

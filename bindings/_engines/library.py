@@ -6,7 +6,7 @@ from typing import Protocol
 
 from myoloop._blueprint import Floats
 from myoloop._decision import record_dtype
-from myoloop._engines import same_features
+from myoloop._engines.protocol import same_features
 from myoloop._errors import ModelError
 from myoloop._model import Model
 from myoloop._packing import Block
@@ -31,10 +31,10 @@ class Machine(Protocol):
 
 def machine_for(target: str) -> Machine:
     if target == "cortex-m4":
-        from myoloop._c.emulator import Emulator
+        from myoloop._targets.emulator import Emulator
 
         return Emulator()
-    from myoloop._c.native import NativeMachine
+    from myoloop._targets.native import NativeMachine
 
     return NativeMachine()
 

@@ -14,7 +14,7 @@ from myoloop import MyoloopError
 
 if TYPE_CHECKING:
     from myoloop import Model
-    from myoloop.host._sources import Source
+    from myoloop.host.hardware import Source
 
 
 def add_command(commands: Any, name: str, summary: str, docstring: str | None) -> argparse.ArgumentParser:
@@ -83,7 +83,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False,
 
 def source_from(args: argparse.Namespace, model: Model | None = None, *, paced: bool = False) -> Source:
     """Open what `add_source_arguments` read. A file plays at its true pace if `paced`."""
-    from myoloop.host._sources import open_source
+    from myoloop.host.hardware import open_source
 
     return open_source(
         args.source,
@@ -128,12 +128,12 @@ def check_output(output: str, inputs: Sequence[str] = ()) -> None:
         raise MyoloopError(f"Cannot write {output}: its folder does not exist. Create it first.")
     if not target.is_file() or target.stat().st_size == 0:
         return
-    from myoloop.host._logs import is_log
+    from myoloop.host._data import is_log
 
     if is_log(target):
         raise MyoloopError(f"{output} is the log of a run, so it is not overwritten. Choose another output name.")
     # The suffix counts too: in `-o *.csv` the shell makes the first recording the output and not an input.
-    from myoloop.host._recordings.signals import SUFFIXES
+    from myoloop.host._data import SUFFIXES
 
     sources = [Path(name) for name in inputs if Path(name).exists()]
     is_input = any(place.samefile(source) for source in sources for place in (target, *target.parents))

@@ -19,7 +19,7 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, say_tab
 
 if TYPE_CHECKING:
     from myoloop import Model
-    from myoloop.host._timing import Profile, Workload
+    from myoloop.host._analysis import Profile, Workload
 
 DEFAULT_PLOT = "myoloop-bench.png"
 TIMES = {"median_us": "median", "p99_us": "99%", "p99_9_us": "99.9%", "worst_us": "worst"}
@@ -52,7 +52,7 @@ def execute(args: argparse.Namespace) -> None:
         plot_format = arguments.plot_format(plot)
         arguments.check_output(plot, args.recordings)
     with progress("Timing") as report:
-        from myoloop.host._timing import profile
+        from myoloop.host._analysis import profile
 
         work, signal = _workload(args)
         measured = profile(work, args.seconds, report)
@@ -75,8 +75,8 @@ def execute(args: argparse.Namespace) -> None:
 
 def _workload(args: argparse.Namespace) -> tuple[Workload, str]:
     from myoloop import Model
-    from myoloop.host._recordings import read_for_model
-    from myoloop.host._timing import Workload
+    from myoloop.host._analysis import Workload
+    from myoloop.host._data import read_for_model
 
     if args.model is None:
         return Workload.built_in(), "synthetic signal"
@@ -91,8 +91,8 @@ def _fields(model: Model, measured: Profile) -> dict[str, Any]:
     import platform
     from dataclasses import asdict
 
+    from myoloop.host._analysis import Latency
     from myoloop.host._cli.inspect import cost_fields
-    from myoloop.host._timing import Latency
 
     return {
         "model_id": model.model_id,

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from myoloop.host._timing import Profile
+from myoloop.host._analysis import Profile
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00")
 TAILS = {2: "median", 10: "90%", 100: "99%", 1000: "99.9%", 10_000: "99.99%"}

@@ -38,9 +38,11 @@ def execute(args: argparse.Namespace) -> None:
     say()
     with progress("Calibrating"):
         from myoloop._files import write_atomically
-        from myoloop.host import Adapter, evaluate, train
         from myoloop.host._cli.demo_plot import draw_recovery
-        from myoloop.host._simulation import SyntheticArm, simulate
+        from myoloop.host._control import simulate
+        from myoloop.host._learning import Adapter, train
+        from myoloop.host.hardware import SyntheticArm
+        from myoloop.host.measures import evaluate
 
         arm = SyntheticArm(args.seed)
         model = train(arm.record(), ring=True)

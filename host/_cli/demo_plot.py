@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from myoloop.host._measures import Evaluation
+from myoloop.host.measures import Evaluation
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#666666"
 

@@ -23,7 +23,7 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
 from myoloop.host._cli.signals import on_first_signal
 
 if TYPE_CHECKING:
-    from myoloop.host import Device
+    from myoloop.host._control import Device
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +75,7 @@ def _baud(text: str) -> int:
 
 
 def _device(args: argparse.Namespace) -> "Device":
-    from myoloop.host import Device
+    from myoloop.host._control import Device
 
     return Device(args.address, args.key, baud=args.baud)
 
@@ -119,7 +119,7 @@ def _push(args: argparse.Namespace) -> None:
 
 def _pull(args: argparse.Namespace) -> None:
     """Fetch the model that the device runs, and add what is new in its log of use to a file."""
-    from myoloop.host._link.store import Store
+    from myoloop.host.hardware import Store
 
     if args.output:
         arguments.check_model_output(args.output, args.log)
@@ -154,7 +154,7 @@ def _rollback(args: argparse.Namespace) -> None:
 def _history(args: argparse.Namespace) -> None:
     """List the models that this host has sent to or fetched from a device. `rollback --to` takes their ids. Only an
     address needs the device to be there."""
-    from myoloop.host._link.store import Store, known_serials
+    from myoloop.host.hardware import Store, known_serials
 
     serials = known_serials()
     if args.address in serials:

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from myoloop.firmware_sim.board import Board
     from myoloop.firmware_sim.server import Source as Feed
     from myoloop.firmware_sim.state import StateFolder
-    from myoloop.host._sources import Source
+    from myoloop.host.hardware import Source
 
 # A sensor's samples come in bunches, so a silence shorter than this is not yet time that passes with none.
 BUNCH_S = 0.05
@@ -57,7 +57,7 @@ def execute(args: argparse.Namespace) -> None:
     from myoloop.firmware_sim.ports import open_port
     from myoloop.firmware_sim.server import Server, looped
     from myoloop.firmware_sim.state import StateFolder
-    from myoloop.host._sources.addresses import is_sensor, open_source
+    from myoloop.host.hardware import is_sensor, open_source
 
     with ExitStack() as stack:
         # While starting, SIGTERM unwinds as Ctrl-C does, so that an emulator is not left behind.
@@ -118,8 +118,8 @@ def read_source(args: argparse.Namespace, kept_rate: float | None) -> tuple[Floa
     """All of the source's samples, and their rate. A device remembers the rate for files that state none."""
     import numpy as np
 
-    from myoloop.host._recordings import read_recordings, read_signal
-    from myoloop.host._simulation import SyntheticArm
+    from myoloop.host._data import read_recordings, read_signal
+    from myoloop.host.hardware import SyntheticArm
 
     rate = kept_rate if args.rate is None else args.rate
     if args.source == ["synthetic"]:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from myoloop.host._cli.output import percent, say, say_table
 
 if TYPE_CHECKING:
-    from myoloop.host._link.reports import Status, Use
-    from myoloop.host._link.store import Store
+    from myoloop.host.hardware import Status, Store, Use
 
 
 def _duration(seconds: int) -> str:

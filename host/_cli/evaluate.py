@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     with progress("Evaluating"):
         from myoloop import Model
-        from myoloop.host._measures import evaluate
-        from myoloop.host._recordings import read_for_model
+        from myoloop.host._data import read_for_model
+        from myoloop.host.measures import evaluate
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)

@@ -48,11 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
+    from myoloop._model import blueprint_of
     from myoloop._names import NETWORKS
     from myoloop.core.format import CONVOLUTION, DENSE, NONE
 
     model = Model.load(args.model)
-    plan, front_end = model._plan, model._plan.front_end
+    plan = blueprint_of(model)
+    front_end = plan.front_end
     weighted = [layer for layer in plan.layers if layer.kind in (DENSE, CONVOLUTION)]
     widths = [front_end.size, *(layer.outputs for layer in weighted)]
     thresholds = {"zc": front_end.zc_threshold, "ssc": front_end.ssc_threshold, "wamp": front_end.wamp_threshold}
@@ -128,11 +130,14 @@ def execute(args: argparse.Namespace) -> None:
 
 def segments_of(model: Model) -> list[tuple[float, float]]:
     """The Spatial Classifier's length, in standard deviations, and onset for each class. Other models have none."""
-    values = model._plan.layers[-1].values.T.tolist() if model._plan.spatial else []
+    from myoloop._model import blueprint_of
+
+    values = blueprint_of(model).layers[-1].values.T.tolist() if blueprint_of(model).spatial else []
     return [(max(square, 0) ** 0.5, onset) for square, onset in values]
 
 
 def describe_layers(model: Model) -> list[str]:
+    from myoloop._model import blueprint_of
     from myoloop.core import format as fmt
 
     activations = {fmt.LINEAR: "", fmt.RELU: ", ReLU", fmt.LEAKY_RELU: ", leaky ReLU", fmt.LOGISTIC: ", logistic"}
@@ -144,18 +149,22 @@ def describe_layers(model: Model) -> list[str]:
             fmt.SEGMENTS: f"nearest of {layer.outputs - 1} segments from rest",
         }[layer.kind]
         + activations[layer.activation]
-        for layer in model._plan.layers
+        for layer in blueprint_of(model).layers
     ]
 
 
 def opposite_pairs(model: Model) -> str:
     """As `--opposites` takes them."""
-    movements = enumerate(model._plan.movements)
+    from myoloop._model import blueprint_of
+
+    movements = enumerate(blueprint_of(model).movements)
     return ", ".join(f"{each.name}:{model.classes[each.opposite]}" for k, each in movements if each.opposite > k)
 
 
 def network_rows(model: Model) -> list[tuple[str, str]]:
-    plan = model._plan
+    from myoloop._model import blueprint_of
+
+    plan = blueprint_of(model)
     rows: list[tuple[str, str]] = []
     for text, same in groupby(describe_layers(model)):
         count = len(list(same))

@@ -25,8 +25,8 @@ from myoloop.host._cli import arguments
 from myoloop.host._cli.output import printable, progress, say, say_aside, warn
 
 if TYPE_CHECKING:
-    from myoloop.host._calibration import CalibrationFolder, Timing
-    from myoloop.host._sources import Source
+    from myoloop.host._data import CalibrationFolder, Timing
+    from myoloop.host.hardware import Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     with progress("Connecting"):
-        from myoloop.host._calibration import CalibrationFolder, SignalLostError, checked_movements
-        from myoloop.host._sources import ArmSource
+        from myoloop.host._data import CalibrationFolder, checked_movements
+        from myoloop.host.hardware import ArmSource, SignalLostError
 
         movements = [] if args.movements is None else checked_movements(args.movements.split(","))
         source = arguments.source_from(args, paced=sys.stdout.isatty())
@@ -66,8 +66,8 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def plan(args: argparse.Namespace, movements: list[str], folder: CalibrationFolder, source: Source) -> Timing:
-    from myoloop.host._calibration import Timing
-    from myoloop.host._sources import Steerable
+    from myoloop.host._data import Timing
+    from myoloop.host.hardware import Steerable
 
     timing = Timing(args.countdown, (folder.hold_s or HOLD_S) if args.hold is None else args.hold)
     names = movements or folder.movements or (source.movements if isinstance(source, Steerable) else MOVEMENTS)
@@ -99,7 +99,7 @@ class Guide:
     """Prompts for each take. If it `asks`, the person paces the takes, and may redo each at once."""
 
     def __init__(self, source: Source, folder: CalibrationFolder, timing: Timing, *, asks: bool) -> None:
-        from myoloop.host._calibration import Capture
+        from myoloop.host.hardware import Capture
 
         self._folder, self._asks = folder, asks
         self._capture = Capture(source, timing, self._show, self._tell)
@@ -120,8 +120,8 @@ class Guide:
         say()
 
     def _record(self, movement: str, repetition: int) -> None:
-        from myoloop.host._calibration import check_take
-        from myoloop.host._training.movements import is_called_rest
+        from myoloop.host._data import is_called_rest
+        from myoloop.host.measures import check_take
 
         folder, self._movement = self._folder, movement
         rests = folder.rests()

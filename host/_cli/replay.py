@@ -23,7 +23,7 @@ from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_aside, warn
 
 if TYPE_CHECKING:
-    from myoloop.host._logs.replaying import Replay, Step
+    from myoloop.host._control import Replay, Step
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,9 +40,9 @@ def execute(args: argparse.Namespace) -> None:
         arguments.check_output(args.output, [args.log])
     with nullcontext() if args.json else progress("Replaying"):
         from myoloop import Decision
-        from myoloop.host._logs import read_log
-        from myoloop.host._logs.replaying import Replay
-        from myoloop.host._outputs.protocol import decision_json
+        from myoloop.host._control import Replay
+        from myoloop.host._data import read_log
+        from myoloop.host.hardware import decision_json
 
         log = read_log(args.log)
         replay = Replay(log, args.strategy, args.seed)

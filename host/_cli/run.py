@@ -29,9 +29,8 @@ from myoloop.host._cli.signals import on_first_signal
 
 if TYPE_CHECKING:
     from myoloop import Decision, Model
-    from myoloop.host._live.listener import Allowed
-    from myoloop.host._live.loop import Loop
-    from myoloop.host._outputs.protocol import Notify, Output
+    from myoloop.host._control import Allowed, Loop
+    from myoloop.host.hardware import Notify, Output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -102,10 +101,9 @@ def start(args: argparse.Namespace, strategy: str, save_to: str | None, stack: E
     """Open everything. It closes in reverse, so a terminal that is paused holds up neither the log nor a hand."""
     with progress("Starting"):
         from myoloop import Model
-        from myoloop.host._live.loop import Loop
-        from myoloop.host._logs import LogWriter
-        from myoloop.host._outputs import open_output
-        from myoloop.host._outputs.lines import Relay
+        from myoloop.host._control import Loop
+        from myoloop.host._data import LogWriter
+        from myoloop.host.hardware import Relay, open_output
 
         model = Model.load(args.model)
         source = stack.enter_context(arguments.source_from(args, model, paced=args.realtime))
@@ -128,14 +126,14 @@ def start(args: argparse.Namespace, strategy: str, save_to: str | None, stack: E
 def open_context(
     address: str | None, model: Model, notify: Notify, stack: ExitStack
 ) -> Callable[[Decision], Allowed] | None:
-    from myoloop.host._live.listener import Listener, is_listening_address
+    from myoloop.host._control import Listener, is_listening_address
 
     if address is None:
         return None
     if is_listening_address(address):
         listener = stack.enter_context(Listener(address, model, notify))
         return lambda _: listener.allowed()
-    from myoloop.host._link.context import Context, stamp_from_file
+    from myoloop.host._control import Context, stamp_from_file
 
     timed = Context(model)
     stamp_from_file(timed, address, model.rate, 0)
@@ -147,7 +145,7 @@ def print_json(line: str) -> None:
 
 
 def printer(model: Model, write: Notify, as_json: bool) -> Output:
-    from myoloop.host._outputs.lines import JsonMessages
+    from myoloop.host.hardware import JsonMessages
 
     return JsonMessages(model, write) if as_json else Table(model, write)
 

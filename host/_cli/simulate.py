@@ -57,8 +57,10 @@ def execute(args: argparse.Namespace) -> None:
             raise MyoloopError(f"--log and -o both name {args.log}. Give each its own file.")
     with progress("Playing") as report:
         from myoloop import Model
-        from myoloop.host._recordings import read_for_model
-        from myoloop.host._simulation import TASKS, ReplayedArm, simulate
+        from myoloop.host._control import simulate
+        from myoloop.host._data import read_for_model
+        from myoloop.host.hardware import ReplayedArm
+        from myoloop.host.tasks import TASKS
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.user, pattern=args.pattern, columns=args.columns)

@@ -45,7 +45,7 @@ def search(seconds: float, as_json: bool) -> None:
     if seconds > LONGEST_SEARCH_S:
         raise MyoloopError(f"A search takes at most {LONGEST_SEARCH_S} s. Give fewer --seconds.")
     with progress("Searching"):
-        from myoloop.host._sources.addresses import find_sources
+        from myoloop.host.hardware import find_sources
 
         found, failures = find_sources(seconds)
     if as_json:

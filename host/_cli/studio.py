@@ -33,8 +33,7 @@ def execute(args: argparse.Namespace) -> None:
 
     from platformdirs import user_data_path
 
-    from myoloop.host._studio.server import Server
-    from myoloop.host._studio.session import Session
+    from myoloop.host._studio import Server, Session
 
     folder = Path(args.folder).absolute() if args.folder else user_data_path("myoloop", appauthor=False) / "studio"
     with Session(folder) as session:

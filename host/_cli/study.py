@@ -25,9 +25,7 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
 from myoloop.host._cli.study_tables import say_missing, say_study, say_trials
 
 if TYPE_CHECKING:
-    from myoloop.host._studies.keys import Table
-    from myoloop.host._studies.planning import Plan
-    from myoloop.host._studies.running import Run
+    from myoloop.host._analysis import Plan, Run, Table
 
 MAX_WORKERS = 256
 
@@ -52,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from myoloop.host._studies.keys import read_toml
+    from myoloop.host._analysis import read_toml
 
     if (args.workers or 0) > MAX_WORKERS:
         raise MyoloopError(f"--workers is at most {MAX_WORKERS}. For more, use --cluster.")
@@ -73,15 +71,14 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _replay(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
-    from myoloop.host._studies.file import study_from
-    from myoloop.host._studies.planning import plan
+    from myoloop.host._analysis import plan, study_from
 
     with _mistakes_in(args.file), progress("Checking"):
         planned = plan(study_from(document), roots, args.people)
     if args.check:
         _say_plan(planned, args.json)
         return None
-    from myoloop.host._studies.results import write_results
+    from myoloop.host._analysis import write_results
 
     finished = _run(planned, folder, args)
     if next(finished.results(), None) is None:
@@ -96,7 +93,7 @@ def _replay(document: Table, roots: list[Path], folder: Path, args: argparse.Nam
 
 
 def _analyse_trials(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
-    from myoloop.host._studies.trials import analyse, find_homes
+    from myoloop.host._analysis import analyse, find_homes
 
     with _mistakes_in(args.file):
         homes = find_homes(document, roots, args.people)
@@ -136,8 +133,7 @@ def _say_sound(counts: dict[str, int], as_json: bool) -> None:
 
 
 def _run(planned: Plan, folder: Path, args: argparse.Namespace) -> Run:
-    from myoloop.host._studies.running import run
-    from myoloop.host._studies.store import Store
+    from myoloop.host._analysis import Store, run
 
     store, tenths = Store(folder), set[int]()
     with progress(f"Running {len(planned.cells):,} cells") as show:

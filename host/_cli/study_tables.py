@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from myoloop.host._analysis import is_share
 from myoloop.host._cli.output import say, say_table
-from myoloop.host._studies.measures import is_share
 
 if TYPE_CHECKING:
-    from myoloop.host._studies.design import Study
-    from myoloop.host._studies.summary import Cohort, Row
+    from myoloop.host._analysis import Cohort, Row, Study
 
 _LEVEL = 0.05
 

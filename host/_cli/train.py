@@ -18,7 +18,7 @@ from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.inspect import opposite_pairs
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
-from myoloop.host._training.presets import PRESETS
+from myoloop.host._learning import PRESETS
 
 SETTINGS = (
     "preset",
@@ -70,11 +70,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from myoloop._model import blueprint_of
+
     arguments.check_output(args.output, args.recordings)
     with progress("Calibrating"):
-        from myoloop.host._recordings import match_to_model, read_recordings
-        from myoloop.host._training import train
-        from myoloop.host._training.review import review
+        from myoloop.host._data import match_to_model, read_recordings
+        from myoloop.host._learning import review, train
 
         recordings = read_recordings(
             args.recordings, rate=args.rate, pattern=args.pattern, classes=args.classes, columns=args.columns
@@ -98,7 +99,7 @@ def execute(args: argparse.Namespace) -> None:
         say("No held-out accuracy: it needs two or more usable repetitions of a movement.")
     else:
         say(f"Accuracy on held-out repetitions: {percent(checked.accuracy)} ({checked.folds} folds)")
-    if model._plan.simultaneous:
+    if blueprint_of(model).simultaneous:
         say(f"Never commanded together: {opposite_pairs(model) or 'no pair; name any with --opposites'}")
     say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
     for warning in checked.warnings:

@@ -40,3 +40,13 @@ person, source or set of movements. If it exports `styles = true`, `static/pages
 In tests/host/studio/conftest.py, `studio` is a server whose `calibrate()` gives it a person, a fast synthetic arm and a
 model, and `page` is a tab on it.
 """
+
+from typing import TYPE_CHECKING
+
+from myoloop._lazy import lazy_names as _lazy_names
+
+if TYPE_CHECKING:
+    from myoloop.host._studio.server import Server
+    from myoloop.host._studio.session import Session
+else:
+    __getattr__ = _lazy_names(__name__)

@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from myoloop._decision import Decision
-from myoloop.host._logs import LogWriter
-from myoloop.host._recordings.takes import Samples
+from myoloop.host._data import LogWriter, Samples
 
 
 class Activity(ABC):

@@ -18,10 +18,10 @@ from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket
 
 from myoloop._errors import MyoloopError
-from myoloop.host._logs.format import to_json
+from myoloop.host._data import to_json
 from myoloop.host._studio import pages
-from myoloop.host._studio.body import Action, Body
-from myoloop.host._studio.guard import Guard
+from myoloop.host._studio.access import Guard
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.tab import Tab
 

@@ -15,17 +15,15 @@ from typing import Self
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._live.loop import POLL_S, Loop
-from myoloop.host._logs import LogWriter
-from myoloop.host._recordings import Recordings, read_recordings
-from myoloop.host._simulation import Arm
-from myoloop.host._sources import Block, Source
+from myoloop.host._control import POLL_S, Loop
+from myoloop.host._data import LogWriter, Recordings, read_recordings
 from myoloop.host._studio.activity import Activity
+from myoloop.host._studio.buffered_source import Tap
 from myoloop.host._studio.feed import Feed
 from myoloop.host._studio.people import People, Person
 from myoloop.host._studio.status import describe_model, describe_source, misfit
-from myoloop.host._studio.tap import Tap
 from myoloop.host._studio.traces import quality, traces
+from myoloop.host.hardware import Arm, Block, Source
 
 _STATUS_S, _TRACES_S = 0.25, 0.05
 _NOTICES = 4

@@ -1,8 +1,8 @@
 """A source and a model as the pages know them."""
 
 from myoloop._model import Model
-from myoloop.host._recordings.clocks import same_rate
-from myoloop.host._studio.tap import Tap
+from myoloop.host._data import same_rate
+from myoloop.host._studio.buffered_source import Tap
 
 
 def describe_source(source: Tap, kind: str) -> dict[str, object]:

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from myoloop.host._logs.format import to_json
-from myoloop.host._studio.guard import Allowance
+from myoloop.host._data import to_json
+from myoloop.host._studio.access import Allowance
 from myoloop.host._studio.session import Session
 
 MAX_TOPICS = 32

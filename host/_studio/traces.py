@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from myoloop.host._calibration import check_channels
-from myoloop.host._studio.tap import KEPT_S, Tap
+from myoloop.host._studio.buffered_source import KEPT_S, Tap
+from myoloop.host.measures import check_channels
 
 _COLUMNS, _MAX_POINTS = 400, 6400  # for one channel, and for all
 _JUDGED_S = 2.0

@@ -11,13 +11,11 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
+from myoloop._model import blueprint_of
 from myoloop.core import format as fmt
 from myoloop.core.network import LEAK
-from myoloop.host._training.calibration import fit_classifier
-from myoloop.host._training.movements import is_called_rest
-from myoloop.host._training.outputs import Outputs
-from myoloop.host._training.settings import checked_settings
-from myoloop.host._training.windows import Windows
+from myoloop.host._data import is_called_rest
+from myoloop.host._learning import Outputs, Windows, checked_settings, fit_classifier
 from myoloop.host.sklearn._features import EstimatorError
 
 Table = NDArray[np.float64]
@@ -123,7 +121,7 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def predict_proba(self, X: ArrayLike) -> Table:
         """A decision's scores. The MLP's are independent sigmoids, and are scaled here to add up to 1."""
         check_is_fitted(self, "_model")
-        plan = self._model._plan
+        plan = blueprint_of(self._model)
         logits = _logits(plan, validate_data(self, X, reset=False, dtype=np.float64))
         return np.asarray(softmax(log_expit(logits) if plan.output == fmt.SIGMOID else logits, axis=1))
 

@@ -7,14 +7,18 @@ import numpy as np
 
 from myoloop._blueprint import Blueprint, FrontEnd
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of, model_from
 from myoloop.core import format as fmt
-from myoloop.host._recordings import Recordings
-from myoloop.host._training.lda import fit_lda
-from myoloop.host._training.movements import describe_movements, find_rest
-from myoloop.host._training.outputs import outputs_of
-from myoloop.host._training.settings import checked_settings
-from myoloop.host._training.windows import check_enough, windows_of
+from myoloop.host._data import Recordings
+from myoloop.host._learning import (
+    check_enough,
+    checked_settings,
+    describe_movements,
+    find_rest,
+    fit_lda,
+    outputs_of,
+    windows_of,
+)
 from myoloop.host.sklearn._classifier import Classifier
 from myoloop.host.sklearn._features import Features
 from myoloop.host.sklearn._lda import FittedLda, steps_of
@@ -28,7 +32,7 @@ def calibrated(front_end: FrontEnd, recordings: Recordings, rest: object) -> Blu
     still = find_rest(recordings, windows, None if rest is None else str(rest))
     outputs = outputs_of(recordings, simultaneous=False)
     movements = describe_movements(outputs, windows, still, [fmt.NONE] * len(outputs.names))
-    return fit_lda(Blueprint(front_end, movements, (), rest=still), windows, spatial=False)._plan
+    return blueprint_of(fit_lda(Blueprint(front_end, movements, (), rest=still), windows, spatial=False))
 
 
 def _in_order(recordings: Recordings, labels: Any) -> Recordings:
@@ -89,7 +93,7 @@ def to_model(
     if len(steps) == 1 and isinstance(last, Classifier):
         if not hasattr(last, "_model"):
             raise MyoloopError("The Classifier is not fitted. Call fit first.")
-        fitted, name = last._model._plan, last.classifier
+        fitted, name = blueprint_of(last._model), last.classifier
         if name == "cnn" and last.channels != front_end.channels:
             raise MyoloopError(f"Classifier has channels={last.channels}, but the windows have {front_end.channels}.")
         own_rest = None if fitted.rest == fmt.NONE else last._model.rest
@@ -101,4 +105,4 @@ def to_model(
         lda, name = FittedLda.of(steps, np.arange(front_end.size), np.ones(front_end.size)), "lda"
         plan = lda.put_in(calibrated(front_end, _in_order(windows._recordings, last.classes_), rest))
     notes = {"classifier": name, "filters": [each.description for each in windows._filters]}
-    return Model._from_plan(replace(plan, ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))
+    return model_from(replace(plan, ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))

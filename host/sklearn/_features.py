@@ -13,8 +13,7 @@ from myoloop._batch import decode_records, extractor
 from myoloop._blueprint import Floats, FrontEnd
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
-from myoloop.host._training.settings import checked_settings, feature_names
-from myoloop.host._training.windows import LEVELS, check_size, plain_feature, with_levels
+from myoloop.host._learning import LEVELS, check_size, checked_settings, feature_names, plain_feature, with_levels
 
 
 class EstimatorError(MyoloopError, ValueError):

@@ -10,13 +10,11 @@ from numpy.typing import NDArray
 
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Movement
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, model_from
 from myoloop._names import HOLD_S, REPETITIONS
 from myoloop.core import format as fmt
-from myoloop.host._recordings import Recordings, match_to_model
-from myoloop.host._training.movements import SPEED_FROM, SPEED_TO, is_called_rest
-from myoloop.host._training.settings import check_range, checked_settings
-from myoloop.host._training.windows import check_size
+from myoloop.host._data import Recordings, is_called_rest, match_to_model
+from myoloop.host._learning import SPEED_FROM, SPEED_TO, check_range, check_size, checked_settings
 from myoloop.host.sklearn._conversion import calibrated
 from myoloop.host.sklearn._lda import FittedLda, steps_of
 from myoloop.host.sklearn._windows import check_recordings
@@ -160,7 +158,7 @@ def from_libemg(
     if recordings is None:
         plan = _uncalibrated(front_end, movements, lda, rest)
     else:
-        matched = match_to_model(recordings, Model._from_plan(lda.put_in(Blueprint(front_end, tuple(movements), ()))))
+        matched = match_to_model(recordings, model_from(lda.put_in(Blueprint(front_end, tuple(movements), ()))))
         if absent := {each.name for each in movements} - {take.label for take in matched.takes}:
             raise MyoloopError(f"The recordings lack class {min(absent)}. Pass those that the LDA was fitted to.")
         ordered = replace(
@@ -170,6 +168,4 @@ def from_libemg(
         )
         plan = calibrated(front_end, ordered, rest)
     notes = {"classifier": "lda", "filters": []}
-    return Model._from_plan(
-        replace(lda.put_in(plan), ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes)
-    )
+    return model_from(replace(lda.put_in(plan), ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))

@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop.core.features import MAX_MAGNITUDE
-from myoloop.host._recordings import Recordings
-from myoloop.host._training.filters import choose_filters
-from myoloop.host._training.movements import check_classes
-from myoloop.host._training.settings import checked_settings
+from myoloop.host._data import Recordings
+from myoloop.host._learning import check_classes, checked_settings, choose_filters
 
 MAX_BYTES = 1 << 32
 

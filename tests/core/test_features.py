@@ -13,8 +13,8 @@ from myoloop._batch import decode_offline, extractor
 from myoloop._blueprint import Feature, FrontEnd
 from myoloop._names import FEATURES
 from myoloop.core import format as fmt
-from myoloop.host._training import filters
-from myoloop.host._training.windows import plain_feature
+from myoloop.host._learning import plain_feature
+from myoloop.host._learning.training import filters
 
 PLAIN = [name for name in FEATURES if not name.startswith("log_")]
 EVERYTHING = tuple(map(plain_feature, PLAIN))

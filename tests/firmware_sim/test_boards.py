@@ -17,8 +17,8 @@ from myoloop.firmware_sim.ports import open_port
 from myoloop.firmware_sim.qemu_board import QemuBoard
 from myoloop.firmware_sim.server import Server, looped
 from myoloop.host import Recordings, Take, train
-from myoloop.host._link.device import Device
-from myoloop.host._link.frames import Frame, Splitter
+from myoloop.host._control import Device
+from myoloop.host.hardware._link.frames import Frame, Splitter
 
 SPEC = BoardSpec()
 BOARDS = {"host": HostBoard, "qemu": QemuBoard}

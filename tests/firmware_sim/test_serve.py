@@ -18,7 +18,7 @@ from myoloop.firmware_sim.ports import open_port
 from myoloop.firmware_sim.server import looped
 from myoloop.firmware_sim.state import StateFolder
 from myoloop.host._cli import main
-from myoloop.host._link.device import Device
+from myoloop.host._control import Device
 from support import data, tool
 
 

@@ -1,1 +1,1 @@
-"""Playing the tasks of `_simulation.TASKS` live, and looking back at the plays."""
+"""Playing the tasks of `tasks.TASKS` live, and looking back at the plays."""

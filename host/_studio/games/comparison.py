@@ -4,8 +4,7 @@ from collections import deque
 
 from myoloop._decoder import Decoder
 from myoloop._model import Model
-from myoloop.host._measures.labels import Coding
-from myoloop.host._recordings.takes import Samples
+from myoloop.host._data import Coding, Samples
 
 # Over less than a few targets, agreement says more about which movement was due than about the model.
 EVERY_S, OVER_S = 2.0, 20.0

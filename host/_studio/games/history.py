@@ -7,10 +7,10 @@ from pathlib import Path
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._logs import LogWriter, read_log
-from myoloop.host._measures.workload import Workload
-from myoloop.host._simulation import TASKS
+from myoloop.host._data import LogWriter, read_log
 from myoloop.host._studio.people import Person
+from myoloop.host.measures import Workload
+from myoloop.host.tasks import TASKS
 
 WORKLOAD = "nasa-tlx"
 PAGE = 10
@@ -35,7 +35,7 @@ def play(person: Person, file: str) -> dict[str, object]:
 
 def save_report(person: Person, file: str) -> dict[str, str]:
     """Write the report of a play to the person's reports/, and return its name, its place and the page itself."""
-    from myoloop.host._reports.report import build_report
+    from myoloop.host._analysis import build_report
 
     log = Path(str(play(person, file)["path"]))
     report, page = build_report([str(log)]), person.path / "reports" / f"{log.stem}.html"

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 from myoloop._decision import Decision
-from myoloop.host._logs import LogWriter, PlayLog
-from myoloop.host._recordings.takes import Samples
-from myoloop.host._simulation.games import TASKS, Setting
-from myoloop.host._simulation.person import Habits, Person
+from myoloop.host._control import PlayLog
+from myoloop.host._data import LogWriter, Samples
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.games.comparison import Comparison
 from myoloop.host._studio.games.tuner import Tuner
 from myoloop.host._studio.session import Session
+from myoloop.host.tasks import TASKS, Habits, Person, Setting
 
 COUNTDOWN_S, BETWEEN_ROUNDS_S = 3.0, 5.0
 _AUTOPILOT = Habits(delay_ms=300, slips=0.1)

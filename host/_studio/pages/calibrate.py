@@ -8,20 +8,29 @@ from importlib.util import find_spec
 from threading import Lock, Thread
 
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
 from myoloop._names import CLASSIFIERS, HOLD_S, NETWORKS, REPETITIONS, USUAL_MOVEMENTS
-from myoloop.host._calibration import CalibrationFolder, Capture, Timing, check_take, checked_movements
-from myoloop.host._calibration.capture import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Phase
-from myoloop.host._calibration.folder import MAX_REPETITIONS
-from myoloop.host._recordings import Recordings, read_recordings, read_signal
-from myoloop.host._studio.body import Action, Body
+from myoloop.host._data import (
+    MAX_COUNTDOWN_S,
+    MAX_HOLD_S,
+    MAX_REPETITIONS,
+    MIN_HOLD_S,
+    ONSET_S,
+    CalibrationFolder,
+    Recordings,
+    Timing,
+    checked_movements,
+    is_called_rest,
+    read_recordings,
+    read_signal,
+)
+from myoloop.host._learning import PRESETS, review, train
+from myoloop.host._studio.buffered_source import Tap
 from myoloop.host._studio.people import Person
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
-from myoloop.host._studio.tap import Tap
-from myoloop.host._training import train
-from myoloop.host._training.movements import is_called_rest
-from myoloop.host._training.presets import PRESETS
-from myoloop.host._training.review import review
+from myoloop.host.hardware import Capture, Phase
+from myoloop.host.measures import check_take
 
 _SUGGESTED = (
     *USUAL_MOVEMENTS,
@@ -41,7 +50,7 @@ class Method:
         """How `model` was trained or, with none, what suits the source."""
         if model is None:
             return cls("lda", source is not None and source.name.startswith(("myo", "Synthetic")))
-        preset = str(model._plan.notes.get("preset"))
+        preset = str(blueprint_of(model).notes.get("preset"))
         return cls(preset if preset in PRESETS else model.classifier, model.ring)
 
     def fit(self, recordings: Recordings) -> Model:

@@ -8,11 +8,11 @@ from serial.tools.list_ports import comports
 
 from myoloop._errors import MyoloopError
 from myoloop.core.device import protocol as wire
-from myoloop.host._link import Device
-from myoloop.host._link.errors import Refused
-from myoloop.host._studio.body import Action, Body
+from myoloop.host._control import Device
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.simulator import Simulator
+from myoloop.host.hardware import Refused
 
 _HISTORY_ROWS = 200
 _TURN_S = 10  # how long a step waits for the one before

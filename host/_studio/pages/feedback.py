@@ -7,15 +7,14 @@ from threading import Lock, Thread
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
+from myoloop._model import blueprint_of
 from myoloop.core import format as fmt
-from myoloop.host._logs import LogWriter
-from myoloop.host._measures.feedback import feedback_measures
-from myoloop.host._recordings.takes import Samples
+from myoloop.host._data import LogWriter, Samples
 from myoloop.host._studio.activity import Activity
-from myoloop.host._studio.body import Action, Body
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
-from myoloop.host._tasks.bars import CONDITIONS
-from myoloop.host._tasks.feedback import COURSES, GESTURES, FeedbackState, FeedbackTraining
+from myoloop.host.measures import feedback_measures
+from myoloop.host.tasks import CONDITIONS, COURSES, GESTURES, FeedbackState, FeedbackTraining
 
 
 def actions(session: Session) -> dict[str, Action]:
@@ -41,7 +40,7 @@ def _movements(session: Session, course: str, nine: bool) -> tuple[tuple[str, ..
     """The classes of a course, and which is rest."""
     model = session.need_model()
     if course == "bars":
-        if model._plan.output == fmt.SIGMOID:
+        if blueprint_of(model).output == fmt.SIGMOID:
             raise MyoloopError("This model's scores are not shares of one whole. Choose a course that calibrates.")
         return model.classes, model.rest
     if not nine:

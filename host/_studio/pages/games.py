@@ -3,14 +3,14 @@
 from random import Random
 
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
-from myoloop.host._measures.workload import PAIRS, workload
-from myoloop.host._simulation.games import TASKS, Setting
-from myoloop.host._studio.body import Action, Body
+from myoloop._model import Model, blueprint_of
 from myoloop.host._studio.games import history
 from myoloop.host._studio.games.play import Length, Play
 from myoloop.host._studio.games.tuner import why_not_tunable
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
+from myoloop.host.measures import PAIRS, workload
+from myoloop.host.tasks import TASKS, Setting
 
 MAX_SECONDS, MAX_ROUNDS = 3600, 20
 
@@ -55,7 +55,7 @@ def _setting(session: Session, body: Body) -> Setting:
 
 def _labels(session: Session, model: Model) -> tuple[str, ...]:
     """A model knows only its single movements. Which of them go together is in the calibration."""
-    if model._plan.simultaneous and session.need_person().calibration.is_dir():
+    if blueprint_of(model).simultaneous and session.need_person().calibration.is_dir():
         recorded = session.recordings().classes
         if set(model.classes) <= {part for label in recorded for part in (label, *label.split("+"))}:
             return recorded

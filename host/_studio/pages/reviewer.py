@@ -6,17 +6,15 @@ from threading import Lock, Thread
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
-from myoloop.host._calibration import CalibrationFolder, Captured, Timing, check_take
-from myoloop.host._calibration.capture import STALL_S
-from myoloop.host._logs import LogWriter
-from myoloop.host._recordings import read_recordings
-from myoloop.host._recordings.takes import Samples
+from myoloop.host._data import CalibrationFolder, Captured, LogWriter, Samples, Timing, read_recordings
 from myoloop.host._studio.activity import Activity
-from myoloop.host._studio.body import Action, Body
 from myoloop.host._studio.pages.calibrate import Method
-from myoloop.host._studio.scenery import Scenery
+from myoloop.host._studio.request_body import Action, Body
+from myoloop.host._studio.reviewer_scene import Scenery
 from myoloop.host._studio.session import Session
-from myoloop.host._tasks.exploration import Exploration, Redo
+from myoloop.host.hardware import STALL_S
+from myoloop.host.measures import check_take
+from myoloop.host.tasks import Exploration, Redo
 
 _VIEWS = ("both", "space", "hand")
 

@@ -5,13 +5,19 @@ import re
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
-from myoloop.host._recordings import read_recordings
-from myoloop.host._simulation import ReplayedArm, SyntheticArm
-from myoloop.host._sources import ArmSource, Source, open_source
-from myoloop.host._sources.addresses import SENSORS, find_sources, is_sensor
-from myoloop.host._studio.body import Action, Body
+from myoloop.host._data import is_called_rest, read_recordings
+from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
-from myoloop.host._training.movements import is_called_rest
+from myoloop.host.hardware import (
+    SENSORS,
+    ArmSource,
+    ReplayedArm,
+    Source,
+    SyntheticArm,
+    find_sources,
+    is_sensor,
+    open_source,
+)
 
 SEARCH_S = 3.0
 

@@ -7,10 +7,10 @@ import pytest
 import footprint
 from models import real, synthetic_model
 from myoloop import Decoder, Model
-from myoloop._c import library, native, retarget
-from myoloop._c.emulator import FLASH, Emulator
-from myoloop._c.thumb import Image
 from myoloop._engines.library import LibraryEngine
+from myoloop._targets import library, native, retarget
+from myoloop._targets.emulator import FLASH, Emulator
+from myoloop._targets.thumb import Image
 from myoloop.core.published import AUTO
 from myoloop.host import evaluate, train
 

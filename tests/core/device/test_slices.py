@@ -8,8 +8,8 @@ import pytest
 from device_rig import SMALL, Rig, lda, signal, words
 
 from models import synthetic
-from myoloop._c.emulator import Emulator
 from myoloop._engines.library import Buffer
+from myoloop._targets.emulator import Emulator
 from myoloop.core.device import protocol as wire
 from myoloop.host import train
 

@@ -11,7 +11,7 @@ QUICK = ("--seconds", 0.02)
 @pytest.fixture
 def no_emulator(monkeypatch):
     monkeypatch.setitem(sys.modules, "unicorn", None)
-    monkeypatch.delitem(sys.modules, "myoloop._c.emulator", raising=False)
+    monkeypatch.delitem(sys.modules, "myoloop._targets.emulator", raising=False)
 
 
 def test_bench_measures_the_built_in_model_on_every_engine(myoloop, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from myoloop import Model
-from myoloop.host._sources import ArmSource
+from myoloop.host.hardware import ArmSource
 
 QUICK = ("record", "synthetic", "-o", "mine", "--repetitions", 2, "--hold", 1, "--countdown", 1)
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from myoloop import Decoder, Model
-from myoloop.host import _reinforcement, read_log
-from myoloop.host._logs import LogWriter
+from myoloop.host import _learning, read_log
+from myoloop.host._data import LogWriter
 
 
 @pytest.fixture
@@ -67,8 +67,8 @@ def test_a_torn_log_replays_with_a_warning_and_no_output_replaces_a_log(myoloop,
 
 
 def test_awac_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, monkeypatch):
-    quick = _reinforcement.AwacSettings(steps=400, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
-    monkeypatch.setattr(_reinforcement, "fine_tune", partial(_reinforcement.fine_tune, settings=quick))
+    quick = _learning.AwacSettings(steps=400, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
+    monkeypatch.setattr(_learning, "fine_tune", partial(_learning.fine_tune, settings=quick))
     myoloop("train", takes, "--rate", 200, "--rest", "0", "--classifier", "mlp", "-o", "net.myo")
     for rep in range(3):
         one, two = (takes / f"R_{rep}_C_{number}.csv" for number in (1, 2))

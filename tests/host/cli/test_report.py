@@ -10,8 +10,8 @@ import pytest
 from scipy.spatial.distance import mahalanobis
 
 from myoloop import Decision, Decoder, Model
-from myoloop.host._logs import LogWriter
-from myoloop.host._measures.feedback import FeedbackTrial, feedback_measures
+from myoloop.host._data import LogWriter
+from myoloop.host.measures import FeedbackTrial, feedback_measures
 from support import ROOT
 
 GOLDEN = ROOT / "tests" / "golden"

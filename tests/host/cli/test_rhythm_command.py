@@ -3,8 +3,9 @@ import sys
 import pytest
 
 from myoloop import Model
-from myoloop.host._reinforcement import AwacSettings
-from myoloop.host._simulation import play, songs
+from myoloop.host._control import simulation as play
+from myoloop.host._learning import AwacSettings
+from myoloop.host._learning.reinforcement import songs
 
 TWO_SONGS = ("--task", "rhythm", "--seconds", 50)
 
@@ -83,7 +84,7 @@ def test_an_interrupted_run_keeps_the_last_rounds_model(myoloop, confused, takes
 def test_without_torch_awac_names_the_extra_and_the_game_still_plays(myoloop, confused, takes, monkeypatch):
     rhythm = ("simulate", confused(), "--user", takes, "--task", "rhythm", "--seconds", 1, "--strategy")
     monkeypatch.setitem(sys.modules, "torch", None)
-    monkeypatch.delitem(sys.modules, "myoloop.host._networks.runtime")
+    monkeypatch.delitem(sys.modules, "myoloop.host._learning.networks.runtime")
     assert "extra `torch`" in myoloop(*rhythm, "awac").err
     assert myoloop(*rhythm, "none").status == 0
 

@@ -11,8 +11,8 @@ import pytest
 from live_rigs import HandStandIn
 from live_support import arm_model, receiver
 from myoloop import Model
-from myoloop.host._logs import Decided, ModelChange, read_log
-from myoloop.host._simulation import SyntheticArm
+from myoloop.host._data import Decided, ModelChange, read_log
+from myoloop.host.hardware import SyntheticArm
 from support import ROOT
 
 

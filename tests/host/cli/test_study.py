@@ -13,8 +13,9 @@ import pytest
 from scipy import stats
 
 from myoloop.host import evaluate, read_recordings, train
-from myoloop.host._simulation import ReplayedArm, simulate
-from myoloop.host._studies.store import Store
+from myoloop.host._analysis import Store
+from myoloop.host._control import simulate
+from myoloop.host.hardware import ReplayedArm
 from support import ROOT, data, missing
 
 STUDY = """

@@ -1,6 +1,6 @@
 import numpy as np
 
-from myoloop.host._networks import supervised
+from myoloop.host._learning.networks import supervised
 
 
 def test_numbered_files_of_simultaneous_movements_train_and_evaluate(myoloop, takes):

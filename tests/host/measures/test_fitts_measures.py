@@ -6,8 +6,8 @@ from functools import partial
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host._measures.fitts import Trial, crossings, exits, fitts_measures, on_a_cylinder
-from myoloop.host._measures.workload import PAIRS, SCALES, workload
+from myoloop.host.measures import PAIRS, Trial, crossings, exits, fitts_measures, on_a_cylinder, workload
+from myoloop.host.measures._workload import SCALES
 
 EXAMPLE = Trial((0.3, 0.4), ((0, 0), (0.3, 0), (0.3, 0.4), (0.3, 0.55), (0.3, 0.4)), 5.0, True)
 RATINGS = dict(zip(SCALES, (70, 20, 55, 40, 65, 30), strict=True))

@@ -6,7 +6,8 @@ from sklearn.metrics import accuracy_score, f1_score
 from sklearn.preprocessing import MultiLabelBinarizer
 
 from myoloop import MyoloopError
-from myoloop.host._measures.labels import Agreement, Coding, agreement
+from myoloop.host._data import Coding
+from myoloop.host.measures import Agreement, agreement
 
 CODING = Coding(("a", "b", "c", "never", "rest"), "rest")
 LABELS = st.sampled_from(["a", "b", "c", "a+b", "b+a", "a+b+c", "rest"])

@@ -6,8 +6,8 @@ from sklearn.metrics import accuracy_score, confusion_matrix, f1_score
 
 from myoloop import Decoder, MyoloopError
 from myoloop.host import Recordings, Take, evaluate, train
-from myoloop.host._measures.offline import measure
-from myoloop.host._simulation import SyntheticArm
+from myoloop.host.hardware import SyntheticArm
+from myoloop.host.measures._offline import measure
 
 CLASSES = ("rest", "open", "close", "pinch")
 indices = st.integers(0, 3)

@@ -5,8 +5,7 @@ from statistics import mean, median
 import numpy as np
 import pytest
 
-from myoloop.host._measures.feedback import FeedbackTrial, feedback_measures
-from myoloop.host._measures.separation import class_separation, class_similarities
+from myoloop.host.measures import FeedbackTrial, class_separation, class_similarities, feedback_measures
 from support import data
 
 

@@ -6,7 +6,8 @@ from scipy import stats
 
 from models import synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
-from myoloop.host._measures.signal import mutual_information, population_stability, signal_quality, snr_db
+from myoloop.host.measures import signal_quality
+from myoloop.host.measures._signal import mutual_information, population_stability, snr_db
 
 
 def test_snr_is_that_of_the_best_movement_on_its_best_live_channel():

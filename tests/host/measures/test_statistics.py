@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from myoloop.host._measures import statistics as st
+from myoloop.host.measures import _statistics as st
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from myoloop import Model
 from myoloop.host import read_recordings
-from myoloop.host._calibration import capture
+from myoloop.host.hardware import _capture as capture
 from studio_support import SerialBoard, eventually
 
 

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 from playwright.sync_api import expect
 
-from myoloop.host._logs import Event, read_log
+from myoloop.host._data import Event, read_log
 
 
 def start(page, course, condition):

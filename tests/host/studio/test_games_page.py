@@ -7,10 +7,10 @@ from threading import Event
 
 import pytest
 
-from myoloop.host._logs import read_log
-from myoloop.host._reinforcement import AwacSettings
-from myoloop.host._simulation.person import Habits
+from myoloop.host._data import read_log
+from myoloop.host._learning import AwacSettings
 from myoloop.host._studio.games import play, tuner
+from myoloop.host.tasks import Habits
 from studio_support import PATIENCE_S, eventually
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -24,7 +24,7 @@ PAINTED = """layers => layers.some(
 @pytest.fixture(autouse=True)
 def quick_plays(monkeypatch):
     """A faultless autopilot, and a whole step of signal at each read."""
-    monkeypatch.setattr("myoloop.host._sources.played.BLOCK_S", 0.1)
+    monkeypatch.setattr("myoloop.host.hardware._sources.playback.BLOCK_S", 0.1)
     monkeypatch.setattr(play, "_AUTOPILOT", Habits(delay_ms=0, slips=0))
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host._logs import read_log
-from myoloop.host._measures.workload import SCALES
-from myoloop.host._studio.body import Body
+from myoloop.host._data import read_log
 from myoloop.host._studio.pages.games import actions
+from myoloop.host._studio.request_body import Body
+from myoloop.host.measures._workload import SCALES
 from studio_support import eventually
 
 RATINGS = dict.fromkeys(SCALES, 50)
@@ -84,6 +84,6 @@ def test_stopping_abandons_fine_tuning_and_a_missing_torch_is_named(studio, call
     eventually(lambda: all(thread.name != "myoloop tuning" for thread in threading.enumerate()))
     (listed,) = call("plays")["plays"]
     assert (len(listed["measures"]["rounds"]), listed["measures"]["tunings"], studio.session.model) == (1, [], first)
-    monkeypatch.delitem(sys.modules, "myoloop.host._networks.runtime")
+    monkeypatch.delitem(sys.modules, "myoloop.host._learning.networks.runtime")
     monkeypatch.setitem(sys.modules, "torch", None)
     assert "needs PyTorch" in call("why-not-tunable")

@@ -4,12 +4,11 @@ from playwright.sync_api import expect
 
 from myoloop import MyoloopError
 from myoloop.host import train
-from myoloop.host._calibration import CalibrationFolder
-from myoloop.host._logs import Event, read_log
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._studio.body import Body
+from myoloop.host._data import CalibrationFolder, Event, read_log
 from myoloop.host._studio.pages import reviewer
-from myoloop.host._studio.scenery import Scenery
+from myoloop.host._studio.request_body import Body
+from myoloop.host._studio.reviewer_scene import Scenery
+from myoloop.host.hardware import SyntheticArm
 from studio_support import eventually
 
 

@@ -10,8 +10,9 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from myoloop import MyoloopError
-from myoloop.host._studio import guard
-from myoloop.host._studio.server import MAX_BODY_BYTES, MAX_MESSAGE_BYTES, Server
+from myoloop.host._studio import Server
+from myoloop.host._studio import access as guard
+from myoloop.host._studio.server import MAX_BODY_BYTES, MAX_MESSAGE_BYTES
 from studio_support import Studio, eventually, running_studio
 
 ASK = json.dumps({"topics": ["frame"], "ready": True})

@@ -4,13 +4,12 @@ import pytest
 
 from myoloop import Model, MyoloopError
 from myoloop.host import train
-from myoloop.host._logs import read_log
-from myoloop.host._logs.replaying import Replay, replay
-from myoloop.host._recordings import Recordings, Take
-from myoloop.host._simulation import ReplayedArm, SyntheticArm
-from myoloop.host._sources import ArmSource
+from myoloop.host._control import Replay
+from myoloop.host._control.replaying import replay
+from myoloop.host._data import Recordings, Take, read_log
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.people import People
+from myoloop.host.hardware import ArmSource, ReplayedArm, SyntheticArm
 from studio_support import eventually
 from support import ROOT
 

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from myoloop.host._adaptation import Adapter
+from myoloop.host._learning import Adapter
 from myoloop.host._studio.pages import signal
 from studio_support import SerialBoard
 from support import data

@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
-from myoloop.host._tasks.dice import PLACES, Dice
-from myoloop.host._tasks.feedback import GESTURES
+from myoloop.host.tasks import GESTURES
+from myoloop.host.tasks._dice import PLACES, Dice
 
 EIGHT = GESTURES[:-1]
 OTHERS = [["Hand_Close", "Hand_Open", "Wrist_Flexion"], ["Pinch", "Thumb"], ["Fist"], [str(k) for k in range(13)]]

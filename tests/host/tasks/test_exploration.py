@@ -3,9 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from myoloop.host._calibration import Timing
-from myoloop.host._tasks.exploration import Exploration, Redo
-from myoloop.host._tasks.hand import VirtualHand
+from myoloop.host._data import Timing
+from myoloop.host.tasks import Exploration, Redo, VirtualHand
 
 
 @pytest.mark.parametrize("block", [1, 7, 500])

@@ -8,9 +8,9 @@ import pytest
 
 from myoloop import Decoder
 from myoloop.host import train
-from myoloop.host._simulation import SyntheticArm
-from myoloop.host._tasks.bars import Bars
-from myoloop.host._tasks.feedback import COURSES, GESTURES, FeedbackTraining
+from myoloop.host.hardware import SyntheticArm
+from myoloop.host.tasks import COURSES, GESTURES, FeedbackTraining
+from myoloop.host.tasks._probability_bars import Bars
 
 RATE = 200
 

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host._simulation.person import TargetAim
-from myoloop.host._simulation.players import MatchTheRing
-from myoloop.host._tasks.aperture import ApertureTest, assign
-from myoloop.host._tasks.iso_fitts import IsoFitts
+from myoloop.host.tasks._aperture import ApertureTest, assign
+from myoloop.host.tasks._iso_fitts import IsoFitts
+from myoloop.host.tasks._players import MatchTheRing
+from myoloop.host.tasks._simulated_person import TargetAim
 
 FIVE = ["Rest", "Hand Open", "Power Grasp", "Wrist Pronate", "Wrist Supinate"]
 NINE = [*FIVE, "Tripod Grasp", "Key Grasp", "Index Point", "Precision Pinch"]

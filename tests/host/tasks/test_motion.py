@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from myoloop.host._measures.labels import Coding
-from myoloop.host._tasks.motion import MotionTest
+from myoloop.host._data import Coding
+from myoloop.host.tasks._motion import MotionTest
 
 MOVEMENTS = ["a", "b", "a+b", "rest"]
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host._tasks.objects import ObjectTransport, grasps_for
+from myoloop.host.tasks._object_transport import ObjectTransport, grasps_for
 
 PAPER = ("No_Motion", "Hand_Close", "Chuck_Grip", "Index_Pinch", "Hand_Open", "Wrist_Flexion", "Index_Extension")
 PAPER += ("Wrist_Extension",)

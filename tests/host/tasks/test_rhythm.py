@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host._measures.labels import Coding
-from myoloop.host._tasks.rhythm import RhythmGame
+from myoloop.host._data import Coding
+from myoloop.host.tasks._rhythm import RhythmGame
 
 CODING = Coding(("T", "t", "I", "i", "M", "m", "rest"), "rest")
 MOVEMENTS = [*CODING.classes, "T+I", "t+i", "I+M", "i+m", "T+I+M", "t+i+m"]

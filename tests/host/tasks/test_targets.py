@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop import MyoloopError
-from myoloop.host._tasks import TARGET_RULES, TargetGame, TargetRules
+from myoloop.host.tasks import TARGET_RULES
+from myoloop.host.tasks._targets import TargetGame, TargetRules
 
 Command = namedtuple("Command", "label speed", defaults=[1.0])
 CLASSES = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wrist_Flexion")

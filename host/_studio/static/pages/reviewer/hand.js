@@ -1,6 +1,6 @@
 // A right hand and forearm, in centimetres from the wrist: x towards the thumb, y along the fingers, z out of the palm.
 
-import { Clay } from "./clay.js";
+import { HandRenderer } from "./hand_renderer.js";
 import { aboutX, aboutY, aboutZ, add, inTurn, mix } from "./vectors.js";
 
 const [SIDE_CM, FADE_CM] = [32, 7.3];
@@ -68,25 +68,25 @@ function shape({ fingers, wrist: [flexion, deviation, pronation] }, side) {
 }
 
 /**
- * Returns `show(pose)` for poses of host/_tasks/hand.py. The hand glides from each to the next, unless it is so slow
+ * Returns `show(pose)` for poses of host/tasks/_hand.py. The hand glides from each to the next, unless it is so slow
  * to draw that the frames between would hold up the next pose.
  */
 export function handOn(canvas) {
-  let [clay, shown, wanted, waiting, costMs] = [null, null, null, false, 0];
+  let [renderer, shown, wanted, waiting, costMs] = [null, null, null, false, 0];
 
   function draw() {
-    const [began, quick, side] = [performance.now(), costMs < QUICK_MS, clay.image.width];
+    const [began, quick, side] = [performance.now(), costMs < QUICK_MS, renderer.image.width];
     shown = mix(shown ?? wanted, wanted, quick ? 0.4 : 0.8);
     const rods = shape({ fingers: shown.slice(0, 6), wrist: shown.slice(6) }, side);
     if (canvas.width !== side || canvas.height !== side) [canvas.width, canvas.height] = [side, side];
-    canvas.getContext("2d").putImageData(clay.draw(rods, (FADE_CM * side) / SIDE_CM), 0, 0);
+    canvas.getContext("2d").putImageData(renderer.draw(rods, (FADE_CM * side) / SIDE_CM), 0, 0);
     costMs += 0.2 * (performance.now() - began - costMs);
     waiting = false;
     if (quick) glide();
   }
 
   function glide() {
-    if (waiting || !clay || !wanted || !canvas.isConnected) return;
+    if (waiting || !renderer || !wanted || !canvas.isConnected) return;
     if (shown?.every((angle, k) => Math.abs(angle - wanted[k]) < 0.3)) return;
     waiting = true;
     requestAnimationFrame(draw);
@@ -96,7 +96,7 @@ export function handOn(canvas) {
   new ResizeObserver(([{ contentRect }]) => {
     const room = Math.round(Math.min(contentRect.width, contentRect.height) * window.devicePixelRatio);
     const side = Math.min(MOST_PIXELS, Math.max(FEWEST_PIXELS, room));
-    if (side !== clay?.image.width) [clay, shown] = [new Clay(side, side), null];
+    if (side !== renderer?.image.width) [renderer, shown] = [new HandRenderer(side, side), null];
     glide();
   }).observe(canvas);
 

@@ -1,0 +1,171 @@
+"""The work of one cell: calibrate, play, and score on recordings that were neither trained on nor played."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from functools import lru_cache, reduce
+from random import Random
+from statistics import fmean
+from time import process_time
+from typing import Any, NamedTuple
+
+from myoloop._decoder import Decoder
+from myoloop._model import Model
+from myoloop._names import NETWORKS
+from myoloop.host._analysis.studies import measures
+from myoloop.host._analysis.studies.design import Cell, Reading, Source
+from myoloop.host._analysis.studies.recordings import read
+from myoloop.host._control import Simulation, simulate
+from myoloop.host._data import Recordings, match_to_model
+from myoloop.host._learning import Adapter, starting_point, train
+from myoloop.host.hardware import Arm, ReplayedArm, faults
+from myoloop.host.measures import Evaluation, evaluate
+from myoloop.host.tasks import TASKS
+
+_WRONG_SPELL = 10  # decisions
+
+
+class Score(NamedTuple):
+    time: int | None  # seconds of play, or the day; None for all days together
+    measure: str
+    value: float
+
+
+def run_cell(cell: Cell) -> tuple[list[Score], float]:
+    """The scores, and the CPU seconds that training took."""
+    treatment = cell.treatment
+    model, train_s = _trained(cell.calibrate, treatment.reading, treatment.training, cell.seed)
+    scores = _in_play(cell, model) if treatment.procedure.days is None else _over_days(cell, model)
+    return [
+        Score(t, name, float(value)) for t, name, value in scores if value is not None and math.isfinite(value)
+    ], train_s
+
+
+@lru_cache(maxsize=2)
+def _trained(source: Source, reading: Reading, training: tuple[tuple[str, Any], ...], seed: int) -> tuple[Model, float]:
+    recordings, arguments = read(source, reading), dict(training)
+    if starting_point(arguments.get("preset"), arguments.get("classifier")).classifier in NETWORKS:
+        from myoloop.host._learning import fit_network  # noqa: F401  # So that loading torch is not timed.
+    start = process_time()
+    return train(recordings, seed=seed, **arguments), process_time() - start
+
+
+def _change(cell: Cell) -> faults.Change | None:
+    trouble, changes = cell.treatment.trouble, []
+    if trouble.turn:
+        changes.append(faults.turned(trouble.turn[cell.seed % len(trouble.turn)]))
+    if trouble.flip:
+        changes.append(faults.upside_down)
+    if trouble.flat_channel is not None:
+        changes.append(faults.flat(trouble.flat_channel - 1))
+    return (lambda samples: reduce(lambda signal, change: change(signal), changes, samples)) if changes else None
+
+
+def _scored(cell: Cell, source: Source, model: Model) -> Recordings:
+    recordings, change = match_to_model(read(source, cell.treatment.reading), model), _change(cell)
+    return faults.changed(recordings, change) if change else recordings
+
+
+def _distortion(cell: Cell, model: Model) -> Callable[[faults.Allowed], faults.Allowed]:
+    trouble = cell.treatment.trouble
+    if trouble.stuck_context is not None or not trouble.context:
+        told = None if trouble.stuck_context is None else frozenset({trouble.stuck_context})
+        return lambda _: told
+    return faults.WrongContext(model.classes, trouble.wrong_context, _WRONG_SPELL, cell.seed)
+
+
+def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
+    procedure = cell.treatment.procedure
+    return simulate(model, arm, rules=procedure.rules, delay_ms=procedure.delay_ms, slips=procedure.slips, **options)
+
+
+def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[int, Model]]:
+    """The play, and the model as it was at each time to score."""
+    procedure, trouble = cell.treatment.procedure, cell.treatment.trouble
+    times = sorted({0, procedure.seconds, *(time for time in procedure.score_at if time < procedure.seconds)})
+    models: dict[int, Model] = {} if trouble.after_s else {0: model}
+    after_songs = [model]
+
+    def keep(second: int, adapter: Adapter) -> None:
+        if second - trouble.after_s in times:
+            models[second - trouble.after_s] = adapter.model
+
+    arm = ReplayedArm(match_to_model(read(source, cell.treatment.reading), model), cell.seed)
+    played = _simulate(
+        cell,
+        model,
+        faults.TroubledArm(arm, _change(cell), trouble.after_s, trouble.only_movement),
+        task=procedure.task,
+        strategy=cell.treatment.label.strategy,
+        uhc_confidence=procedure.uhc_confidence,
+        seconds=trouble.after_s + procedure.seconds,
+        seed=cell.seed,
+        distort=_distortion(cell, model),
+        on_second=keep,
+        on_round=after_songs.append,
+    )
+    if procedure.task == "rhythm":
+        song_s = played.seconds / (len(after_songs) - 1)
+        return played, {round(songs * song_s): each for songs, each in enumerate(after_songs)}
+    return played, {time: models.get(time, played.model) for time in times[:-1]} | {times[-1]: played.model}
+
+
+def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
+    procedure, scored = cell.treatment.procedure, _scored(cell, cell.score[0], model)
+    played, models = (None, {0: model}) if cell.play is None else _play(cell, cell.play, model)
+    evaluations = {time: evaluate(each, scored) for time, each in models.items()}
+    for time, evaluation in evaluations.items():
+        figures = vars(evaluation) | {"accuracy_change": evaluation.accuracy - evaluations[0].accuracy}
+        yield from ((time, name, figures[name]) for name in measures.OFFLINE)
+    end = max(models)
+    recall = _recall(evaluations[end])
+    yield from ((end, f"recall.{name}", share) for name, share in recall.items())
+    if played is not None:
+        yield end, "play.online_accuracy", played.online_accuracy
+        # A song counts at its start, with the model that played it.
+        for time, figures in zip(
+            models if procedure.task == "rhythm" else [end], _figures(procedure.task, played, recall), strict=False
+        ):
+            yield from ((time, f"play.{name}", value) for name, value in figures.items())
+    if procedure.test is not None:
+        for time in models if procedure.task == "rhythm" else [end]:
+            arm = ReplayedArm(scored, cell.seed + 1)
+            seconds = math.ceil(model.window_samples / model.rate)  # A test goes on to its own end.
+            tested = _simulate(
+                cell, models[time], arm, task=procedure.test, strategy="none", seconds=seconds, seed=cell.seed + 1
+            )
+            (figures,) = _figures(procedure.test, tested, recall)
+            yield from ((time, f"test.{name}", value) for name, value in figures.items())
+
+
+def _recall(evaluation: Evaluation) -> dict[str, float]:
+    rows = enumerate(zip(evaluation.classes, evaluation.confusion, strict=True))
+    return {name: row[k] / row.sum() for k, (name, row) in rows if row.any()}
+
+
+def _figures(task: str, played: Simulation, recall: dict[str, float]) -> list[dict[str, Any]]:
+    """The task's measures: once, or for each song."""
+    every = list(map(asdict, played.outcome.rounds)) if task == "rhythm" else [TASKS[task].figures(played.outcome)]
+    if task == "objects":
+        unused = [recall[name] for name in played.outcome.unused if name in recall]
+        every[0]["unused_recall"] = fmean(unused) if unused else None
+    return [{name: figures[name] for name in measures.OF_TASK[task]} for figures in every]
+
+
+def _over_days(cell: Cell, model: Model) -> Iterator[tuple[int | None, str, Any]]:
+    """Each later day's takes, shuffled and with no context. Each decision is scored before it is learned from."""
+    decoder, rng, accuracies = Decoder(model), Random(cell.seed), []
+    classes, step = model.classes, model.step_samples
+    adapter = Adapter(decoder, cell.treatment.label.strategy, uhc_confidence=cell.treatment.procedure.uhc_confidence)
+    for day, source in enumerate(cell.score, 2):
+        takes, right = _scored(cell, source, model).takes, []
+        for take in rng.sample(takes, len(takes)):
+            decoder.reset()  # No window spans two takes.
+            for start in range(0, len(take.samples), step):
+                for decision in decoder.push(take.samples[start : start + step]):
+                    right.append(classes[decision.scores.argmax()] == take.label)
+                    adapter.observe(decision)
+        if right:
+            accuracies.append(fmean(right))
+            yield day, "accuracy", accuracies[-1]
+    yield None, "accuracy", fmean(accuracies) if accuracies else None

@@ -1,0 +1,82 @@
+"""A study of the kind `error-augmentation`: nobody is replayed, and the authors' own trials are analysed."""
+
+from collections.abc import Callable, Sequence
+from io import BytesIO
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from threadpoolctl import threadpool_limits
+
+from myoloop._errors import MyoloopError
+from myoloop._files import write_atomically
+from myoloop.host._analysis.reports.tables import write_table
+from myoloop.host._analysis.studies.cell_cache import claim
+from myoloop.host._analysis.studies.error_augmentation import Row, findings, rows_of
+from myoloop.host._analysis.studies.planning import find_people
+from myoloop.host._analysis.studies.results import write_record, write_tests
+from myoloop.host._analysis.studies.study_file import COMMON
+from myoloop.host._analysis.studies.toml_values import Table, table, text, under
+from myoloop.host._data import GROUPS, read_subject
+
+_SUMMARY = ("people", "measure", "n", "mean", "sd", "lowest", "highest")
+
+
+def find_homes(document: Table, roots: Sequence[Path], most_people: int | None) -> list[Path]:
+    """Check the file, and list each person's folder."""
+    folder = table({**COMMON, "folder": text}, ["folder"])(document)["folder"]
+    with under("folder"):
+        found = find_people(f"{folder}/*/*", roots).values()
+        homes = [home for name in GROUPS for home in islice((h for h in found if h.parent.name == name), most_people)]
+        if not homes:
+            raise MyoloopError(f"{folder} has nobody in the folders {', '.join(GROUPS)}. See docs/datasets.md.")
+    return homes
+
+
+def analyse(homes: Sequence[Path], title: str, folder: Path, report: Callable[[float], object]) -> dict[str, Any]:
+    """Write the results, and return their record. It takes seconds, so no cells are kept."""
+    claim(folder)
+    rows, missing = list[Row](), []
+    with threadpool_limits(1):
+        for done, home in enumerate(homes, 1):
+            try:
+                rows += rows_of(read_subject(home))
+            except MyoloopError as error:
+                missing.append({"people": home.parent.name, "person": home.name, "cause": str(error)})
+            report(done / len(homes))
+    if not rows:
+        raise MyoloopError(f"Nobody could be run. {missing[0]['cause']}")
+    found, summary, tests = findings(rows), [], []
+    for measure, comparison in found["between_groups"].items():
+        for each in comparison["summaries"]:
+            values = _values(rows, each["condition"], measure).values()
+            figures = each["people"], each["mean"], each["sd"], min(values, default=None), max(values, default=None)
+            summary.append(dict(zip(_SUMMARY, (each["condition"], measure, *figures), strict=True)))
+        every = (*found["improvement"].get(measure, ()), comparison["overall"], *comparison["pairs"])
+        tests += [{"measure": measure, "within": {}, **test} for test in every if test]
+    write_table(folder / "results.csv", ("people", "person", "measure", "value"), rows)
+    write_table(folder / "summary.csv", _SUMMARY, (each.values() for each in summary))
+    write_tests(folder, tests)
+    write_atomically(folder / "accuracy.png", _draw(rows))
+    return write_record(folder, title, {"missing": missing, "summary": summary, "statistics": tests})
+
+
+def _values(rows: Sequence[Row], group: str, measure: str) -> dict[str, float]:
+    return {r.person: r.value for r in rows if (r.group, r.measure) == (group, measure) and r.value is not None}
+
+
+def _draw(rows: Sequence[Row]) -> bytes:
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    figure.suptitle("Accuracy of each person, and the group's mean", fontweight="bold")
+    groups, blocks = list(dict.fromkeys(row.group for row in rows)), ("baseline", "free games")
+    for axes, group in zip(figure.subplots(1, len(groups), sharey=True, squeeze=False)[0], groups, strict=True):
+        lines = [list(_values(rows, group, measure).values()) for measure in ("baseline_accuracy", "accuracy")]
+        axes.plot(blocks, lines, color="#999999", linewidth=0.8)
+        axes.plot(blocks, [sum(each) / len(each) for each in lines], color="#0072b2", linewidth=3, marker="o")
+        axes.set(title=f"{group}, n = {len(lines[0])}", ylim=(0, 1.02), xmargin=0.2)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    picture = BytesIO()
+    figure.savefig(picture, format="png", dpi=100)
+    return picture.getvalue()

@@ -1,0 +1,209 @@
+"""Adapting from the host: decisions stream in, meet their context, and better models go back."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from threading import Event
+
+from myoloop._decision import Decision, Labels, is_sound, record_dtype
+from myoloop._decoder import Decoder
+from myoloop._errors import ModelError
+from myoloop._files import StrPath
+from myoloop._model import Model
+from myoloop.core import state
+from myoloop.core.device import protocol as wire
+from myoloop.host._control.advice import Adviser
+from myoloop.host._control.listener import Listener, is_listening_address
+from myoloop.host._control.timed_context import Context, stamp_from_file
+from myoloop.host._learning import Adapter
+from myoloop.host.hardware import DeviceError, Frame, Link, Notify, Status, Store, read_id, transfers
+
+ContextSource = StrPath | Callable[[Decision], Iterable[str] | None] | None
+
+_RENEW_S = 1.0
+_ID_BYTES, _END = 8, state.Decision.FIELDS["end"].offset
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    model: Model  # as adapted, and saved on the device
+    seconds: float
+    decisions: int
+    missed: int  # decisions that the stream dropped; the device still made them
+    updates: int
+    pushes: int
+    live: bool  # whether pushes went to RAM
+
+
+class _DeviceClock:
+    """Samples since adapting began, through wraps of the device's count and through its restarts."""
+
+    def __init__(self, status: Status, now_s: float) -> None:
+        self.elapsed = 0
+        self._count, self._boots, self._seen_s = status.samples, status.use.boots, now_s
+
+    def rejoin(self, status: Status, now_s: float) -> None:
+        if status.use.boots != self._boots:  # Its count began again, so the host's clock bridges the gap.
+            self.elapsed += round((now_s - self._seen_s) * status.rate)
+            self._count, self._boots = status.samples, status.use.boots
+
+    def advance(self, count: int, now_s: float) -> int:
+        self.elapsed += (count - self._count + 2**31) % 2**32 - 2**31
+        self._count, self._seen_s = count, now_s
+        return self.elapsed
+
+
+class Loop:
+    """One spell of adapting. Decisions queue up during a push, so none is lost to it."""
+
+    def __init__(self, link: Link, source: ContextSource, strategy: str, notify: Notify) -> None:
+        self._link, self._source, self._notify = link, source, notify
+        model = transfers.running_model(link)
+        if model is None:
+            raise DeviceError(f"{link.address}: the device has no model to adapt. Send one with `myoloop device push`.")
+        self._record_bytes = record_dtype(model).itemsize
+        if self._record_bytes > wire.MAX_BODY - _ID_BYTES:
+            raise ModelError(
+                f"A decision of model {model.model_id} takes {self._record_bytes:,} bytes, but the device streams "
+                f"{wire.MAX_BODY - _ID_BYTES:,} at most. Train with fewer features, or let it adapt alone."
+            )
+        self._listens = is_listening_address(source)
+        self._listener: Listener | None = None
+        self._adapter, self._labels = Adapter(Decoder(model), strategy, background=self._listens), Labels(model)
+        self._adviser = Adviser(self._adapter, self._advise)
+        self._start = status = link.persist(link.status)
+        self._session = link.opening
+        self._live = status.model_bytes <= status.ram_model_bytes
+        self._clock, self._context = _DeviceClock(status, link.clock.monotonic()), Context(model)
+        if source is not None and not callable(source) and not self._listens:
+            stamp_from_file(self._context, source, status.rate, status.samples)
+        self._heard: deque[Decision] = deque()
+        self._ours = {model.model_id, status.model_id, status.saved_id}
+        self._on_device = status.model_id
+        self._decisions = self._pushes = 0
+        self._pushed_s = self._renewed_s = self._renewed_host_s = 0.0
+
+    @property
+    def _seconds(self) -> float:
+        return self._clock.elapsed / self._start.rate
+
+    def run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
+        with self._adapter, ExitStack() as stack:
+            if self._listens:
+                self._listener = stack.enter_context(Listener(str(self._source), self._adapter.model, self._notify))
+            return self._run(seconds, stop, on_progress)
+
+    def _run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
+        link, missed_before, limit_s = self._link, self._link.frames_missed, seconds or math.inf
+        try:
+            link.start_stream(self._hear)
+            while not stop.is_set() and self._seconds < limit_s:
+                link.persist(self._listen)
+                self._learn()
+                if self._live or self._seconds - self._pushed_s >= self._start.save_interval_s:
+                    self._push()
+                if seconds:
+                    on_progress(min(1.0, self._seconds / seconds))
+        except DeviceError as error:
+            raise self._kept(error) from error
+        except BaseException:  # Ctrl-C, or a fault in the caller's context: what was learned until then is sound.
+            self._finish()
+            raise
+        self._finish()
+        adapter, missed = self._adapter, link.frames_missed - missed_before
+        return Adaptation(
+            adapter.model, self._seconds, self._decisions, missed, adapter.updates, self._pushes, self._live
+        )
+
+    def _kept(self, error: DeviceError) -> DeviceError:
+        self._link.stop_stream()
+        path = Store(self._start.serial).keep(self._adapter.model)
+        return DeviceError(f"{error} The model as adapted so far is kept at {path}.")
+
+    def _hear(self, frame: Frame) -> None:
+        record, now_s = frame.body[_ID_BYTES:], self._link.clock.monotonic()
+        self._clock.rejoin(self._link.opening, now_s)
+        end = self._clock.advance(int.from_bytes(record[_END : _END + 4], "little"), now_s)
+        # Rest that the device gives in the decoder's place has no features.
+        if len(record) != self._record_bytes or read_id(frame.body) not in self._ours:
+            return
+        if not is_sound(record, self._adapter.model):
+            self._link.frames_missed += 1
+            return
+        self._heard.append(Decision(self._labels[record[:8]], end, record))
+        if self._listener:  # Now, since a push may keep the decision waiting.
+            self._context.stamp(self._listener.allowed(), end)
+
+    def _listen(self) -> None:
+        link = self._link
+        if max(link.clock.monotonic() - self._renewed_host_s, self._seconds - self._renewed_s) >= _RENEW_S:
+            link.renew_stream()
+            self._renewed_host_s, self._renewed_s = link.clock.monotonic(), self._seconds
+        elif not self._heard:
+            link.listen()
+        if link.opening is not self._session:
+            self._session = link.opening
+            self._take_stock(link.status())
+
+    def _take_stock(self, status: Status) -> None:
+        """After a break the device may have restarted, adapted alone, or been given another model."""
+        if status.model_id not in self._ours and not (status.adapting_alone and status.unsaved):
+            raise DeviceError(
+                f"{self._link.address}: the device now runs model {status.model_id}, which did not come from this "
+                "spell of adapting, so it is left alone."
+            )
+        self._ours.add(status.model_id)
+        self._on_device = status.model_id
+
+    def _learn(self) -> None:
+        while self._heard:
+            decision = self._heard.popleft()
+            self._context.now = decision.end
+            if callable(self._source):
+                self._context.stamp(self._source(decision))
+            self._adapter.observe(decision, self._context.take(decision.end))
+            self._adviser.look()
+            self._decisions += 1
+
+    def _advise(self, advice: str) -> None:
+        """The adapter holds only the host's decoder still. The device goes on deciding."""
+        self._notify(advice.replace("Holding still: the", "The"))
+
+    def _push(self) -> None:
+        model = self._adapter.model
+        if model.model_id != self._on_device:
+            self._ours.add(model.model_id)
+            status = self._link.persist(self._link.status)
+            self._take_stock(status)
+            transfers.push(self._link, status, model, "adapt", wire.LIVE if self._live else 0)
+            self._on_device, self._pushed_s = model.model_id, self._seconds
+            self._pushes += 1
+
+    def _save(self) -> None:
+        status = self._link.status()
+        self._take_stock(status)
+        self._push()
+        if status.saved_id != self._on_device and self._live:
+            self._link.ask(wire.SAVE)
+
+    def _finish(self) -> None:
+        # The stream stays on until the save, which keeps the device from adapting alone meanwhile.
+        try:
+            self._link.persist(self._save)
+        except DeviceError as error:
+            raise self._kept(error) from error
+        self._link.stop_stream()
+
+
+def check_can_adapt_alone(model: Model, status: Status) -> None:
+    if model._learner_bytes < 0:
+        fault = "holds no class statistics. Only an LDA or a Spatial Classifier adapts on a device"
+    elif model._learner_bytes > status.adapter_bytes:
+        fault = f"needs {model._learner_bytes:,} bytes to adapt, but the device has {status.adapter_bytes:,}"
+    elif status.model_bytes > status.ram_model_bytes:
+        fault = f"takes {status.model_bytes:,} bytes, but the device can change {status.ram_model_bytes:,} in RAM"
+    else:
+        return
+    raise ModelError(f"The device cannot adapt alone: model {model.model_id} {fault}. Adapt from the host instead.")

@@ -1,0 +1,153 @@
+"""The closed loop: person, arm, decoder, adapter, task, and back to the person."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from myoloop._decoder import Decoder
+from myoloop._errors import MyoloopError
+from myoloop._files import StrPath
+from myoloop._model import Model
+from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._control.play_log import PlayLog
+from myoloop.host._data import Coding, LogWriter
+from myoloop.host._learning import Adapter, AwacSettings, GameRecord, Songs
+from myoloop.host.hardware import Allowed, Arm, seeded
+from myoloop.host.measures import SignalQuality
+from myoloop.host.tasks import TASKS, Habits, Person, Setting
+
+_MAX_SECONDS = 86_400
+# Each round of AWAC reads all the earlier ones, so its cost grows with their number.
+_MAX_AWAC_SECONDS = 7200
+
+
+@dataclass(frozen=True)
+class Simulation:
+    model: Model  # as adapted
+    seconds: float
+    decisions: int
+    updates: int
+    online_accuracy: float  # the share of labels that named the movement being made, changes included
+    outcome: Any  # the task's own
+    signal: tuple[SignalQuality, ...]  # of each song
+    records: tuple[GameRecord, ...]  # the songs that AWAC learned from
+
+
+def simulate(
+    model: Model,
+    arm: Arm,
+    *,
+    task: str = "targets",
+    rules: str = "minimal",
+    strategy: str = "auto",
+    uhc_confidence: float = PAPER_CONFIDENCE,
+    seconds: float = 120,
+    seed: int = 0,
+    delay_ms: float = 300,
+    slips: float = 0.1,
+    on_second: Callable[[int, Adapter], object] | None = None,
+    distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,
+    awac: AwacSettings | None = None,
+    on_round: Callable[[Model], object] = lambda _: None,
+    log_to: StrPath | None = None,
+) -> Simulation:
+    """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
+
+    The adapter is told `distort(context)`.
+    `on_second(seconds_played, adapter)` is called after each whole second of play. After each song of
+    the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
+    """
+    if task not in TASKS:
+        raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
+    if strategy == "awac":
+        check_awac(task, seconds)
+    _check_fit(model, arm)
+    step_samples, rate = model.step_samples, model.rate
+    step_s = step_samples / rate
+    steps = _count_steps(model, seconds)
+    rng = Random(int(seeded(seed).integers(2**63)))
+    stage = TASKS[task].set_up(Setting(model, arm.classes, rules, rng))
+    game = stage.task
+    person = Person(stage.intend, stage.movements, Habits(delay_ms, slips), step_s, rng)
+    decoder = Decoder(model)
+    songs = Songs(decoder, seed, (awac or AwacSettings()) if strategy == "awac" else None)
+    adapter = Adapter(decoder, strategy="none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
+    coding = Coding(model.classes, model.rest)
+
+    step = decisions = correct = reported = 0
+    with ExitStack() as stack:
+        log = play = None
+        if log_to is not None:
+            about = {"source": "simulation", "strategy": strategy, "engine": "numba", "task": task, "seed": seed}
+            log = stack.enter_context(LogWriter(log_to, model, about, patient=True))
+            play = PlayLog(log, task, game, step_s)
+            stack.callback(lambda ended: ended(TASKS[task].figures(game.outcome())), play.ended)
+        while not stage.is_over(step >= steps):
+            step += 1
+            movement = person.act(game.state())
+            samples = arm.perform(movement, step_samples)
+            if log:
+                log.samples(samples)
+            for decision in decoder.push(samples):
+                allowed, decided_by = distort(game.allowed), decoder.model
+                adapter.observe(decision, allowed)
+                game.step(decision)
+                decisions += 1
+                correct += coding.same(decision.label, movement)
+                if stage.ends_round is not None:
+                    songs.observe(decision, allowed)
+                    if stage.ends_round():
+                        songs.end_round()
+                        on_round(adapter.model)
+                if log and play:
+                    log.decision(decision, allowed)
+                    play.stepped()
+                    if decoder.model is not decided_by:
+                        log.model(decoder.model, decision.end)
+            while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
+                reported += 1
+                on_second(reported, adapter)
+    if log and log.failure:
+        warnings.warn(log.failure, stacklevel=2)
+    return Simulation(
+        model=adapter.model,
+        seconds=step * step_samples / rate,
+        decisions=decisions,
+        updates=adapter.updates + songs.updates,
+        online_accuracy=correct / decisions,
+        outcome=game.outcome(),
+        signal=tuple(songs.signal),
+        records=tuple(songs.records),
+    )
+
+
+def check_awac(task: str, seconds: float) -> None:
+    if task != "rhythm":
+        raise MyoloopError(f"awac learns from a song's rewards, which {task} has none of. Pass --task rhythm.")
+    if seconds > _MAX_AWAC_SECONDS:
+        raise MyoloopError(f"Cannot play for {seconds:g} s with awac. Give at most {_MAX_AWAC_SECONDS}.")
+
+
+def _count_steps(model: Model, seconds: float) -> int:
+    """The fewest whole steps that last `seconds`."""
+    window_s = model.window_samples / model.rate
+    if not window_s <= seconds <= _MAX_SECONDS:
+        raise MyoloopError(f"Cannot play for {seconds} s. Give {window_s:g} (one window) to {_MAX_SECONDS}.")
+    return -(-round(seconds * model.rate) // model.step_samples)
+
+
+def _check_fit(model: Model, arm: Arm) -> None:
+    if arm.channels != model.channels or abs(arm.rate / model.rate - 1) > 0.01:
+        raise MyoloopError(
+            f"The person's signal has {arm.channels} channels at {arm.rate:g} Hz, but the model needs "
+            f"{model.channels} at {model.rate:g} Hz. Use recordings from the sensor that it was trained on."
+        )
+    made = {part for label in arm.classes for part in Coding(model.classes, model.rest).parts(label)}
+    if lacking := [name for name in model.classes if name not in made]:
+        raise MyoloopError(
+            f"The person has no recording of {', '.join(map(repr, lacking))}. "
+            "Give recordings of every class of the model."
+        )

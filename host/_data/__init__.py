@@ -1,0 +1,28 @@
+"""What is read and written: recordings, calibration folders, logs, labels, and the checks of rate and context."""
+
+from typing import TYPE_CHECKING
+
+from myoloop._lazy import lazy_names as _lazy_names
+
+if TYPE_CHECKING:
+    from myoloop.host._data.calibration_folder import MAX_REPETITIONS, CalibrationFolder, checked_movements
+    from myoloop.host._data.grips import GRIP_WORDS, LIMITS, POSES, Grips, Pose, moved, read_grips
+    from myoloop.host._data.labels import MAX_NAME_LENGTH, Coding, is_called_rest
+    from myoloop.host._data.logs.entries import RESET, RESUME, Decided, Entry, Event, ModelChange, SampleBlock
+    from myoloop.host._data.logs.format import to_json
+    from myoloop.host._data.logs.reader import Log, is_log, read_log
+    from myoloop.host._data.logs.writer import LogWriter
+    from myoloop.host._data.prompted_take import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Captured, Timing
+    from myoloop.host._data.rates import same_rate
+    from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
+    from myoloop.host._data.recordings.folders import in_natural_order, walk
+    from myoloop.host._data.recordings.gesture_trials import FEATURES, GESTURES, GROUPS, Subject, Trials, read_subject
+    from myoloop.host._data.recordings.labelling import checked_classes
+    from myoloop.host._data.recordings.limits import check_channel_count
+    from myoloop.host._data.recordings.matching import match_to_model, read_for_model
+    from myoloop.host._data.recordings.names import Pattern
+    from myoloop.host._data.recordings.reading import read_recordings
+    from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
+    from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate
+else:
+    __getattr__ = _lazy_names(__name__)

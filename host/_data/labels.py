@@ -1,0 +1,45 @@
+"""Labels, of which "A+B" is A and B at once."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._errors import MyoloopError
+
+REST_NAMES = frozenset({"rest", "resting", "nomotion", "nomovement", "relax", "relaxed", "neutral", "idle"})
+MAX_NAME_LENGTH = 200
+
+
+class Coding:
+    """Labels as a bit for each class (equation 1), so that "A+B" and "B+A" are one movement."""
+
+    def __init__(self, classes: Sequence[str], rest: str) -> None:
+        self.classes, self.rest = tuple(classes), rest
+
+    def parts(self, label: str) -> tuple[str, ...]:
+        """The single movements in `label`. A class whose own name holds a + stays whole."""
+        return (label,) if label in self.classes else tuple(label.split("+"))
+
+    def knows(self, label: str) -> bool:
+        return label == self.rest or all(part in self.classes for part in self.parts(label))
+
+    def same(self, label: str, other: str) -> bool:
+        return label == other or set(self.parts(label)) == set(self.parts(other))
+
+    def fits(self, label: str, allowed: Iterable[str]) -> bool:
+        return any(self.same(label, name) for name in allowed)
+
+    def bits(self, labels: Sequence[str]) -> NDArray[np.bool_]:
+        """(labels, classes). The rest of a model that has no such class is no bit at all."""
+        codes = {}
+        for label in dict.fromkeys(labels):
+            if not self.knows(label):
+                raise MyoloopError(f"Unknown movement {label!r}. The model has {', '.join(self.classes)}.")
+            codes[label] = [name in self.parts(label) for name in self.classes]
+        return np.array([codes[label] for label in labels], bool).reshape(len(labels), len(self.classes))
+
+
+def is_called_rest(name: str) -> bool:
+    return re.sub(r"[\W_]", "", name.lower()) in REST_NAMES

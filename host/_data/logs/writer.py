@@ -1,0 +1,185 @@
+"""Writing a log. The caller only queues entries; a thread deflates, writes and syncs them."""
+
+import os
+import threading
+import time
+import zlib
+from collections import deque
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from numpy.typing import ArrayLike
+
+from myoloop import __version__
+from myoloop._decision import Decision
+from myoloop._decoder import checked_samples
+from myoloop._errors import MyoloopError
+from myoloop._files import StrPath
+from myoloop._model import Model
+from myoloop.host._data.logs import format as fmt
+from myoloop.host._data.logs.entries import ModelChange
+from myoloop.host._data.logs.format import Kind
+
+FLUSH_S = 0.5
+CHUNK_BYTES = 1 << 20
+MAX_WAITING_BYTES = 1 << 26
+_BEHIND_BYTES = 1 << 22  # from here on, catching up matters more than size
+_CLOSE_S = 30
+
+
+class LogWriter:
+    """Appends to a new file at `path`, in the order of the calls. Any thread may call.
+
+    No call waits for the disk. If it fills up or stalls, `failure` says so, the file stays readable, and later calls
+    do nothing. A `patient` writer is for callers with no deadline, such as a simulation: it waits for a slow disk.
+    """
+
+    def __init__(self, path: StrPath, model: Model, about: Mapping[str, object], *, patient: bool = False) -> None:
+        self.failure: str | None = None
+        self._path, self._channels, self._patient = path, model.channels, patient
+        self._began_s = time.monotonic()
+        self._allowed: frozenset[str] | None = None
+        self._waiting: deque[tuple[bytes | ModelChange, int]] = deque()
+        self._waiting_bytes, self._closed = 0, False
+        self._changed = threading.Condition()
+        self._last_model = model.to_bytes()
+        self._create({"myoloop": __version__, "started": datetime.now().astimezone().isoformat(), **about})
+        self._thread = threading.Thread(target=self._drain, name="myoloop log", daemon=True)
+        self._thread.start()
+
+    def samples(self, samples: ArrayLike, gap: int = 0) -> None:
+        """Call it before the decisions that these samples complete. `gap` samples were lost just before them."""
+        block = checked_samples(samples, self._channels).astype("<f4", copy=False)
+        rows = CHUNK_BYTES // (4 * self._channels)
+        for start in range(0, len(block), rows):
+            head = fmt.SAMPLES_HEAD.pack(self._clock_s(), 0 if start else gap)
+            self._put(fmt.entry(Kind.SAMPLES, head, block[start : start + rows].tobytes()))
+
+    def decision(self, decision: Decision, allowed: frozenset[str] | None) -> None:
+        if allowed != self._allowed:
+            self._allowed = None if allowed is None else frozenset(allowed)
+            self._put(fmt.entry(Kind.CONTEXT, _checked_json(self._allowed)))
+        label = decision.label.encode()
+        self._put(fmt.entry(Kind.DECISION, fmt.DECISION_HEAD.pack(decision.end, len(label)), label, decision._record))
+
+    def model(self, model: Model, end: int) -> None:
+        """`model` was swapped in after the decision that ended at `end`: the last that the old model made."""
+        self._put(ModelChange(model, end))
+
+    def event(self, kind: str, data: Mapping[str, object] | None = None) -> None:
+        content = _checked_json({"kind": kind, "data": dict(data or {})})
+        self._put(fmt.entry(Kind.EVENT, fmt.EVENT_HEAD.pack(self._clock_s()), content))
+
+    def close(self) -> None:
+        """Write what is waiting, and mark the log as whole."""
+        with self._changed:
+            self._put(fmt.entry(Kind.END))
+            self._closed = True
+            self._changed.notify_all()
+        self._thread.join(_CLOSE_S)
+        if self._thread.is_alive():
+            self._fail("the disk does not answer")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _clock_s(self) -> float:
+        return time.monotonic() - self._began_s
+
+    def _create(self, about: Mapping[str, object]) -> None:
+        head = fmt.FILE_HEAD.pack(fmt.MAGIC, fmt.VERSION)
+        first = fmt.entry(Kind.ABOUT, _checked_json(about))
+        first += fmt.entry(Kind.MODEL, fmt.MODEL_HEAD.pack(0), self._last_model)
+        content, self._check = fmt.chunk(first, zlib.crc32(head), 1)
+        try:
+            self._file = Path(self._path).open("xb", buffering=0)  # noqa: SIM115
+            try:
+                self._write(head + content)
+            except OSError:
+                self._file.close()
+                Path(self._path).unlink()
+                raise
+        except FileExistsError:
+            raise MyoloopError(f"{self._path} exists, and a log never replaces a file. Choose another name.") from None
+        except OSError as error:
+            raise MyoloopError(f"Cannot write the log {self._path}: {error.strerror or error}.") from error
+
+    def _put(self, item: bytes | ModelChange) -> None:
+        size = len(item) if isinstance(item, bytes) else item.model._block.size
+        with self._changed:
+            if self._patient:
+                self._changed.wait_for(lambda: self._waiting_bytes < _BEHIND_BYTES or self.failure is not None)
+            if self._closed or self.failure is not None:
+                return
+            if self._waiting_bytes > MAX_WAITING_BYTES:
+                self._fail("the disk is too slow")
+                return
+            self._waiting.append((item, size))
+            self._waiting_bytes += size
+            if self._waiting_bytes >= CHUNK_BYTES:
+                self._changed.notify_all()
+
+    def _fail(self, cause: str) -> None:
+        with self._changed:
+            if self.failure is None:
+                self.failure = f"The log {self._path} stops early: {cause}. What it holds so far can be read."
+            self._changed.notify_all()
+
+    def _drain(self) -> None:
+        try:
+            last = False
+            while not last:
+                with self._changed:
+                    self._changed.wait_for(lambda: self._closed or self._waiting_bytes >= CHUNK_BYTES, FLUSH_S)
+                    last = self._closed or self.failure is not None
+                    count = len(self._waiting)
+                if count:
+                    while count:
+                        count -= self._write_chunk(count)
+                    os.fsync(self._file.fileno())
+        except OSError as error:
+            self._fail(str(error.strerror or error))
+        finally:
+            with suppress(OSError):
+                self._file.close()
+
+    def _write_chunk(self, at_most: int) -> int:
+        """Write some of the waiting entries, and return how many."""
+        entries: list[bytes] = []
+        taken = 0
+        while len(entries) < at_most and taken < CHUNK_BYTES:
+            item, size = self._waiting.popleft()
+            entries.append(item if isinstance(item, bytes) else self._model_entry(item))
+            taken += size
+        behind = self._waiting_bytes - taken > _BEHIND_BYTES and not self._patient
+        content, self._check = fmt.chunk(b"".join(entries), self._check, 0 if behind else 1)
+        self._write(content)
+        with self._changed:
+            self._waiting_bytes -= taken
+            self._changed.notify_all()
+        return len(entries)
+
+    def _model_entry(self, change: ModelChange) -> bytes:
+        previous, self._last_model = self._last_model, change.model.to_bytes()
+        head = fmt.MODEL_HEAD.pack(change.end)
+        if len(previous) == len(self._last_model):
+            return fmt.entry(Kind.MODEL_DIFFERENCE, head, fmt.difference(self._last_model, previous))
+        return fmt.entry(Kind.MODEL, head, self._last_model)
+
+    def _write(self, content: bytes) -> None:
+        left = memoryview(content)
+        while left:
+            left = left[self._file.write(left) :]
+
+
+def _checked_json(value: object) -> bytes:
+    content = fmt.to_json(value)
+    if len(content) > fmt.MAX_JSON_BYTES:
+        raise MyoloopError(f"Cannot log {len(content):,} bytes of JSON at once. Give at most {fmt.MAX_JSON_BYTES:,}.")
+    return content

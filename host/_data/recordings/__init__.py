@@ -1,0 +1,1 @@
+"""Recordings as users have them, read into labelled takes."""

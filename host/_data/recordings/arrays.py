@@ -1,0 +1,188 @@
+"""NumPy's .npy and .npz files, and MATLAB's .mat files as Ninapro writes them."""
+
+import math
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
+from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents, spans_of
+from myoloop.host._data.recordings.limits import MAX_CHANNELS, check_channel_count, check_size
+from myoloop.host._data.recordings.takes import as_samples
+
+Array = NDArray[Any]
+
+# The names under which each thing is looked for, the best first.
+_VARIABLES = {
+    "signal": ("emg", "samples", "signal", "data", "x"),
+    "labels": ("restimulus", "stimulus", "labels", "label", "class", "gesture", "y"),
+    "repetitions": ("rerepetition", "repetition", "repetitions", "reps", "rep"),
+    "rate": (
+        "rate",
+        "fs",
+        "frequency",
+        "sample_rate",
+        "sampling_rate",
+        "sampling_frequency",
+        "srate",
+        "sfreq",
+    ),
+    "names": ("class_names", "classes"),
+    "exercise": ("exercise",),
+}
+
+
+@contextmanager
+def library_errors(path: Path) -> Iterator[None]:
+    """Parsers of binary formats raise almost any exception on a damaged file."""
+    try:
+        yield
+    except (RecordingError, PermissionError):
+        raise
+    except Exception as error:
+        cause = "it holds Python objects, not plain arrays" if "bject" in str(error) else "it is cut short or damaged"
+        raise RecordingError(f"Cannot read {path} as {path.suffix}: {cause}. Export it again.") from error
+
+
+def open_npy(path: Path, columns: Columns | None, channels: int | None) -> Contents:
+    def mapped() -> Array:
+        with library_errors(path):
+            return np.asarray(np.lib.format.open_memmap(path, mode="r"))
+
+    return _from_matrix(mapped, columns, channels, str(path))
+
+
+def open_npz(path: Path, columns: Columns | None, channels: int | None) -> Contents:
+    with library_errors(path), zipfile.ZipFile(path) as archive:
+        check_size(sum(member.file_size for member in archive.infolist()), f"{path}, unpacked,")
+        members = {name.removesuffix(".npy"): name for name in archive.namelist()}
+        variables = {}
+        for role, name in _choose(list(members), str(path)).items():
+            with archive.open(members[name]) as member:
+                variables[role] = np.lib.format.read_array(member, allow_pickle=False)
+    return _from_variables(variables, columns, channels, str(path))
+
+
+def open_mat(path: Path, columns: Columns | None, channels: int | None) -> Contents:
+    from scipy.io import matlab  # type: ignore[import-untyped,unused-ignore]
+
+    with library_errors(path), path.open("rb") as file:
+        if matlab.matfile_version(file)[0] == 2:
+            raise RecordingError(f"{path} is in MATLAB's v7.3 format. Save it again with save(..., '-v7').")
+        plain = {name: shape for name, shape, kind in matlab.whosmat(file) if kind not in ("struct", "cell", "sparse")}
+        names = _choose(list(plain), str(path))
+        check_size(sum(4 * math.prod(plain[name]) for name in names.values()), f"{path}, unpacked,")
+        loaded = matlab.loadmat(file, variable_names=list(names.values()))
+        variables = {role: np.asarray(loaded[name]) for role, name in names.items()}
+    return _from_variables(variables, columns, channels, str(path))
+
+
+def _choose(names: list[str], source: str) -> dict[str, str]:
+    spelled = {name.lower(): name for name in names}
+    chosen = {}
+    for role, known in _VARIABLES.items():
+        if found := [spelled[name] for name in known if name in spelled]:
+            chosen[role] = found[0]
+    others = [name for name in names if name not in chosen.values()]
+    if "signal" not in chosen and len(others) != 1:
+        raise RecordingError(f"{source}: cannot tell which of the arrays {others[:20]} is the signal. Call it emg.")
+    return chosen if "signal" in chosen else chosen | {"signal": others[0]}
+
+
+def _from_variables(
+    variables: Mapping[str, Array], columns: Columns | None, channels: int | None, source: str
+) -> Contents:
+    signal = variables["signal"]
+    labels = np.squeeze(variables["labels"]) if "labels" in variables else None
+    known_length = labels.size if labels is not None and labels.ndim == 1 else -1
+    if signal.ndim == 2 and known_length > 0 and known_length in signal.shape and signal.shape[0] != signal.shape[1]:
+        channels = signal.size // known_length
+    contents = _from_matrix(lambda: signal, columns, channels, source)
+    if labels is not None:
+        samples = contents.whole().samples
+        marks = [_per_sample(variables.get(role), role, len(samples), source) for role in ("labels", "repetitions")]
+        assert marks[0] is not None
+        length = min(len(mark) for mark in marks if mark is not None)
+        spans = spans_of(marks[0][:length], None if marks[1] is None else marks[1][:length])
+        contents = replace(contents, blocks=[Block(samples, spans)])
+    names = np.ravel(variables.get("names", np.empty(0)))
+    exercise = _scalar(variables, "exercise", source)
+    return replace(
+        contents,
+        rate=_scalar(variables, "rate", source) or contents.rate,
+        class_names=dict(enumerate(str(name).strip() for name in names)) if names.dtype.kind == "U" else {},
+        exercise=None if exercise is None else int(exercise),
+    )
+
+
+def _scalar(variables: Mapping[str, Array], role: str, source: str) -> float | None:
+    if role not in variables:
+        return None
+    values = variables[role]
+    if values.dtype.kind not in "fiu" or not values.size or not np.isfinite(values).all() or np.ptp(values):
+        raise RecordingError(f"{source}: the {role} is not a single number. Correct or remove it.")
+    return float(values.flat[0])
+
+
+def _per_sample(marks: Array | None, role: str, length: int, source: str) -> Array | None:
+    if marks is None:
+        return None
+    marks = np.squeeze(marks)
+    if marks.dtype.kind in "fiubUS":
+        if marks.ndim == 0:
+            return np.broadcast_to(marks, length)
+        # Some of Ninapro's files have one label fewer than they have samples.
+        if marks.ndim == 1 and len(marks) in (length, length - 1) and len(marks):
+            return marks
+    raise RecordingError(
+        f"{source}: the {role} have shape {marks.shape}, but there are {length:,} samples. "
+        "Give one number or name for each sample, or one for the whole file."
+    )
+
+
+def _from_matrix(load: Callable[[], Array], columns: Columns | None, channels: int | None, source: str) -> Contents:
+    """`load` is called again for each block, so that a mapped file's pages are let go."""
+    first = load()
+    if first.dtype.kind not in "fiu" or first.ndim not in (1, 2) or not first.size:
+        as_samples(first, source)
+    turned = first.ndim == 2 and _is_turned(first.shape, columns, channels, source)
+
+    def rows(start: int) -> Array:
+        matrix = load()
+        part = (matrix.T if turned else matrix)[start : start + BLOCK_ROWS]
+        return part.reshape(len(part), -1)
+
+    if not columns:
+        check_channel_count(rows(0).shape[1], source)
+    roles = assign_roles([Column("", values=values) for values in rows(0).astype(float).T], columns, source)
+
+    def blocks(length: int) -> Iterator[Block]:
+        for start in range(0, length, BLOCK_ROWS):
+            part = rows(start)
+            repetitions = None if roles.repetition is None else part[:, roles.repetition]
+            spans = () if roles.label is None else spans_of(part[:, roles.label], repetitions)
+            yield Block(as_samples(part[:, roles.signal], source), spans)
+
+    return Contents(blocks(first.shape[turned]), len(roles.signal), roles.rate)
+
+
+def _is_turned(shape: tuple[int, ...], columns: Columns | None, channels: int | None, source: str) -> bool:
+    """Whether an array is channels x samples."""
+    rows, width = shape
+    if channels in shape:
+        return width != channels
+    if width <= rows or width > MAX_CHANNELS or width >= 4 * rows:
+        return width > rows
+    if not columns:
+        raise RecordingError(
+            f"{source}: an array of {rows} x {width} may be samples x channels or channels x samples. "
+            f"Pass --columns 1-{width} if its columns are the channels, or else transpose it."
+        )
+    return False

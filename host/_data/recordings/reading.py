@@ -1,0 +1,97 @@
+"""Reading files and folders into Recordings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from statistics import median_low
+
+import numpy as np
+
+from myoloop._errors import RecordingError
+from myoloop.host._data.rates import same_rate
+from myoloop.host._data.recordings.columns import Columns
+from myoloop.host._data.recordings.folders import Paths, as_paths, find_files
+from myoloop.host._data.recordings.labelling import Piece, checked_classes, cut, name_classes, number_repetitions
+from myoloop.host._data.recordings.names import Pattern, read_class_names
+from myoloop.host._data.recordings.signals import open_recording
+from myoloop.host._data.recordings.takes import Recordings, Take, class_order
+
+
+def read_recordings(
+    paths: Paths,
+    *,
+    rate: float | None = None,
+    pattern: str | None = None,
+    classes: str | Sequence[str] | None = None,
+    columns: Columns | None = None,
+) -> Recordings:
+    """Read labelled EMG from one or more files or folders: text, .npy, .npz, .mat, EDF or BDF.
+
+    `rate`, in hertz, is needed where the files do not state it. `pattern` says how file names give class
+    and repetition, as in "x_{rep}_{class}.txt". `classes` names the classes 0, 1, 2 and so on. `columns`
+    picks columns by name or by number from 1, as in "2-9,label=10". Raises RecordingError rather than guess.
+    """
+    return read_takes(paths, rate=rate, pattern=pattern, classes=classes, columns=columns, channels=None)
+
+
+def read_takes(
+    paths: Paths,
+    *,
+    rate: float | None,
+    pattern: str | None,
+    classes: str | Sequence[str] | None,
+    columns: Columns | None,
+    channels: int | None,
+) -> Recordings:
+    """`read_recordings`, for files that must have a model's number of `channels`, if that is given."""
+    roots = as_paths(paths)
+    given_names = None if classes is None else checked_classes(classes)
+    names_in = cache(read_class_names)
+    pieces: list[Piece] = []
+    rates: dict[str, float | None] = {}
+    for path, name in find_files(roots, Pattern(pattern)):
+        contents = open_recording(path, rate=rate, channels=channels, columns=columns)
+        rates[str(path)] = contents.rate
+        known = {**names_in(path.parent), **contents.class_names}
+        found = cut(contents.whole(), name, known, str(path), by_pattern=pattern is not None)
+        pieces += (replace(piece, exercise=contents.exercise) for piece in found)
+    if not columns:
+        _check_for_label_column(pieces)
+    pieces, numbers = name_classes(pieces, given_names)
+    order = sorted(numbers, key=lambda name: class_order(name, numbers[name]))
+    takes = tuple(
+        Take(piece.samples, piece.label, repetition, piece.source)
+        for piece, repetition in zip(pieces, number_repetitions(pieces), strict=True)
+    )
+    rate = rate or _rate_of_files(rates, ", ".join(map(str, roots[:3])))
+    return Recordings(takes, rate, tuple(order), tuple(numbers[name] for name in order))
+
+
+def _rate_of_files(rates: dict[str, float | None], place: str) -> float:
+    stated = {source: rate for source, rate in rates.items() if rate is not None}
+    if len(stated) < len(rates):
+        place = next(source for source in rates if source not in stated) if stated else place
+        raise RecordingError(f"No sample rate in {place}. Pass --rate, such as --rate 200 for a Myo.")
+    usual = median_low(stated.values())
+    for source, rate in stated.items():
+        if not same_rate(rate, usual):
+            other = next(other for other in stated if stated[other] == usual)
+            raise RecordingError(
+                f"{source} is at {rate:g} Hz, but {other} is at {usual:g} Hz. Use recordings of one rate."
+            )
+    return usual
+
+
+def _check_for_label_column(pieces: Sequence[Piece]) -> None:
+    """An unnamed label column, taken for a channel, would give a model that scores well and never works."""
+    if len({piece.number for piece in pieces}) < 2 or len({piece.samples.shape[1] for piece in pieces}) > 1:
+        return
+    firsts = np.array([piece.samples[0] for piece in pieces])
+    numbers = np.array([[np.nan if piece.number is None else piece.number] for piece in pieces])
+    for channel in np.flatnonzero(np.all(firsts == numbers, axis=0)):
+        if firsts.shape[1] > 1 and all(np.all(piece.samples[:, channel] == piece.number) for piece in pieces):
+            raise RecordingError(
+                f"{pieces[0].source}: channel {channel + 1} holds the class number, "
+                "here and in every other file. "
+                "Name the signal columns with --columns, such as --columns 1-8."
+            )

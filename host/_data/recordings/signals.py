@@ -1,0 +1,113 @@
+"""One file's signal, in any format, with no need for labels."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from myoloop._errors import RecordingError
+from myoloop._files import StrPath
+from myoloop.host._data.rates import same_rate
+from myoloop.host._data.recordings.arrays import open_mat, open_npy, open_npz
+from myoloop.host._data.recordings.columns import Columns
+from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents
+from myoloop.host._data.recordings.limits import check_size
+from myoloop.host._data.recordings.takes import Samples, checked_rate
+from myoloop.host._data.recordings.text import open_text
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".tab")
+SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".npz", ".mat", ".edf", ".bdf")
+FOREIGN_SUFFIXES = (
+    ".xls",
+    ".xlsx",
+    ".ods",
+    ".h5",
+    ".hdf5",
+    ".parquet",
+    ".pkl",
+    ".c3d",
+    ".hpf",
+    ".xdf",
+    ".wav",
+    ".gz",
+    ".zip",
+)
+_ARRAY_READERS = {".npy": open_npy, ".npz": open_npz, ".mat": open_mat}
+
+
+def read_signal(
+    path: StrPath, *, rate: float | None = None, channels: int | None = None, columns: Columns | None = None
+) -> tuple[Samples, float | None]:
+    """A file's samples and its rate, if known. `rate` and `channels` are what the file must agree with."""
+    contents = open_recording(Path(path), rate=rate, channels=channels, columns=columns)
+    return contents.whole().samples, rate or contents.rate
+
+
+def stream_signal(
+    path: StrPath, *, rate: float | None = None, channels: int | None = None, columns: Columns | None = None
+) -> Iterator[Samples]:
+    """Like `read_signal`, in blocks. Text and .npy files of any length take constant memory.
+
+    The layout, rate and channels are checked at once; a bad line is reported when its block is reached.
+    """
+    contents = open_recording(Path(path), rate=rate, channels=channels, columns=columns, streamed=True)
+    return (
+        block.samples[start : start + BLOCK_ROWS]
+        for block in contents.blocks
+        for start in range(0, len(block.samples), BLOCK_ROWS)
+    )
+
+
+def open_recording(
+    path: Path, *, rate: float | None, channels: int | None, columns: Columns | None, streamed: bool = False
+) -> Contents:
+    """Open `path` with its format's reader. `channels` is given where a model is to read the signal."""
+    suffix = path.suffix.lower()
+    if rate is not None:
+        checked_rate(rate)
+    with system_errors(path):
+        size = path.stat().st_size
+        if not path.is_file():
+            raise RecordingError(f"{path} is not a regular file. Give one recording's file.")
+        if suffix in FOREIGN_SUFFIXES:
+            raise RecordingError(f"{path}: {suffix} files cannot be read. Export it as .csv, .npy, .mat or .edf.")
+        if not size:
+            raise RecordingError(f"{path} is empty. Record it again, or remove it.")
+        if not streamed or suffix in (".npz", ".mat", ".edf", ".bdf"):
+            check_size(size, str(path))
+        if suffix in _ARRAY_READERS:
+            contents = _ARRAY_READERS[suffix](path, columns, channels)
+        elif suffix in (".edf", ".bdf"):
+            from myoloop.host._data.recordings.edf import open_edf
+
+            contents = open_edf(path, columns)
+        else:
+            contents = open_text(path, columns)
+    if channels is not None and contents.channels != channels:
+        advice = "Choose the model's with --columns." if contents.channels > channels else "Use the same electrodes."
+        raise RecordingError(f"{path}: {contents.channels} channels, but the model has {channels}. {advice}")
+    if contents.rate is not None and not same_rate(checked_rate(contents.rate, str(path)), rate or contents.rate):
+        raise RecordingError(
+            f"{path} was recorded at {contents.rate:g} Hz, but "
+            + (
+                f"the model is for {rate:g} Hz. Resample it, or train at its rate."
+                if channels
+                else f"the rate given is {rate:g} Hz. Leave out --rate, or correct the file."
+            )
+        )
+
+    def guarded() -> Iterator[Block]:
+        with system_errors(path):
+            yield from contents.blocks
+
+    return replace(contents, blocks=guarded())
+
+
+@contextmanager
+def system_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        place = os.fsdecode(error.filename) if error.filename else path
+        raise RecordingError(f"Cannot read {place}: {error.strerror or error}. Check the path.") from error

@@ -1,0 +1,114 @@
+"""Labelled signal in memory: one take for each time that a movement was held."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.limits import MAX_RATE_HZ, check_channel_count
+
+Samples = NDArray[np.float32]
+
+
+def class_number(label: str) -> int | None:
+    """The number that a label such as "7" stands for."""
+    return int(label) if re.fullmatch(r"-?[0-9]{1,9}", label) else None
+
+
+def checked_rate(rate: object, source: str = "") -> float:
+    if isinstance(rate, Real) and math.isfinite(rate) and 0 < float(rate) <= MAX_RATE_HZ:
+        return float(rate)
+    raise RecordingError(
+        f"{source and source + ': '}A sample rate of {rate!r} is not possible. "
+        f"Give it in hertz, above 0 and at most {MAX_RATE_HZ:,}."
+    )
+
+
+def as_samples(values: object, source: str) -> Samples:
+    """`values` as float32 (samples, channels) in C order. A vector is one channel."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise RecordingError(f"{source}: the rows differ in length. Give samples x channels.") from error
+    if array.dtype.kind not in "fiu" or array.ndim not in (1, 2) or array.size == 0:
+        raise RecordingError(
+            f"{source}: an array of {array.dtype} with shape {array.shape} is not a signal. "
+            "Give real numbers, samples x channels."
+        )
+    array = array.reshape(len(array), -1)
+    check_channel_count(array.shape[1], source)
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One movement, held once. `samples` is (samples, channels); `source` names it in messages."""
+
+    samples: Samples
+    label: str
+    repetition: int = 0
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "label", str(self.label))
+        object.__setattr__(self, "source", str(self.source or f"{self.label}, repetition {self.repetition}"))
+        if not self.label.strip():
+            raise RecordingError(f"{self.source}: the label is empty. Name the movement.")
+        if not isinstance(self.repetition, int | np.integer):
+            raise RecordingError(f"{self.source}: repetition {self.repetition!r} is not a whole number.")
+        object.__setattr__(self, "repetition", int(self.repetition))
+        object.__setattr__(self, "samples", as_samples(self.samples, self.source))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recordings:
+    """Takes with one sample rate, in hertz, and one channel count.
+
+    `classes` and `class_numbers` (the number that each class had in the files, or None) follow from
+    the takes unless they are given. Numbered classes then come first, in the order of their numbers.
+    """
+
+    takes: tuple[Take, ...]
+    rate: float
+    classes: tuple[str, ...] = ()
+    class_numbers: tuple[int | None, ...] = ()
+
+    def __post_init__(self) -> None:
+        takes = tuple(self.takes)
+        if not takes or not all(isinstance(take, Take) for take in takes):
+            raise RecordingError("Recordings need one or more takes, each a Take(samples, label, repetition).")
+        for take in takes:
+            if take.samples.shape[1] != takes[0].samples.shape[1]:
+                raise RecordingError(
+                    f"{take.source}: {take.samples.shape[1]} channels, but {takes[0].source} has "
+                    f"{takes[0].samples.shape[1]}. Use recordings of the same electrodes."
+                )
+        labels = {take.label for take in takes}
+        classes = tuple(self.classes) or tuple(sorted(labels, key=lambda x: class_order(x, class_number(x))))
+        numbers = tuple(self.class_numbers) or tuple(class_number(name) for name in classes)
+        if labels - set(classes) or not len(set(classes)) == len(classes) == len(numbers):
+            raise RecordingError(
+                f"The classes {classes} and their numbers {numbers} do not fit the labels {sorted(labels)}. "
+                "List each label once, or leave both out."
+            )
+        object.__setattr__(self, "takes", takes)
+        object.__setattr__(self, "rate", checked_rate(self.rate))
+        object.__setattr__(self, "classes", classes)
+        object.__setattr__(self, "class_numbers", numbers)
+
+    @property
+    def channels(self) -> int:
+        return int(self.takes[0].samples.shape[1])
+
+    def __repr__(self) -> str:
+        signal = f"{self.channels} channels at {self.rate:g} Hz"
+        return f"<Recordings: {len(self.takes)} takes of {self.classes}, {signal}>"
+
+
+def class_order(name: str, number: int | None) -> tuple[bool, int, str]:
+    return number is None, number or 0, name

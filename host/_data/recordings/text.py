@@ -1,0 +1,219 @@
+"""Delimited text, read a block at a time."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._errors import RecordingError
+from myoloop.host._data.rates import Values, common_rate, same_rate, stamp_seconds
+from myoloop.host._data.recordings.columns import Column, Columns, Roles, assign_roles
+from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents, spans_of
+from myoloop.host._data.recordings.layout import Layout, find_layout
+from myoloop.host._data.recordings.lines import (
+    MISSING,
+    Line,
+    is_number,
+    kind_of,
+    legible,
+    read_lines,
+    split_cells,
+    without_comments,
+)
+from myoloop.host._data.recordings.takes import as_samples
+
+_HEAD_LINES = 1024
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+_STATED_RATE = re.compile(
+    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|^\W*(?:fs|rate))\W{0,3}(k?hz)?[\s\])\":=,;]*"
+    r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(khz)?",
+    re.IGNORECASE,
+)
+
+
+def open_text(path: Path, columns: Columns | None) -> Contents:
+    lines = read_lines(path)
+    head = list(islice(lines, _HEAD_LINES))
+    layout = find_layout(head, str(path))
+    if not any(layout.names) and not columns and any("%OpenBCI" in title for title in layout.titles):
+        raise RecordingError(
+            f"{path}: this OpenBCI file has no header to tell EMG from accelerometer columns. "
+            "Name the signal columns, such as --columns 2-9 for a Cyton."
+        )
+    head = without_comments([line for line in head if line[0] >= layout.first_row])
+    roles = assign_roles(_Table(str(path), layout).describe(head), columns, str(path))
+    table = _Table(str(path), layout, _decimal_mark(head, layout, roles.signal, str(path)))
+
+    def blocks() -> Iterator[Block]:
+        for batch in chain([head], iter(lambda: list(islice(lines, BLOCK_ROWS)), [])):
+            if rows := without_comments(batch):
+                yield table.block(rows, roles)
+
+    return Contents(blocks(), len(roles.signal), _rate(layout, roles, str(path)))
+
+
+@dataclass(frozen=True)
+class _Table:
+    """Turns lines into values. `decimal_mark` is "" where the first lines showed none."""
+
+    source: str
+    layout: Layout
+    decimal_mark: str = ""
+
+    def describe(self, rows: Sequence[Line]) -> list[Column]:
+        """Each column with its first values. A bad cell matters only if its column proves to be signal."""
+        names, kinds = self.layout.names, self.layout.kinds
+        numeric = [i for i, kind in enumerate(kinds) if kind == "number"]
+        quick = self._quickly(rows, numeric, comma=False)
+        values = {} if quick is None else dict(zip(numeric, quick.T, strict=True))
+        if quick is None or "stamp" in kinds:
+            for i, cells in enumerate(zip(*map(self._cells, rows), strict=True)):
+                if kinds[i] in ("number", "stamp") and i not in values:
+                    values[i] = np.array(list(map(stamp_seconds if kinds[i] == "stamp" else _leniently, cells)))
+        return [Column(name, kinds[i], values.get(i, np.empty(0))) for i, name in enumerate(names)]
+
+    def block(self, rows: Sequence[Line], roles: Roles) -> Block:
+        if 0 not in (*roles.signal, roles.label) and self.layout.kinds[0] in ("number", "stamp"):
+            self._refuse_footers(rows)
+        values = self._quickly(rows, roles.signal, comma=self.decimal_mark == ",")
+        cells = [self._cells(row) for row in rows] if values is None or roles.label is not None else []
+        if values is None:
+            values = np.array(
+                [[self._number(row[i], line, i) for i in roles.signal] for line, row in zip(rows, cells, strict=True)]
+            )
+        samples = as_samples(values, self.source)
+        if roles.label is None:
+            return Block(samples)
+        repetitions = None if roles.repetition is None else self._words(rows, cells, roles.repetition)
+        return Block(samples, spans_of(self._words(rows, cells, roles.label), repetitions))
+
+    def _refuse_footers(self, rows: Sequence[Line]) -> None:
+        """A row of totals or means has a word where the time or index should be."""
+        for row in rows:
+            if not row[1][0].isdigit() and kind_of(cell := self._cells(row)[0]) == "text":
+                raise RecordingError(
+                    f"{self.source}, line {row[0]}: {legible(cell)[:40]!r} is no time or index. "
+                    "Remove the line if it is not a sample."
+                )
+
+    def _quickly(self, rows: Sequence[Line], wanted: Sequence[int], *, comma: bool) -> Values | None:
+        """NumPy's parser, for lines with nothing odd in them; else None."""
+        separator, cells = self.layout.separator, self.layout.cells
+        texts = [text for _, text in rows]
+        counts = {text.count(separator) + 1 if separator else len(text.split()) for text in texts}
+        if counts != {cells} or '"' in "".join(texts) or (comma and separator == ",") or not wanted:
+            return None
+        ending = (separator or "") * (cells - len(self.layout.names))
+        if ending and not all(text.rstrip(" ").endswith(ending) for text in texts):
+            return None
+        if comma:
+            texts = [text.translate(_SWAP_MARKS) for text in texts]
+        try:
+            return np.loadtxt(texts, delimiter=separator, usecols=wanted, comments=None, ndmin=2)
+        except ValueError:
+            return None
+
+    def _cells(self, line: Line) -> list[str]:
+        cells = split_cells(line[1], self.layout.separator)
+        width = len(self.layout.names)
+        # Where lines end in a separator, one that is a cell short has lost a value, not its separator.
+        short = len(cells) == width < self.layout.cells and not cells[-1]
+        if len(cells) < width or any(cells[width:]) or short:
+            while cells and not cells[-1]:
+                cells.pop()
+            raise RecordingError(
+                f"{self.source}, line {line[0]}: {len(cells)} value{'s' * (len(cells) != 1)}, "
+                f"but the other lines have {width}. Mend or remove the line."
+            )
+        return cells[:width]
+
+    def _number(self, cell: str, line: Line, column: int) -> float:
+        if cell.lower() in MISSING:
+            return np.nan
+        if self.decimal_mark == ",":
+            clear = "." not in cell
+        else:
+            clear = "," not in cell or not (self.decimal_mark or _THOUSANDS.fullmatch(cell))
+        if clear and is_number(cell) and cell.count(",") + cell.count(".") < 2:
+            return float(cell.replace(",", "."))
+        advice = (
+            "Save the file with one decimal mark and no thousands separators."
+            if is_number(cell)
+            else "Mend the cell, or leave it empty if the sample is missing."
+        )
+        raise RecordingError(
+            f"{self.source}, line {line[0]}, column {column + 1}: "
+            f"cannot read {legible(cell)[:40]!r} as a number. {advice}"
+        )
+
+    def _words(self, rows: Sequence[Line], cells: Sequence[Sequence[str]], column: int) -> NDArray[np.object_]:
+        words = [row[column] for row in cells]
+        spelled = {word: "" if word.lower() in {*MISSING, "nan"} else legible(word) for word in words}
+        for word, spelling in spelled.items():
+            # Western words have an accent here and there; whole words of high bytes are another script.
+            foreign = re.search("[\udc80-\udcff]{3}|[\udc80-\udc9b]", word)
+            if foreign or (re.search("[\udc80-\udcff]", word) and re.search("[\x80-\ud7ff]", word)):
+                raise RecordingError(
+                    f"{self.source}, line {rows[words.index(word)][0]}: the label {spelling[:40]!r} is in an "
+                    "unknown encoding. Save the file as UTF-8."
+                )
+        return np.array([spelled[word] for word in words], dtype=object)
+
+
+def _leniently(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _decimal_mark(rows: Sequence[Line], layout: Layout, signal: Sequence[int], source: str) -> str:
+    text = "".join(text for _, text in rows)
+    if layout.separator == "," and '"' not in text:
+        return "."
+    if "," not in text and "." not in text:
+        return ""
+    cells = [
+        (number, cells[i]) for number, line in rows for cells in [split_cells(line, layout.separator)] for i in signal
+    ]
+    marked = [(number, cell) for number, cell in cells if "," in cell or "." in cell]
+    for _, cell in marked:
+        if not _THOUSANDS.fullmatch(cell) and is_number(cell):
+            return "," if cell.rfind(",") > cell.rfind(".") else "."
+    if not marked:
+        return ""
+    number, cell = marked[0]
+    if any(other.lstrip("-").isdigit() for _, other in cells) and is_number(cell):
+        raise RecordingError(
+            f"{source}, line {number}: {cell!r} may have a decimal mark or a thousands separator. "
+            "Save the file with no thousands separators, or with the same decimals in every cell."
+        )
+    return "," if "," in cell else "."
+
+
+def _rate(layout: Layout, roles: Roles, source: str) -> float | None:
+    """The rate that the titles or a row of units state, checked against the time column."""
+    in_units = [re.search(r"\(([\d.,]+) ?Hz\)$", layout.names[i]) for i in roles.signal]
+    stated = [_leniently(match[1]) for match in in_units if match]
+    if not stated:
+        found = [match for title in layout.titles if (match := _STATED_RATE.search(title))]
+        # Delsys states a rate for each channel, the accelerometers' too.
+        for match in [match for match in found if "EMG" in match.string] or found:
+            kilo = "khz" in f"{match[1]}{match[3]}".lower()
+            number = match[2].replace(",", "") if re.fullmatch(r"\d\d?,\d00", match[2]) and not kilo else match[2]
+            stated.append(_leniently(number) * (1000 if kilo else 1))
+    if roles.rate is None or not stated:
+        return roles.rate or common_rate(stated, source)
+    nearest = min(stated, key=lambda rate: abs(rate - (roles.rate or 0)))
+    # The OpenBCI GUI stamps samples as they arrive, in bursts.
+    if same_rate(nearest, roles.rate) or any("OpenBCI" in title for title in layout.titles):
+        return nearest
+    raise RecordingError(
+        f"{source} states a rate of {nearest:g} Hz, but its time column runs at {roles.rate:g} Hz. "
+        "Correct or remove the one that is wrong."
+    )

@@ -1,0 +1,42 @@
+"""From signal to a model, and from use to a better one: training, networks, adaptation and reinforcement."""
+
+from typing import TYPE_CHECKING
+
+from myoloop._lazy import lazy_names as _lazy_names
+
+if TYPE_CHECKING:
+    from myoloop.host._learning.adaptation.adapter import Adapter
+    from myoloop.host._learning.presets import NO_CLASS_BELOW, PRESETS
+    from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
+    from myoloop.host._learning.reinforcement.settings import AwacSettings
+    from myoloop.host._learning.reinforcement.songs import Songs
+    from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
+    from myoloop.host._learning.training.calibration import fit_classifier, train
+    from myoloop.host._learning.training.filters import choose_filters
+    from myoloop.host._learning.training.lda import fit_lda
+    from myoloop.host._learning.training.movements import (
+        SPEED_FROM,
+        SPEED_TO,
+        check_classes,
+        describe_movements,
+        find_rest,
+    )
+    from myoloop.host._learning.training.network import fit_network
+    from myoloop.host._learning.training.opposites import named_pairs
+    from myoloop.host._learning.training.outputs import Outputs, outputs_of
+    from myoloop.host._learning.training.review import review, split_by_repetition
+    from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
+    from myoloop.host._learning.training.space import CLOSE, DecisionSpace, Doubles
+    from myoloop.host._learning.training.svm import fit_layers
+    from myoloop.host._learning.training.windows import (
+        LEVELS,
+        MIN_WINDOWS,
+        Windows,
+        check_enough,
+        check_size,
+        plain_feature,
+        windows_of,
+        with_levels,
+    )
+else:
+    __getattr__ = _lazy_names(__name__)

@@ -1,0 +1,1 @@
+"""Improving a decoder from the context of its use."""

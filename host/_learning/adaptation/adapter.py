@@ -1,0 +1,137 @@
+"""The adapter: decisions and context in, new parameters into the decoder."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from myoloop._decision import Decision, record_dtype
+from myoloop._decoder import Decoder
+from myoloop._errors import MyoloopError
+from myoloop._model import Model, blueprint_of
+from myoloop._names import STRATEGIES
+from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
+from myoloop.host._learning.adaptation.learners import Learner, Method, StatisticsLearner, learner_for
+
+
+class Adapter:
+    """Learns from a decoder's decisions, and swaps better parameters into it between two of them.
+
+    `strategy` is `auto`, `none`, or one of Campbell et al. 2024: `uhc`, `p`, `n` or `p+n`.
+    `uhc` learns from windows whose highest score is at least `uhc_confidence`.
+    With `background`, a network trains in another process and `observe` never waits for it. `close` ends that process.
+    """
+
+    def __init__(
+        self,
+        decoder: Decoder,
+        strategy: str = "auto",
+        *,
+        uhc_confidence: float = PAPER_CONFIDENCE,
+        background: bool = False,
+    ) -> None:
+        if not isinstance(decoder, Decoder):
+            raise MyoloopError(f"An adapter needs a Decoder, not {type(decoder).__name__}: pass Decoder(model).")
+        if strategy == "awac":
+            raise MyoloopError(
+                "awac trains between the songs of the rhythm game, not decision by decision, so an Adapter cannot "
+                "run it. Use `myoloop simulate --task rhythm --strategy awac`, or the strategy auto here."
+            )
+        if strategy not in STRATEGIES:
+            raise MyoloopError(f"Unknown strategy {strategy!r}. Choose from {', '.join(STRATEGIES)}.")
+        if not 0 <= uhc_confidence <= 1:
+            raise MyoloopError(f"uhc_confidence must be from 0 to 1, not {uhc_confidence}.")
+        self._decoder, self._method = decoder, Method(strategy, float(uhc_confidence), bool(background))
+        self._learner: Learner | None = None
+        self._updates, self._closed = 0, False
+        self._begin()
+
+    def _begin(self) -> None:
+        self._drop_learner()
+        if self._method.strategy != "none":
+            self._learner = learner_for(self._decoder, self._method)
+        self._model = model = self._decoder.model
+        self._masks = {name: 1 << k for k, name in enumerate(model.classes)}
+        self._record_bytes = record_dtype(model).itemsize
+        self._confusions = Confusions(model)
+
+    def _drop_learner(self) -> None:
+        if self._learner is not None:
+            self._learner.close()
+            self._learner, self._decoder._lost = None, False
+
+    @property
+    def model(self) -> Model:
+        """The current model. Once saved and loaded, it goes on adapting."""
+        return self._decoder.model
+
+    @property
+    def updates(self) -> int:
+        """How many times new parameters have been swapped in."""
+        return self._updates
+
+    @property
+    def failed_channels(self) -> tuple[int, ...]:
+        """The channels, from 0, that `auto` decodes without because their electrodes are failing."""
+        if not isinstance(self._learner, StatisticsLearner):
+            return ()
+        return tuple(filter(self._learner.kernel.has_failed, range(self._model.channels)))
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """What the wearer should do about trouble that adapting has not mended, as sentences. Usually empty."""
+        electrodes = tuple(about_electrode(channel, self._model.channels) for channel in self.failed_channels)
+        if self._decoder._lost:
+            return (*electrodes, LOST)
+        return (*electrodes, *(self._confusions.advice() or crowding(self._model)))
+
+    def observe(self, decision: Decision, allowed: Iterable[str] | None = None) -> None:
+        """Learn from a decision. Call it for every one: the adapter keeps time by counting them.
+
+        `allowed` names the movements that would make sense now, or is None when nothing is known.
+        """
+        if self._closed:
+            raise MyoloopError("The adapter is closed. Make a new one to go on adapting.")
+        if self._decoder.model is not self._model:  # The caller swapped in another model.
+            self._begin()
+        if not isinstance(decision, Decision) or len(decision._record) != self._record_bytes:
+            raise MyoloopError("observe takes one decision at a time, from the adapter's own decoder.")
+        context = self._context(allowed)
+        if self._learner is not None and (model := self._learner.learn(decision, context)) is not None:
+            self._decoder.swap(model)
+            self._model = model
+            self._updates += 1
+        if isinstance(self._learner, StatisticsLearner):
+            self._decoder._lost = self._learner.kernel.is_lost()
+        if context:
+            self._confusions.note(decision.label, context)
+
+    def close(self) -> None:
+        """Stop adapting, without waiting for training that is under way. The decoder keeps `model`."""
+        self._closed = True
+        self._drop_learner()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _context(self, allowed: Iterable[str] | None) -> tuple[int, ...]:
+        """Each movement as a bit mask over the classes."""
+        if allowed is None:
+            return ()
+        if not isinstance(allowed, Iterable):
+            raise MyoloopError(f"allowed is a set of class names or None, not {type(allowed).__name__}.")
+        masks = {self._mask(name) for name in ((allowed,) if isinstance(allowed, str) else allowed)} - {0}
+        # A model that picks one class has no right answer while a simultaneous movement may be meant.
+        if not blueprint_of(self._model).simultaneous and any(mask.bit_count() > 1 for mask in masks):
+            return ()
+        return tuple(sorted(masks))
+
+    def _mask(self, name: object) -> int:
+        if isinstance(name, str):
+            if name in self._masks or name == self._model.rest:
+                return self._masks.get(name, 0)
+            if (parts := set(name.split("+"))) <= self._masks.keys():
+                return sum(self._masks[part] for part in parts)
+        raise MyoloopError(f"Unknown class {name!r} in allowed. The model has {', '.join(self._masks)}.")

@@ -1,0 +1,36 @@
+"""The student for an SVM ensemble. It has no gradient to follow, so each lesson fits it anew."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+import numpy as np
+
+from myoloop._blueprint import Floats
+from myoloop._errors import MyoloopError
+from myoloop._model import Model, blueprint_of, model_from
+from myoloop.host._learning.memory import Memory
+from myoloop.host._learning.training.svm import fit_layers, logits_of
+
+
+class Refitter:
+    def __init__(self, model: Model) -> None:
+        self._layers, self._memory = blueprint_of(model).layers, Memory.of(model)
+
+    def repeatable(self) -> AbstractContextManager[None]:
+        """Fitting draws no random numbers."""
+        return nullcontext()
+
+    def logits(self, features: Floats) -> Floats:
+        return logits_of(self._layers, features)
+
+    def fit(self, batches: Iterable[tuple[Floats, Floats]]) -> None:
+        """Fit to the memory, which holds every class, and to the batches with their likeliest targets."""
+        features, targets = zip((self._memory.features, self._memory.targets), *batches, strict=True)
+        self._layers = fit_layers(np.vstack(features), np.vstack(targets).argmax(axis=1))
+
+    def model_like(self, model: Model) -> Model | None:
+        try:
+            return model_from(replace(blueprint_of(model), layers=self._layers))
+        except MyoloopError:
+            return None

@@ -1,0 +1,49 @@
+"""One round of fine-tuning, as its callers see it (Freitag et al. 2025, section 5)."""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from numbers import Integral
+
+from myoloop._errors import ModelError, MyoloopError
+from myoloop._model import Model, blueprint_of
+from myoloop._names import NETWORKS
+from myoloop.host._learning.adaptation.network import check_trainable
+from myoloop.host._learning.reinforcement.records import Context, GameRecord, Played, Tuned, record_game
+from myoloop.host._learning.reinforcement.settings import AwacSettings
+
+_PAPER = AwacSettings()
+
+
+def check_can_tune(model: Model) -> None:
+    """Call it before play, so that nobody plays a whole song to learn that it was for nothing."""
+    if model.classifier not in NETWORKS:
+        raise ModelError(
+            f"Cannot adapt with awac: it follows gradients through a network, but this model is {model.classifier}. "
+            "Train with --classifier mlp or cnn, or use another strategy."
+        )
+    check_trainable(model)
+    import_module("myoloop.host._learning.networks.runtime")
+
+
+def fine_tune(
+    model: Model,
+    songs: Iterable[GameRecord | tuple[Iterable[Played], Iterable[Context]]],
+    seed: int = 0,
+    settings: AwacSettings = _PAPER,
+    report: Callable[[float], object] = lambda _: None,
+) -> Tuned:
+    """One round of AWAC from `model`, on every song so far: its decisions and the notes that were due, or their record.
+
+    `model` is never changed. If training diverges, it warns and gives the best policy until then.
+    `report` gets the share done after each step, and may raise to give up.
+    """
+    check_can_tune(model)
+    if not isinstance(seed, Integral) or seed < 0:
+        raise MyoloopError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+    records = [song if isinstance(song, GameRecord) else record_game(model, *song) for song in songs]
+    shapes = {(record.features.shape[1], record.notes.shape[1]) for record in records}
+    if shapes != {(blueprint_of(model).front_end.size, len(model.classes))}:
+        raise MyoloopError("AWAC needs one or more songs, all played with this model's features and classes.")
+    from myoloop.host._learning.reinforcement.awac import train_round
+
+    return train_round(model, records, int(seed) % 2**63, settings, report)

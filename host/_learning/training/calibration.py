@@ -1,0 +1,106 @@
+"""`train`: recordings in, a model out."""
+
+from collections.abc import Sequence
+
+from myoloop._blueprint import Blueprint
+from myoloop._errors import MyoloopError
+from myoloop._model import Model
+from myoloop._names import NETWORKS
+from myoloop.host._data import Recordings
+from myoloop.host._learning.training.filters import choose_filters
+from myoloop.host._learning.training.lda import fit_lda
+from myoloop.host._learning.training.movements import check_classes, describe_movements, find_rest
+from myoloop.host._learning.training.opposites import find_opposites, named_pairs
+from myoloop.host._learning.training.outputs import Outputs, outputs_of
+from myoloop.host._learning.training.settings import Settings, feature_names, starting_point
+from myoloop.host._learning.training.windows import Windows, fit_front_end, trimmed, windows_of
+
+
+def train(
+    recordings: Recordings,
+    *,
+    preset: str | None = None,
+    features: str | Sequence[str] | None = None,
+    classifier: str | None = None,
+    window_ms: float | None = None,
+    step_ms: float | None = None,
+    filter: str | None = None,
+    mains_hz: int | None = None,
+    threshold: float = 0.0,
+    ring: bool = False,
+    rest: str | None = None,
+    opposites: str | Sequence[Sequence[str]] | None = None,
+    votes: int = 1,
+    reject_below: float | None = None,
+    seed: int = 0,
+) -> Model:
+    """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
+
+    Args:
+        preset: a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
+        features: a set such as `hudgins`, or names such as `"rms,mdf"`.
+        classifier: `lda` (the default), `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch` to train.
+        filter: `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
+        mains_hz: 50 or 60, to notch that frequency whether or not the recordings hum.
+        threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
+        ring: whether the channels circle the arm, evenly and in order.
+        rest: the class for no movement. By default it is found by its name or its quietness.
+        opposites: pairs of movements never to command together. By default they are found by their names.
+        votes: how many decisions the majority vote spans.
+        reject_below: the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
+    """
+    if not isinstance(recordings, Recordings):
+        raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
+    start = starting_point(preset, classifier)
+    settings = Settings(
+        features=feature_names(start.features if features is None else features),
+        classifier=start.classifier,
+        window_ms=start.window_ms if window_ms is None else window_ms,
+        step_ms=start.step_ms if step_ms is None else step_ms,
+        filter=start.filter if filter is None else filter,
+        mains_hz=mains_hz,
+        threshold=threshold,
+        ring=bool(ring),
+        rest=None if rest is None else str(rest),
+        opposites=None if opposites is None else named_pairs(opposites),
+        votes=votes,
+        reject_below=start.reject_below if reject_below is None else reject_below,
+        seed=seed,
+        schedule=start.schedule,
+    )
+    check_classes(recordings)
+    filters = choose_filters(recordings, settings.filter, settings.mains_hz)
+    recordings = trimmed(recordings, start.trim)
+    front_end = fit_front_end(recordings, settings, filters)
+    windows = windows_of(front_end, recordings)
+    is_network = settings.classifier in NETWORKS
+    outputs = outputs_of(recordings, simultaneous=is_network)
+    rest_index = outputs.rest_for(find_rest(recordings, windows, settings.rest))
+    # Only a network has opposites unasked: any other classifier chooses one class.
+    rivals = find_opposites(outputs, rest_index, settings.opposites if is_network else settings.opposites or ())
+    optional_notes = {"preset": preset, "combinations": outputs.combinations}
+    plan = Blueprint(
+        front_end=front_end,
+        movements=describe_movements(outputs, windows, rest_index, rivals),
+        layers=(),
+        rest=rest_index,
+        ring=settings.ring,
+        votes=settings.votes,
+        reject_below=settings.reject_below,
+        smoothing=start.smoothing_for(1000 * front_end.step / front_end.rate),
+        notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
+        | {name: note for name, note in optional_notes.items() if note},
+    )
+    return fit_classifier(plan, windows, outputs, settings)
+
+
+def fit_classifier(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:
+    if settings.classifier in NETWORKS:
+        from myoloop.host._learning.training.network import fit_network
+
+        return fit_network(plan, windows, outputs, settings)
+    if settings.classifier == "svm":
+        from myoloop.host._learning.training.svm import fit_svm
+
+        return fit_svm(plan, windows)
+    return fit_lda(plan, windows, spatial=settings.classifier == "spatial")

@@ -1,0 +1,50 @@
+"""Linear discriminant analysis, and the Spatial Classifier that is built on it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint, Layer
+from myoloop._errors import MyoloopError
+from myoloop._model import Model
+from myoloop._names import FEATURE_SETS
+from myoloop._packing import pack, sealed
+from myoloop.core import entries
+from myoloop.core import format as fmt
+from myoloop.host._learning.training.windows import Windows
+
+# Shrinkage is the number of features over the number of windows, held between these.
+LEAST_SHRINKAGE, MOST_SHRINKAGE = 0.02, 0.25
+# The Spatial Classifier rests short of this share of the nearest segment. Its paper gives no rule for rest.
+ONSET = 0.4
+
+
+def solved(plan: Blueprint, spatial: bool = False) -> Model:
+    """The LDA for a blueprint's statistics, from the same solve that adapts it on a device."""
+    size, classes = plan.front_end.size, len(plan.movements)
+    layers = (
+        Layer.standardise(np.zeros(size), np.ones(size)),
+        Layer.dense(np.zeros((size, classes)), np.zeros(classes)),
+        *([Layer.segments(np.zeros(classes), np.full(classes, ONSET))] if spatial else []),
+    )
+    block = Model(pack(replace(plan, layers=layers)))._block.copy()
+    entries.solve(block, np.zeros(size * (size + 1) // 2 + 2 * size, np.float32))
+    return Model(sealed(block))
+
+
+def fit_lda(plan: Blueprint, windows: Windows, spatial: bool) -> Model:
+    """Every class counts alike, however long it was recorded."""
+    if spatial and plan.rest == fmt.NONE:
+        raise MyoloopError(
+            "The Spatial Classifier measures each movement from rest, but no class is called rest or is clearly the "
+            "quietest. Record rest, or name its class with --rest."
+        )
+    groups = [windows.features[windows.labels == k].astype(np.float64) for k in range(len(plan.movements))]
+    means = np.array([group.mean(axis=0) for group in groups])
+    pooled = sum(np.atleast_2d(np.cov(group, rowvar=False)) for group in groups) / len(groups)
+    statistics = np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]])
+    shrinkage = float(np.clip(means.shape[1] / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
+    # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
+    baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
+    plan = replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else shrinkage)
+    return solved(plan, spatial)

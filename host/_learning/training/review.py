@@ -1,0 +1,135 @@
+"""What to tell a person about their calibration: how well it holds up, and what to record again."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop import Model, MyoloopError
+from myoloop._names import NETWORKS
+from myoloop.host._data import Recordings, Take
+from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate
+
+MAX_FOLDS = 5
+NETWORK_FOLDS = 2  # of those, since each takes as long as the training itself
+CLIPPED_SHARE = 0.01  # of a channel's samples
+CONFUSED_SHARE = 0.15  # of a class's windows
+
+Fit = Callable[[Recordings], Model]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """`confusion` counts held-out windows, recorded class by decided class. It is all 0 if `folds` is 0."""
+
+    folds: int
+    classes: tuple[str, ...]
+    confusion: NDArray[np.int64]
+    warnings: tuple[str, ...]
+
+    @property
+    def accuracy(self) -> float | None:
+        return float(self.confusion.trace() / self.confusion.sum()) if self.folds else None
+
+    def accuracy_of(self, name: str) -> float | None:
+        """None for a class that was never held out."""
+        if name not in self.classes:
+            return None
+        k = self.classes.index(name)
+        return float(self.confusion[k, k] / self.confusion[k].sum()) if self.confusion[k].any() else None
+
+
+def review(
+    model: Model, recordings: Recordings, fit: Fit, on_progress: Callable[[float], None] | None = None
+) -> Review:
+    """Check `model`, which `fit` made from `recordings`, by fitting again without each repetition in turn."""
+    warnings = list(signal_warnings(recordings))
+    splits = list(split_by_repetition(recordings))
+    if model.classifier in NETWORKS:
+        splits = splits[-NETWORK_FOLDS:]
+    results = []
+    for done, (kept, held_out) in enumerate(splits, 1):
+        try:
+            results.append(evaluate(fit(kept), held_out))
+        except MyoloopError as error:
+            warnings.append(f"Held-out round {done} of {len(splits)} is not counted. {error}")
+        if on_progress:
+            on_progress(done / len(splits))
+    # With nothing to hold out, classes that are confused even in their own calibration still show.
+    classes, mistakes = _pooled(results or [evaluate(model, recordings)])
+    warnings += confusion_warnings(mistakes, classes)
+    return Review(len(results), classes, mistakes if results else np.zeros_like(mistakes), tuple(warnings))
+
+
+def _pooled(results: list[Evaluation]) -> tuple[tuple[str, ...], NDArray[np.int64]]:
+    """The sum of the confusion matrices, whose simultaneous movements may differ."""
+    classes = tuple(dict.fromkeys(name for result in results for name in result.classes))
+    confusion = np.zeros((len(classes),) * 2, np.int64)
+    for result in results:
+        places = [classes.index(name) for name in result.classes]
+        confusion[np.ix_(places, places)] += result.confusion
+    return classes, confusion
+
+
+def split_by_repetition(recordings: Recordings) -> Iterator[tuple[Recordings, Recordings]]:
+    """Pairs of takes to fit and takes to score. A class with one repetition is never held out."""
+    repetitions = {
+        name: sorted({take.repetition for take in recordings.takes if take.label == name})
+        for name in recordings.classes
+    }
+
+    def fold_of(take: Take) -> int | None:
+        own = repetitions[take.label]
+        return own.index(take.repetition) % MAX_FOLDS if len(own) > 1 else None
+
+    for fold in range(MAX_FOLDS):
+        if held_out := tuple(take for take in recordings.takes if fold_of(take) == fold):
+            kept = tuple(take for take in recordings.takes if fold_of(take) != fold)
+            yield replace(recordings, takes=kept), replace(recordings, takes=held_out)
+
+
+def signal_warnings(recordings: Recordings) -> Iterator[str]:
+    """Channels that are flat or clipped, and samples that are missing. Channels count from 1."""
+    takes = recordings.takes
+    spreads = [float(values.std(dtype=np.float64)) for values in _finite_channels(recordings)]
+    for index, values in enumerate(_finite_channels(recordings)):
+        channel = f"Channel {index + 1} of {recordings.channels}"
+        if spreads[index] <= FLAT_SPREAD * np.median(spreads):
+            yield f"{channel} is flat. Check that its electrode touches the skin."
+            continue
+        if dropouts := [take for take in takes if _is_constant(take.samples[:, index])]:
+            yield (
+                f"{channel} is flat in {len(dropouts)} of {len(takes)} takes, such as {dropouts[0].source}. "
+                "Check its contact."
+            )
+        elif (share := clipped_share(values)) >= CLIPPED_SHARE:
+            yield f"{channel} is clipped in {share:.1%} of its samples. Lower the gain or contract less hard."
+    if gapped := [take for take in takes if not np.isfinite(take.samples).all()]:
+        yield (
+            f"Signal is NaN or infinite in {len(gapped)} of {len(takes)} takes, such as {gapped[0].source}. "
+            "Windows that hold them are left out."
+        )
+
+
+def _finite_channels(recordings: Recordings) -> Iterator[NDArray[np.float32]]:
+    for index in range(recordings.channels):
+        values = np.concatenate([take.samples[:, index] for take in recordings.takes])
+        finite = values[np.isfinite(values)]
+        yield finite if finite.size else np.zeros(1, np.float32)
+
+
+def _is_constant(values: NDArray[np.float32]) -> bool:
+    return values.size > 1 and bool(values.min() == values.max())
+
+
+def confusion_warnings(confusion: NDArray[np.int64], classes: tuple[str, ...]) -> Iterator[str]:
+    """One warning for each pair of classes that is often confused, in its worse direction, worst first."""
+    shares = confusion / np.maximum(confusion.sum(axis=1, keepdims=True), 1)
+    np.fill_diagonal(shares, 0)
+    pairs = [(i, j) for i, j in np.argwhere(shares >= CONFUSED_SHARE) if (shares[i, j], j) > (shares[j, i], i)]
+    for recorded, decided in sorted(pairs, key=lambda pair: -shares[pair]):
+        yield (
+            f"{classes[recorded]} is confused with {classes[decided]} in {shares[recorded, decided]:.0%} of "
+            "its windows. Make the two more distinct and record them again, or leave one out."
+        )

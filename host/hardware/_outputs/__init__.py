@@ -1,0 +1,1 @@
+"""Where decisions go: text, UDP, Lab Streaming Layer and a hand."""

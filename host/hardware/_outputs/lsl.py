@@ -1,0 +1,36 @@
+"""Decisions as a Lab Streaming Layer stream."""
+
+from myoloop._decision import Decision
+from myoloop._errors import MyoloopError
+from myoloop._model import Model
+from myoloop.host.hardware._outputs.protocol import class_index, rest_scores
+
+
+class LslStream:
+    """A sample for each decision: its class, speed and confidence, then its scores."""
+
+    def __init__(self, name: str, model: Model) -> None:
+        try:
+            import pylsl
+        except (ImportError, RuntimeError) as error:  # The second is pylsl without its native library.
+            raise MyoloopError(
+                f"lsl:{name} needs pylsl and liblsl: pip install '.[lsl]' in myoloop's folder."
+            ) from error
+        labels = ["class", "speed", "confidence", *model.classes]
+        info = pylsl.StreamInfo(name, "Control", len(labels), pylsl.IRREGULAR_RATE, pylsl.cf_float32, f"myoloop-{name}")
+        info.set_channel_labels(labels)
+        try:
+            self._outlet = pylsl.StreamOutlet(info)
+        except RuntimeError as error:
+            raise MyoloopError(f"Cannot open lsl:{name}: {error} Check the ports in lsl_api.cfg.") from error
+        self._model = model
+
+    def send(self, decision: Decision) -> None:
+        index = class_index(self._model, decision)
+        self._outlet.push_sample([index, decision.speed, decision.confidence, *decision.scores.tolist()])
+
+    def rest(self, reason: str) -> None:
+        self._outlet.push_sample([class_index(self._model, None), 0.0, 0.0, *rest_scores(self._model)])
+
+    def close(self) -> None:
+        del self._outlet  # pylsl has no other way to end a stream.

@@ -1,0 +1,58 @@
+"""What every source offers."""
+
+from dataclasses import dataclass
+from typing import Protocol, Self, runtime_checkable
+
+from myoloop.host._data import Samples
+
+
+@dataclass(frozen=True)
+class Block:
+    samples: Samples  # (n, channels), n >= 1
+    arrived_s: float  # time.monotonic() when its last sample arrived
+    gap: int = 0  # samples known or estimated to be lost just before it
+
+
+@dataclass(frozen=True)
+class Health:
+    connected: bool
+    nominal_rate: float
+    measured_rate: float | None = None
+    samples: int = 0
+    gaps: int = 0
+    lost_samples: int = 0
+    reconnections: int = 0
+    bad_lines: int = 0
+
+
+class Source(Protocol):
+    name: str
+    channels: int
+    rate: float
+    live: bool  # False for a file at full speed
+
+    def read(self, timeout_s: float) -> Block | None:
+        """The next samples as soon as they arrive, or None after `timeout_s`. Raises EOFError at a file's end."""
+
+    def health(self) -> Health: ...
+
+    def notices(self) -> list[str]:
+        """Messages for the user that are new since the last call."""
+
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+@runtime_checkable
+class Steerable(Protocol):
+    """A source that can be told what to do."""
+
+    movements: tuple[str, ...]
+
+    def perform(self, movement: str | None) -> None:
+        """Make `movement` from now on, or rest for None. Any thread may call it."""

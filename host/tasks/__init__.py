@@ -1,0 +1,19 @@
+"""Games and tests that give context to adaptation, and simulated people who play them."""
+
+from typing import TYPE_CHECKING
+
+from myoloop._lazy import lazy_names as _lazy_names
+
+__all__: list[str] = []
+
+if TYPE_CHECKING:
+    from myoloop.host.tasks._exploration import Exploration, Redo
+    from myoloop.host.tasks._feedback import COURSES, GESTURES, FeedbackState, FeedbackTraining
+    from myoloop.host.tasks._hand import HandState, VirtualHand
+    from myoloop.host.tasks._probability_bars import CONDITIONS
+    from myoloop.host.tasks._protocol import Task
+    from myoloop.host.tasks._registry import TASKS, Setting
+    from myoloop.host.tasks._simulated_person import Habits, Person
+    from myoloop.host.tasks._targets import TARGET_RULES
+else:
+    __getattr__ = _lazy_names(__name__)

@@ -1,0 +1,102 @@
+"""The Motion Test of Kuiken et al. 2009, with the settings of Freitag et al. 2025, section 6.1."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from random import Random
+from typing import TypedDict
+
+from myoloop.host._data import Coding
+from myoloop.host.measures import Agreement, agreement
+from myoloop.host.tasks._protocol import Command
+
+_REPETITIONS = 3
+_HOLD_S = 2.0
+_TIMEOUT_S = 10.0
+_PAUSE_S = 2.0  # The paper gives none.
+
+
+class MotionState(TypedDict):
+    prompt: str | None  # None in a pause and after the last trial
+    rest: str | None
+    held: float  # the share of the right decisions that the trial needs
+    left_s: float  # of the trial or the pause
+    trial: int  # how many are over
+    trials: int
+    finished: bool
+
+
+@dataclass(frozen=True)
+class MotionTrial:
+    movement: str
+    seconds: float
+    completed: bool
+
+
+@dataclass(frozen=True)
+class MotionOutcome(Agreement):
+    """The measures cover every decision of the trials that are over, and none of the pauses."""
+
+    trials: tuple[MotionTrial, ...]
+
+    @property
+    def completed(self) -> int:
+        return sum(trial.completed for trial in self.trials)
+
+
+class MotionTest:
+    """A `Task` that prompts each of `movements` three times, until 2 s of decisions were right or 10 s have passed."""
+
+    def __init__(self, coding: Coding, movements: Sequence[str], step_s: float, rng: Random) -> None:
+        self._coding, self._step_s = coding, step_s
+        self._rest = coding.rest if coding.rest in movements else None
+        self._prompts = list(movements) * _REPETITIONS
+        rng.shuffle(self._prompts)
+        self._hold_steps, self._timeout_steps, self._pause_steps = (
+            max(1, round(seconds / step_s)) for seconds in (_HOLD_S, _TIMEOUT_S, _PAUSE_S)
+        )
+        self._trials: list[MotionTrial] = []
+        self._decoded: list[str] = []
+        self._asked: list[str] = []
+        self._labels: list[str] = []
+        self._held, self._pause = 0, self._pause_steps
+
+    @property
+    def finished(self) -> bool:
+        return len(self._trials) == len(self._prompts)
+
+    @property
+    def allowed(self) -> frozenset[str] | None:
+        return None if self._prompt is None else frozenset([self._prompt])
+
+    @property
+    def _prompt(self) -> str | None:
+        return None if self.finished or self._pause else self._prompts[len(self._trials)]
+
+    def step(self, decision: Command) -> None:
+        prompt = self._prompt
+        if prompt is None:
+            self._pause = max(0, self._pause - 1)
+            return
+        self._labels.append(decision.label)
+        self._held += self._coding.same(decision.label, prompt)
+        completed = self._held == self._hold_steps
+        if completed or len(self._labels) == self._timeout_steps:
+            self._trials.append(MotionTrial(prompt, len(self._labels) * self._step_s, completed))
+            self._decoded += self._labels
+            self._asked += [prompt] * len(self._labels)
+            self._labels, self._held, self._pause = [], 0, self._pause_steps
+
+    def state(self) -> MotionState:
+        left = 0 if self.finished else self._pause or self._timeout_steps - len(self._labels)
+        return {
+            "prompt": self._prompt,
+            "rest": self._rest,
+            "held": self._held / self._hold_steps,
+            "left_s": left * self._step_s,
+            "trial": len(self._trials),
+            "trials": len(self._prompts),
+            "finished": self.finished,
+        }
+
+    def outcome(self) -> MotionOutcome:
+        return MotionOutcome(**asdict(agreement(self._coding, self._decoded, self._asked)), trials=tuple(self._trials))

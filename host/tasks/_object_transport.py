@@ -1,0 +1,205 @@
+"""Object transport: grasp each of six objects in a way that fits it, and carry it to the other table.
+
+The scene is seen from above, in metres. The decoder works the grasp, and the hand travels by itself.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from myoloop._errors import MyoloopError
+from myoloop.host.tasks._controls import words_in
+from myoloop.host.tasks._protocol import Command
+
+REACH_M = 0.1
+# The paper gives no other size or time.
+WIDTH_M, DEPTH_M, TABLE_M = 1.6, 1.5, 0.3
+HAND_M_PER_S = 0.5
+GRIP_S, RELEASE_S, TIME_OUT_S = 0.2, 0.3, 20.0
+
+# The paper's six grasps, each with the words by which a class is taken for it.
+_GRASPS = {
+    "power": ({"close"}, {"closed"}, {"power"}, {"fist"}),
+    "chuck": ({"chuck"}, {"tripod"}),
+    "pinch": ({"pinch"},),
+    "open": ({"open"},),
+    "flexion": ({"flexion"}, {"flex"}),
+    "index": ({"index", "extension"}, {"point"}),
+}
+OBJECTS = {
+    "apple": ("pinch", "flexion"),
+    "frying pan": ("power", "chuck", "open"),
+    "key": ("index", "power"),
+    "chicken leg": ("chuck", "power", "flexion"),
+    "cherry": ("pinch", "index", "flexion"),
+    "smartphone": ("open", "chuck"),
+}
+
+
+class ObjectState(TypedDict):
+    name: str
+    position: list[float]
+    grasps: list[str]
+    delivered: bool
+
+
+class TransportState(TypedDict):
+    size: list[float]
+    tables: list[list[float]]  # from and to, each as left, bottom, right and top
+    reach: float
+    hand: list[float]
+    objects: list[ObjectState]
+    goal: int  # the index of the object whose turn it is
+    in_reach: bool
+    holding: bool
+    arrived: bool  # over the far table, where it is to be let go
+    seconds_left: float
+    label: str | None
+    fits: bool | None  # whether the label suits the object in reach: the colour of the hand
+    rest: str | None
+    delivered: int
+    dropped: int
+    missed: int
+
+
+@dataclass(frozen=True)
+class Delivery:
+    name: str
+    seconds: float  # since its turn began
+
+
+@dataclass(frozen=True)
+class TransportOutcome:
+    deliveries: tuple[Delivery, ...]
+    dropped: int
+    missed: int  # turns that ran out of time
+    unused: tuple[str, ...]  # the movements that no object allows
+
+    @property
+    def delivered(self) -> int:
+        return len(self.deliveries)
+
+    @property
+    def seconds_per_object(self) -> float | None:
+        return sum(each.seconds for each in self.deliveries) / self.delivered if self.deliveries else None
+
+
+def grasps_for(movements: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """The movements that fit each object. Of three or more, at least one fits none, as in the paper."""
+    if not movements:
+        raise MyoloopError("Object transport needs a movement besides rest. Train the model on more movements.")
+    count = min(len(_GRASPS), len(movements) - (len(movements) > 2))
+    spare, chosen = list(movements), dict[str, str]()
+    for grasp, names in _GRASPS.items():
+        named = next((each for each in spare if any(words <= words_in(each) for words in names)), None)
+        if named is not None and len(chosen) < count:
+            chosen[grasp] = named
+            spare.remove(named)
+    in_play = [*spare[: count - len(chosen)], *chosen.values()]
+    for i, grasp in enumerate([grasp for grasp in _GRASPS if grasp not in chosen]):
+        chosen[grasp] = in_play[i % count]
+    # An object that took most of the grasps would give no context.
+    most = max(1, count // 2)
+    return {name: tuple(dict.fromkeys(chosen[each] for each in fits))[:most] for name, fits in OBJECTS.items()}
+
+
+class ObjectTransport:
+    """A `Task` for a model with these `classes` that decides every `step_s` seconds.
+
+    The objects take turns. One that is let go short of the far table goes back to its place, as all do after the sixth.
+    """
+
+    def __init__(self, classes: Sequence[str], rest: str, step_s: float) -> None:
+        if not 0 < step_s < math.inf:
+            raise MyoloopError(f"The step is {step_s} s. Give a number above 0.")
+        self._grasps = list(grasps_for([name for name in classes if name != rest]).values())
+        self._unused = tuple(name for name in classes if name != rest and not any(name in f for f in self._grasps))
+        self._rest, self._step_s = rest if rest in classes else None, step_s
+        self._hand = (WIDTH_M / 2, DEPTH_M / 2)
+        self._over: set[int] = set()
+        self._holding = False
+        self._label: str | None = None
+        self._deliveries: list[Delivery] = []
+        self._goal = self._streak = self._steps = self._dropped = self._missed = 0
+
+    @property
+    def allowed(self) -> frozenset[str] | None:
+        """The grasps of the object in reach. Over the far table, letting go makes as much sense as holding on."""
+        return frozenset(self._grasps[self._goal]) if self._in_reach and not self._arrived else None
+
+    def step(self, decision: Command) -> None:
+        self._label = decision.label
+        self._steps += 1
+        changing = self._in_reach and (decision.label in self._grasps[self._goal]) != self._holding
+        self._streak = self._streak + 1 if changing else 0
+        if self._streak >= self._count(RELEASE_S if self._holding else GRIP_S):
+            self._grip_or_release()
+        if self._steps >= self._count(TIME_OUT_S):
+            self._missed += 1
+            self._next_turn()
+        self._travel(_place(self._goal, over=self._holding))
+
+    def state(self) -> TransportState:
+        return {
+            "size": [WIDTH_M, DEPTH_M],
+            "tables": [[0.0, 0.0, TABLE_M, DEPTH_M], [WIDTH_M - TABLE_M, 0.0, WIDTH_M, DEPTH_M]],
+            "reach": REACH_M,
+            "hand": list(self._hand),
+            "objects": [
+                {"name": name, "position": self._position(i), "grasps": list(fits), "delivered": i in self._over}
+                for i, (name, fits) in enumerate(zip(OBJECTS, self._grasps, strict=True))
+            ],
+            "goal": self._goal,
+            "in_reach": self._in_reach,
+            "holding": self._holding,
+            "arrived": self._arrived,
+            "seconds_left": (self._count(TIME_OUT_S) - self._steps) * self._step_s,
+            "label": self._label,
+            "fits": self._label in self._grasps[self._goal] if self._in_reach else None,
+            "rest": self._rest,
+            "delivered": len(self._deliveries),
+            "dropped": self._dropped,
+            "missed": self._missed,
+        }
+
+    def outcome(self) -> TransportOutcome:
+        return TransportOutcome(tuple(self._deliveries), self._dropped, self._missed, self._unused)
+
+    @property
+    def _in_reach(self) -> bool:
+        return self._holding or math.dist(self._hand, _place(self._goal, over=False)) <= REACH_M
+
+    @property
+    def _arrived(self) -> bool:
+        return self._holding and self._hand[0] >= WIDTH_M - TABLE_M
+
+    def _count(self, seconds: float) -> int:
+        return max(1, round(seconds / self._step_s))
+
+    def _position(self, index: int) -> list[float]:
+        return list(self._hand if self._holding and index == self._goal else _place(index, over=index in self._over))
+
+    def _grip_or_release(self) -> None:
+        if self._arrived:
+            self._deliveries.append(Delivery(list(OBJECTS)[self._goal], self._steps * self._step_s))
+            self._over.add(self._goal)
+            self._next_turn()
+        else:
+            self._dropped += self._holding
+            self._holding, self._streak = not self._holding, 0
+
+    def _next_turn(self) -> None:
+        self._goal = (self._goal + 1) % len(OBJECTS)
+        self._holding, self._streak, self._steps = False, 0, 0
+        if self._goal == 0:
+            self._over.clear()
+
+    def _travel(self, to: tuple[float, float]) -> None:
+        (x, y), stride = self._hand, HAND_M_PER_S * self._step_s
+        share = stride / max(stride, math.dist(self._hand, to))
+        self._hand = (x + share * (to[0] - x), y + share * (to[1] - y))
+
+
+def _place(index: int, *, over: bool) -> tuple[float, float]:
+    return WIDTH_M - TABLE_M / 2 if over else TABLE_M / 2, DEPTH_M * (index + 0.5) / len(OBJECTS)

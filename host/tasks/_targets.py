@@ -1,0 +1,155 @@
+"""The target game of Campbell et al. 2024: steer a cursor onto a target and stay there.
+
+The field runs from -1 to 1 on both axes, with y upwards. The paper gives no sizes or speeds.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from myoloop._errors import MyoloopError
+from myoloop.host.measures import FittsMeasures, Point, Trial, exits, fitts_measures
+from myoloop.host.tasks._controls import DIRECTIONS, Controls, directions_towards
+from myoloop.host.tasks._protocol import Command
+
+ORBIT = 0.7
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+@dataclass(frozen=True)
+class TargetRules:
+    proportional: bool = False  # whether a decision's speed scales the cursor's
+    allow_centring: bool = False  # whether moving towards the centre makes sense inside the target
+    dwell_s: float = 3.0
+    timeout_s: float = 15.0
+    radius: float = 0.15
+    speed_per_s: float = 0.4
+
+    def __post_init__(self) -> None:
+        for name in ("dwell_s", "timeout_s", "radius", "speed_per_s"):
+            if not 0 < getattr(self, name) < math.inf:
+                raise MyoloopError(f"The target game's {name} is {getattr(self, name)}. Give a number above 0.")
+
+
+# The paper's first and second experiments.
+TARGET_RULES = {"minimal": TargetRules(), "shift": TargetRules(proportional=True, allow_centring=True)}
+
+
+class TargetState(TypedDict):
+    cursor: list[float]
+    target: list[float]
+    radius: float
+    dwell: float  # the share of the dwell that is done
+    controls: dict[str, str]  # the movement for each direction
+    rest: str | None
+    reached: int
+    missed: int
+
+
+@dataclass(frozen=True)
+class TargetOutcome:
+    trials: tuple[Trial, ...]  # without the one still in play
+    radius: float
+
+    @property
+    def reached(self) -> int:
+        return sum(trial.reached for trial in self.trials)
+
+    @property
+    def missed(self) -> int:
+        return len(self.trials) - self.reached
+
+    @property
+    def measures(self) -> FittsMeasures:
+        return fitts_measures(self.trials, 2 * self.radius, lambda trial: exits(trial, self.radius))
+
+
+class TargetGame:
+    """A `Task` for a model with these `classes` that decides every `step_s` seconds."""
+
+    def __init__(
+        self, classes: Sequence[str], rest: str, step_s: float, rules: TargetRules = TARGET_RULES["minimal"]
+    ) -> None:
+        self._rules = rules
+        self._step_s = step_s
+        self._stride = rules.speed_per_s * step_s
+        self._controls = Controls([name for name in classes if name != rest])
+        self._on_a_line = "up" not in self._controls.legend()
+        self._rest = rest if rest in classes else None
+        # A model with no rest class cannot hold still, so a touch takes the target.
+        self._dwell_steps = 1 if self._rest is None else max(1, round(rules.dwell_s / step_s))
+        self._timeout_steps = round(rules.timeout_s / step_s)
+        self._trials: list[Trial] = []
+        self._reached = self._dwelt = 0
+        self._begin_trial((0.0, 0.0))
+
+    @property
+    def allowed(self) -> frozenset[str] | None:
+        dx, dy = self._offset()
+        # Within half a stride of the target's line, a step along that axis leads no nearer.
+        beyond = min(self._stride, self._rules.radius) / 2
+        approaching = [self._legend[direction] for direction in directions_towards(dx, dy, beyond=beyond)]
+        if self._rest is None or not self._inside():
+            return frozenset(approaching)
+        return frozenset([self._rest, *approaching] if self._rules.allow_centring else [self._rest])
+
+    def step(self, decision: Command) -> None:
+        x, y = self._path[-1]
+        stride = self._stride * (float(decision.speed) if self._rules.proportional else 1.0)
+        label = decision.label
+        for movement in (label,) if label in self._headings else label.split("+"):
+            along_x, along_y = self._headings.get(movement, (0, 0))
+            x = min(1.0, max(-1.0, x + along_x * stride))
+            y = min(1.0, max(-1.0, y + along_y * stride))
+        self._path.append((x, y))
+        self._dwelt = self._dwelt + 1 if self._inside() else 0
+        if self._dwelt >= self._dwell_steps:
+            self._end_trial(reached=True)
+        elif self._dwelt == 0 and len(self._path) > self._timeout_steps:
+            self._end_trial(reached=False)
+
+    def state(self) -> TargetState:
+        return {
+            "cursor": list(self._path[-1]),
+            "target": list(self._target),
+            "radius": self._rules.radius,
+            "dwell": self._dwelt / self._dwell_steps,
+            "controls": dict(self._legend),
+            "rest": self._rest,
+            "reached": self._reached,
+            "missed": len(self._trials) - self._reached,
+        }
+
+    def outcome(self) -> TargetOutcome:
+        return TargetOutcome(tuple(self._trials), self._rules.radius)
+
+    def _begin_trial(self, cursor: Point) -> None:
+        self._legend = self._controls.legend()
+        self._headings = {movement: DIRECTIONS[direction] for direction, movement in self._legend.items()}
+        self._target = self._place(len(self._trials))
+        self._path = [cursor]
+        self._dwelt = 0
+        self._needed = directions_towards(*self._offset(), beyond=self._rules.radius)
+
+    def _end_trial(self, *, reached: bool) -> None:
+        seconds = (len(self._path) - 1) * self._step_s
+        self._trials.append(Trial(self._target, tuple(self._path), seconds, reached))
+        self._reached += reached
+        self._controls.pass_turn(self._needed)
+        # Left against a wall, the cursor would only ever call for the one movement that the model lacks.
+        self._begin_trial(self._path[-1] if reached else self._target)
+
+    def _offset(self) -> Point:
+        x, y = self._path[-1]
+        return self._target[0] - x, self._target[1] - y
+
+    def _inside(self) -> bool:
+        return math.hypot(*self._offset()) <= self._rules.radius
+
+    def _place(self, index: int) -> Point:
+        """Golden-angle steps round a circle never repeat, and call for every direction equally."""
+        angle = math.pi / 4 + index * _GOLDEN_ANGLE
+        if self._on_a_line:
+            return (-1) ** index * ORBIT * (0.75 + 0.25 * math.cos(angle)), 0.0
+        return ORBIT * math.cos(angle), ORBIT * math.sin(angle)

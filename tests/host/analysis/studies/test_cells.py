@@ -1,0 +1,90 @@
+"""What a cell makes of each kind of condition, against the same steps taken by hand on real recordings."""
+
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from myoloop.host import evaluate, read_recordings, train
+from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis.studies.cells import run_cell
+from myoloop.host._control import simulate
+from myoloop.host.hardware import ReplayedArm
+from support import ROOT, data
+
+PERSON = "ciil/ElectrodeShift/subject0"
+STUDY = """
+seconds = 10
+seeds = [4]
+strategies = "auto"
+settings.ring.ring = true
+[people.one]
+folders = "subject0"
+rate = 200
+calibrate = "trial_1"
+play = { folders = "trial_2", repetitions = 0 }
+score = { folders = "trial_2", repetitions = 1 }
+[conditions.only]
+"""
+
+
+def scores(keys):
+    (cell,) = plan(study_from(tomllib.loads(STUDY + keys)), [data(PERSON).parent]).cells
+    return {(time, measure): value for time, measure, value in run_cell(cell)[0]}
+
+
+def recordings(change=lambda samples: samples):
+    calibration, later = (read_recordings(data(PERSON) / name, rate=200) for name in ("trial_1", "trial_2"))
+    takes = [replace(take, samples=change(take.samples)) for take in later.takes]
+    played, scored = (replace(later, takes=tuple(t for t in takes if t.repetition == n)) for n in (0, 1))
+    return train(calibration, ring=True), played, scored
+
+
+@pytest.mark.parametrize(
+    ("keys", "change", "told"),
+    [
+        ("turn = [1, 2, 3]", lambda x: x[:, np.arange(8) - 2], lambda allowed: allowed),
+        ("turn = 0.5\ncontext = false", lambda x: (x + x[:, np.arange(8) - 1]) / 2, lambda _: None),
+        ("flip = true\nflat_channel = 1", lambda x: np.fliplr(x) * np.float32([0, *[1] * 7]), lambda allowed: allowed),
+        ("turn = 1\nstuck_context = 'Hand_Open'", lambda x: x[:, np.arange(8) - 1], lambda _: {"Hand_Open"}),
+    ],
+)
+def test_a_condition_changes_what_is_played_and_scored_but_not_the_calibration(keys, change, told):
+    model, played, scored = recordings(change)
+    adapted = simulate(model, ReplayedArm(played, 4), seconds=10, seed=4, distort=told).model
+    before, after = (evaluate(each, scored).accuracy for each in (model, adapted))
+    found = scores(keys)
+    assert [found[0, "accuracy"], found[10, "accuracy"], found[10, "accuracy_change"]] == [
+        before,
+        after,
+        after - before,
+    ]
+
+
+def test_times_count_from_a_late_change():
+    found = scores("turn = 2\nafter_s = 20")
+    assert found[0, "accuracy"] < 0.5 < found[10, "accuracy"]
+
+
+def test_the_rhythm_game_is_scored_and_tested_after_each_song():
+    model, played, scored = recordings()
+    game = simulate(model, ReplayedArm(played, 4), task="rhythm", seconds=60, seed=4)
+    tested = simulate(game.model, ReplayedArm(scored, 5), task="rhythm", strategy="none", seconds=10, seed=5)
+    found = scores("task = 'rhythm'\ntest = 'rhythm'\nseconds = 60")
+    assert [found[time, "play.total_return"] for time in (0, 49)] == [song.total_return for song in game.outcome.rounds]
+    assert found[98, "test.total_return"] == tested.outcome.rounds[0].total_return
+
+
+@pytest.mark.parametrize("task", ["objects", "motion-test", "aperture-fitts"])
+def test_every_task_gives_its_own_measures(task):
+    measures = {measure for _, measure in scores(f"task = '{task}'")}
+    assert ("play.unused_recall" if task == "objects" else "play.completion_rate") in measures
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.toml")), ids=lambda path: path.stem)
+def test_each_study_of_the_project_is_sound_and_has_its_page(path):
+    document = read_toml(path)
+    assert f"`{path.stem}`" in (ROOT / "docs" / "studies.md").read_text()
+    if "kind" not in document:
+        assert len(study_from(document).treatments) > 1

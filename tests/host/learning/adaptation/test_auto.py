@@ -1,0 +1,177 @@
+"""`auto` on real recordings. The thresholds are what a wearer is promised, on fewer people than the benchmark has."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+
+from auto_cases import case, flat_channel
+from myoloop import Decoder
+from myoloop._c.footprint import measure
+from myoloop._engines.library import LibraryEngine, machine_for
+from myoloop.core.published import AUTO
+from myoloop.host import Adapter, evaluate, train
+from myoloop.host._control import simulate
+from myoloop.host.hardware import ReplayedArm, changed
+from myoloop.host.hardware._arms.faults import TroubledArm, flat, turned
+from splits import SPLITS, read_people
+from support import DATA, data
+
+
+@cache
+def people(split="shift"):
+    data(SPLITS[split].folder)
+    return read_people(DATA, SPLITS[split])
+
+
+def mean(name, **keys):
+    data("ciil")
+    return np.mean(case(name, **keys))
+
+
+def use(adapter, arm, seconds, change=lambda samples: samples, context=lambda movement: None, make=lambda name: name):
+    """Make each movement in turn for a second. Returns the decisions."""
+    decisions = []
+    for step in range(10 * seconds):
+        movement = arm.classes[step // 10 % len(arm.classes)]
+        for decision in adapter._decoder.push(change(arm.perform(make(movement), 20))):
+            adapter.observe(decision, context(movement))
+            decisions.append(decision)
+    return decisions
+
+
+def wearing(engine="numba", **settings):
+    person = people()[0]
+    return Adapter(Decoder(train(person.play, **settings), engine)), ReplayedArm(person.play)
+
+
+@pytest.mark.parametrize("name", ["shift", "no --ring"])
+def test_a_turned_band_is_found_in_seconds(name):
+    assert mean(name, seconds=10) >= 91
+    assert mean(name, seconds=60) >= 94
+
+
+def test_a_band_that_is_upside_down_or_turns_in_use_is_found():
+    assert mean("upside down", seconds=30) >= 90
+    assert mean("a turn in use", people=slice(6), after_s=100) >= 90
+
+
+def test_channels_that_are_no_ring_recover_from_context():
+    assert mean("no ring order", people=slice(6), seconds=120) >= 90
+
+
+def test_a_second_of_calibration_is_enough():
+    assert mean("minimal") >= 93
+
+
+def test_wrong_context_does_not_stop_a_recovery():
+    assert mean("30% of contexts wrong", seconds=60) >= 90
+
+
+@pytest.mark.parametrize("name", ["random context", "rest only", "one movement only", "stuck context"])
+def test_useless_context_does_no_harm(name):
+    stuck = {"stuck_context": "Hand_Open"} if name == "stuck context" else {}
+    assert mean(name, people=slice(4), measure="accuracy_change", seconds=200, **stuck) >= -2
+
+
+def test_a_disused_movement_is_not_drawn_away_by_a_much_used_one():
+    assert mean("one movement only", people=slice(5, 6), measure="accuracy_change", seconds=900) >= -3
+
+
+def test_weeks_are_followed_with_no_context():
+    data("multiday")
+    assert np.mean(case("days")) >= 96
+
+
+def test_any_flat_channel_costs_little_more_than_never_having_had_it():
+    data("ciil")
+    assert flat_channel(1, slice(1, 2)).item() >= -3
+
+
+def humming(samples, clock=iter(range(0, 10**9, 20))):  # noqa: B008
+    hum = 200 * np.sin(np.pi / 2 * (next(clock) + np.arange(len(samples))) + 0.3)
+    return samples + np.outer(hum, np.arange(8) == 3)
+
+
+@pytest.mark.parametrize("fault", [flat(3), lambda samples: np.where(np.arange(8) == 3, 127, samples), humming])
+@pytest.mark.parametrize("features", ["auto", "hudgins"])
+def test_a_failing_electrode_is_named_and_taken_back(fault, features):
+    adapter, arm = wearing(features=features)
+    use(adapter, arm, 10)
+    assert (adapter.failed_channels, adapter.advice) == ((), ())
+    use(adapter, arm, 3, fault)
+    assert adapter.failed_channels == (3,)
+    assert "Electrode 4 of 8" in adapter.advice[0]
+    assert not adapter.model._plan.layers[1].values[:-1][3::8].any()
+    use(adapter, arm, 5)
+    assert adapter.failed_channels == ()
+    assert adapter.model._plan.layers[1].values[:-1][3::8].any()
+
+
+@pytest.mark.parametrize("engine", ["numba", "onnx", "native"])
+def test_a_change_that_cannot_be_resolved_holds_the_hand_still_until_it_is_undone(engine):
+    adapter, arm = wearing(engine)
+    before = evaluate(adapter.model, people()[0].score).accuracy
+    assert not any(each.fault for each in use(adapter, arm, 10))
+    lost = use(adapter, arm, 30, turned(2))[100:]
+    assert {(each.label, each.speed, each.fault) for each in lost} == {("No_Motion", 0, "lost")}
+    assert len({each.scores.argmax() for each in lost}) > 2
+    assert adapter.advice[0].startswith("Holding still")
+    assert evaluate(adapter.model, people()[0].score).accuracy > before - 0.02
+    assert not any(each.fault for each in use(adapter, arm, 30)[200:])
+
+
+def test_context_or_closing_the_adapter_frees_a_hand_that_is_held_still():
+    for closes in (False, True):
+        adapter, arm = wearing()
+        assert use(adapter, arm, 15, turned(2))[-1].fault == "lost"
+        if closes:
+            adapter.close()
+        else:
+            use(adapter, arm, 10, turned(2), lambda movement: {movement})
+            assert evaluate(adapter.model, changed(people()[0].score, turned(2))).accuracy > 0.9
+        assert adapter._decoder.push(arm.perform("Hand_Open", 20))[0].fault is None
+
+
+def test_a_movement_that_can_no_longer_be_made_is_named():
+    adapter, arm = wearing(ring=True)
+    use(adapter, arm, 200, context=lambda movement: {movement})
+    assert adapter.advice == ()
+    use(adapter, arm, 200, context=lambda movement: {movement}, make=lambda name: name.replace("_Open", "_Close"))
+    (advice,) = adapter.advice
+    assert advice.startswith("Recalibrate Hand_Open")
+    assert "Hand_Close" in advice
+    assert people()[0].accuracy(adapter.model) > people()[0].accuracy(train(people()[0].play)) - 0.05
+
+
+def test_no_step_of_adapting_eleven_movements_takes_400_000_instructions():
+    assert measure(people("3dc")[0].default_model()).adapting_instructions <= 400_000
+
+
+def test_the_c_library_holds_still_exactly_when_python_does():
+    adapter, arm = wearing()
+    machine, model = machine_for("native"), adapter.model
+    engine = LibraryEngine(machine, model)
+    learner, faults = engine.learner(model, AUTO, 1.0), set()
+    for step in range(150):
+        samples = turned(2)(arm.perform(arm.classes[step // 10 % 5], 20 if step else 40))
+        (decision,) = adapter._decoder.push(samples)
+        assert engine.decide(samples) == decision._record
+        adapter.observe(decision)
+        machine.write(learner._record.address, decision._record)
+        machine.call("myoloop_observe", learner._memory.address, learner._record.address, 0)
+        machine.call("myoloop_adapt", learner._memory.address, engine._arena.address)
+        faults.add(decision.fault)
+    assert faults == {None, "lost"}
+
+
+def test_a_log_with_held_decisions_replays_exactly(tmp_path):
+    adapter, arm = wearing()
+    path = tmp_path / "lost.myolog"
+    simulate(adapter.model, TroubledArm(arm, turned(2)), seconds=20, distort=lambda _: None, log_to=path)
+    done = subprocess.run([sys.executable, "-m", "myoloop.host._cli", "replay", path, "--json"], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert {json.loads(line)["fault"] for line in done.stdout.splitlines()} == {None, "lost"}

@@ -1,0 +1,178 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from models import altered, joined, synthetic, synthetic_model
+from myoloop import Decoder, Model, ModelError
+from myoloop._batch import decode_offline
+from myoloop._blueprint import no_floats
+from myoloop.host import Adapter, Recordings, Take, evaluate, train
+from myoloop.host._control import simulate
+from myoloop.host._learning.adaptation import ciil, rehearsal
+from myoloop.host._learning.adaptation.experience import Experience, Window
+from myoloop.host._learning.adaptation.rotation import turn_model
+from myoloop.host._learning.adaptation.student import Student
+from myoloop.host._learning.memory import Memory
+from myoloop.host.hardware import SyntheticArm
+from support import ROOT
+
+KINDS = ("mlp", "cnn")
+
+
+def network(kind="mlp"):
+    return synthetic_model(classifier=kind, ring=True)
+
+
+def arm(turn=0.0):
+    """The calibrated arm, making other contractions than it did then."""
+    made = SyntheticArm()
+    made.record(3, 2)
+    made.turn(turn)
+    return made
+
+
+@cache
+def use(turn=0.0, repetitions=4):
+    return arm(turn).record(repetitions, 1.5)
+
+
+def adapted(model, recordings, strategy="auto", context=lambda label: {label}):
+    decoder = Decoder(model)
+    adapter = Adapter(decoder, strategy)
+    for take in recordings.takes:
+        allowed = context(take.label)
+        for decision in decoder.push(take.samples):
+            adapter.observe(decision, allowed)
+    return adapter
+
+
+def accuracy(model, turn=0.0):
+    """On repetitions after those that `use` gives."""
+    later = Recordings(use(turn, 14).takes[-20:], 200)
+    return evaluate(model, later).accuracy
+
+
+def test_pseudo_labels_are_the_prediction_or_else_equal_shares_of_the_allowed_grasps():
+    windows = [Window(np.zeros(1), predicted, (0b001, 0b100), 0, 0) for predicted in (0b100, 0b010)]
+    np.testing.assert_allclose(ciil.pseudo_labels(Experience(windows, 3)), [[0, 0, 1], [0.05, 0, 0.05]])
+
+
+def test_label_spreading_reaches_the_closed_form_of_zhou_et_al():
+    rng = np.random.default_rng(0)
+    points, labels = rng.normal(size=(200, 4)), rng.random((200, 3))
+    edges = cdist(points, points).argsort().argsort() <= 50
+    edges = (edges | edges.T) & ~np.eye(200, dtype=bool)
+    expected = np.linalg.solve(np.eye(200) - 0.2 * edges / np.sqrt(np.outer(edges.sum(0), edges.sum(0))), labels)
+    np.testing.assert_allclose(ciil.spread_labels(points, labels), expected / expected.sum(1)[:, None], atol=1e-5)
+
+
+def test_the_papers_rule_swaps_in_an_epoch_every_two_seconds_once_it_has_a_batch():
+    decoder = Decoder(network())
+    adapter, swaps = Adapter(decoder, "p+n"), []
+    for count, decision in enumerate(decoder.push(joined(use()))[:125], 1):
+        adapter.observe(decision, {"Hand_Open", "Hand_Close"})
+        swaps += [count] * (adapter.updates - len(swaps))
+    assert swaps == [80, 100, 120]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("strategy", ["uhc", "p", "n", "p+n"])
+def test_every_published_strategy_trains_every_network(kind, strategy):
+    turn, repetitions = (2, 10) if "n" in strategy else (0, 4)
+    adapter = adapted(network(kind), use(turn, repetitions), strategy)
+    assert adapter.updates > 0
+    assert accuracy(adapter.model, turn) > min(0.8, accuracy(network(kind), turn) + 0.1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_turned_network_scores_turned_signal_as_the_first_scored_the_original(kind):
+    signal = joined(use())
+    scores = decode_offline(turn_model(turn_model(network(kind), 1), 2), np.roll(signal, 3, axis=1))[1]
+    np.testing.assert_allclose(scores, decode_offline(network(kind), signal)[1], atol=1e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_auto_recovers_from_a_turn_even_the_movement_that_no_object_allows(kind):
+    played = simulate(network(kind), arm(2), task="objects", seconds=60)
+    unused = Recordings(tuple(take for take in use(2).takes if take.label in played.outcome.unused), 200)
+    assert accuracy(played.model, 2) > 0.85 > 0.5 > accuracy(network(kind), 2)
+    assert evaluate(played.model, unused).accuracy > 0.8
+
+
+@pytest.mark.parametrize("strategy", ["auto", "p+n"])
+def test_the_same_seed_gives_the_same_network(strategy):
+    first, second = (simulate(network("cnn"), arm(2), strategy=strategy, seconds=24).model for _ in range(2))
+    assert first == second != network("cnn")
+
+
+def test_the_memory_stays_balanced_and_bounded_and_is_used_again_after_loading(tmp_path):
+    first = adapted(network(), use(2), context=lambda label: {label} if "Hand" not in label else None).model
+    first.save(tmp_path / "arm.myo")
+    assert first != network()
+    assert len(first.to_bytes()) == len(network().to_bytes())
+    assert len(set(Memory.of(first).targets.sum(axis=0))) == 1
+    assert accuracy(adapted(Model.load(tmp_path / "arm.myo"), use(-1)).model, -1) > 0.85
+
+
+@pytest.mark.parametrize("context", ["absent", "constant", "random"])
+def test_auto_learns_nothing_from_context_that_says_nothing(context):
+    rng, classes = np.random.default_rng(0), network().classes
+    give = {"absent": lambda _: None, "constant": lambda _: {classes[0]}, "random": lambda _: rng.choice(classes, 2)}
+    assert adapted(network(), use(0, 14), context=give[context]).model == network()
+
+
+def test_an_update_that_does_worse_is_not_swapped_in(monkeypatch):
+    assert adapted(network(), use()).updates > 0
+    fit = Student.fit
+    monkeypatch.setattr(rehearsal, "LEARNING_RATE", 0.01)
+    monkeypatch.setattr(Student, "fit", lambda self, batches: fit(self, ((x, y[::-1].copy()) for x, y in batches)))
+    assert adapted(network(), use()).model == network()
+
+
+@pytest.mark.parametrize("strategy", ["auto", "p+n"])
+def test_diverged_training_keeps_the_last_model(monkeypatch, strategy):
+    for trainer in (ciil, rehearsal):
+        monkeypatch.setattr(trainer, "LEARNING_RATE", 1e38)
+    assert adapted(network(), use(), strategy).model == network()
+
+
+@pytest.mark.parametrize("strategy", ["auto", "p+n"])
+def test_simultaneous_movements_are_learned_from_their_joined_names(strategy):
+    def with_a_pair(recordings):
+        takes = recordings.takes
+        pairs = [
+            Take(a.samples + b.samples, f"{a.label}+{b.label}", a.repetition)
+            for a, b in zip(takes[::5], takes[3::5], strict=True)
+        ]
+        return Recordings(tuple(sorted((*takes, *pairs), key=lambda take: take.repetition)), 200)
+
+    model = train(with_a_pair(synthetic()), classifier="mlp", ring=True)
+    pair = with_a_pair(use(4, 14)).takes[-1]
+    before, after = (
+        np.mean([decision.label == pair.label for decision in Decoder(each).push(pair.samples)])
+        for each in (model, adapted(model, with_a_pair(use(4, 10)), strategy).model)
+    )
+    assert before < 0.5 < after
+
+
+def test_a_simultaneous_movement_is_no_context_for_a_model_that_picks_one_class():
+    assert adapted(network(), use(), "p+n", lambda label: {label, "Hand_Open+Wrist_Flexion"}).updates == 0
+
+
+def test_auto_says_why_it_cannot_adapt_a_network_with_no_memory():
+    with pytest.raises(ModelError, match=r"no memory of its movements.*p\+n"):
+        Adapter(Decoder(altered(network(), memory=no_floats())))
+
+
+def test_a_turned_cnn_runs_the_same_in_onnx():
+    model, signal = turn_model(network("cnn"), 1.5), joined(use())[:400]
+    ours, theirs = ([d.scores for d in Decoder(model, engine=engine).push(signal)] for engine in ("numba", "onnx"))
+    np.testing.assert_allclose(ours, theirs, atol=1e-4)
+
+
+def test_a_memory_in_the_first_format_is_still_read():
+    memory = Memory.of(Model.load(ROOT / "tests/golden/memory-1.myo"))
+    assert memory.targets.tolist() == [[1, 0], [1, 0], [0, 1], [0, 1]]
+    assert memory.features.tolist() == [[9, 1], [8, 2], [1, 9], [2, 8]]

@@ -1,0 +1,43 @@
+from random import Random
+from types import SimpleNamespace
+
+from models import synthetic_model
+from myoloop.host._control import simulate
+from myoloop.host.hardware import SyntheticArm
+from myoloop.host.tasks._object_transport import ObjectTransport
+from myoloop.host.tasks._transport_player import Carrier
+
+CLASSES = ("rest", "fist", "chuck", "pinch", "open", "flex", "point", "spare")
+
+
+def minute(decode, classes=CLASSES):
+    task, intend = ObjectTransport(classes, "rest", 0.1), Carrier(classes, 0.1, Random(0))
+    for _ in range(600):
+        task.step(SimpleNamespace(label=decode(intend(task.state())), speed=1.0))
+    return task.outcome()
+
+
+def test_with_a_perfect_decoder_each_object_takes_one_return_trip():
+    """1.3 m each way at 0.5 m/s is 5.2 s, which fits a minute 11 times."""
+    for classes in (CLASSES, CLASSES[1:]):
+        outcome = minute(lambda movement: movement, classes)
+        assert (outcome.delivered, outcome.dropped, outcome.missed) == (11, 0, 0)
+
+
+def test_a_grasp_that_is_never_decoded_is_exchanged_for_another():
+    outcome = minute(lambda movement: "rest" if movement in ("pinch", "fist") else movement)
+    assert (outcome.delivered >= 9, outcome.missed) == (True, 0)
+
+
+def test_an_object_that_relaxing_does_not_free_is_let_go_by_another_movement():
+    outcome = minute(lambda movement: "pinch" if movement == "rest" else movement)
+    assert (outcome.delivered >= 9, outcome.missed) == (True, 0)
+
+
+def test_an_lda_moves_more_objects_under_a_turned_band_when_it_adapts():
+    def moved(strategy):
+        arm = SyntheticArm()
+        arm.turn(2)
+        return simulate(synthetic_model(ring=True), arm, task="objects", strategy=strategy).outcome.delivered
+
+    assert moved("auto") > moved("none")
