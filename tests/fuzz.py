@@ -227,13 +227,17 @@ def golden(pattern):
 
 # The harness, its seeds, and the modules whose coverage guides it. Compiled kernels give none.
 PARSERS = {
-    "model": (model_file, golden("*.myo"), ("_model", "_packing", "_blueprint", "_decoder", "host._adaptation")),
-    "host-link": (host_link, host_link_seeds, ("host._link", "host._sources.device")),
+    "model": (
+        model_file,
+        golden("*.myo"),
+        ("_model", "_packing", "_blueprint", "_decoder", "host._learning.adaptation"),
+    ),
+    "host-link": (host_link, host_link_seeds, ("host.hardware._link", "host.hardware._sources.device")),
     "device-link": (device_link, device_link_seeds, ("firmware_sim",)),
-    "log": (log_file, log_seeds, ("host._logs",)),
-    "use-log": (use_log, golden("use-log-*"), ("host._link.use_log", "host._reports.devices")),
-    "text": (text, text_seeds, ("host._recordings",)),
-    "messages": (messages, message_seeds, ("host._sources.serial_lines", "host._live.listener")),
+    "log": (log_file, log_seeds, ("host._data.logs",)),
+    "use-log": (use_log, golden("use-log-*"), ("host.hardware._link.use_log", "host._analysis.reports.devices")),
+    "text": (text, text_seeds, ("host._data.recordings",)),
+    "messages": (messages, message_seeds, ("host.hardware._sources.serial_lines", "host._control.listener")),
 }
 
 

@@ -100,7 +100,8 @@ def test_it_trains_and_adapts_without_torch():
     script = """
 import sys
 from myoloop.host import train
-from myoloop.host._simulation import SyntheticArm, simulate
+from myoloop.host._control import simulate
+from myoloop.host.hardware import SyntheticArm
 model = train(SyntheticArm(0).record(2, 1), classifier="svm")
 assert simulate(model, SyntheticArm(0), strategy="p+n", seconds=15).model != model
 assert "torch" not in sys.modules
