@@ -133,8 +133,7 @@ def test_what_the_device_learned_alone_survives_a_push(wire, device, arms):
 
 
 @pytest.mark.parametrize("board", [HostBoard, QemuBoard])
-def test_a_real_person_recovers_through_a_pty(board, monkeypatch):
-    monkeypatch.setattr("myoloop.host.hardware._link.link.WAITS_S", (60,))  # On a busy machine QEMU's UART crawls.
+def test_a_real_person_recovers_through_a_pty(board):
     if board is QemuBoard:
         tool("qemu-system-arm")
         tool("arm-none-eabi-gcc")
