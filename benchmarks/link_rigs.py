@@ -11,9 +11,7 @@ from myoloop.firmware_sim.server import looped
 from myoloop.host import Device
 from myoloop.host.hardware import seeded
 from myoloop.host.hardware._link.errors import Lost
-from myoloop.host.tasks import TARGET_RULES, Habits, Person
-from myoloop.host.tasks._simulated_person import TargetAim
-from myoloop.host.tasks._targets import TargetGame
+from myoloop.host.tasks import Habits, Person, open_task
 
 BYTES_A_SECOND = 115_200 / 10  # A start bit, eight data bits and a stop bit.
 FAULTS = ("dropped", "corrupted", "repeated", "split")
@@ -125,8 +123,8 @@ class Player:
         self._board, self._arm, self._step = board, arm, model.step_samples
         self._step_s = step_s = model.step_samples / model.rate
         rng = Random(int(seeded(seed).integers(2**63)))
-        self._game = TargetGame(model.classes, model.rest, step_s, TARGET_RULES["minimal"])
-        self._person = Person(TargetAim(step_s, rng), model.classes, Habits(300, 0.1), step_s, rng)
+        self._game = open_task("targets", model, seed=rng)
+        self._person = Person(self._game.intend, model.classes, Habits(300, 0.1), step_s, rng)
         self._port, self._lock, self._over = open_port("pty"), threading.Lock(), threading.Event()
         self._contexts, self._playing = {}, False
         self._thread = threading.Thread(target=self._serve, daemon=True)

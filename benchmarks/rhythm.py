@@ -4,7 +4,6 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from random import Random
 from types import SimpleNamespace
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
@@ -22,7 +21,7 @@ from myoloop.host._learning.reinforcement.awac import Selection, descend
 from myoloop.host._learning.reinforcement.policy import Policy
 from myoloop.host._learning.reinforcement.transitions import Replay
 from myoloop.host.hardware import ReplayedArm
-from myoloop.host.tasks import TASKS, Habits, Person, Setting
+from myoloop.host.tasks import Habits, Person, open_task
 from myoloop.host.tasks._rhythm import Round
 from support import DATA, ROOT
 
@@ -47,12 +46,12 @@ def supervised(model: Model, records: Sequence[GameRecord], seed: int) -> Model:
 
 def ceiling(model: Model, recordings: Recordings, seed: int) -> Round:
     """One song under a decoder that knows at once what the person is doing."""
-    setting = Setting(model, ReplayedArm(match_to_model(recordings, model)).classes, "", Random(seed))
-    stage = TASKS["rhythm"].set_up(setting)
-    person = Person(stage.intend, stage.movements, Habits(300, 0.1), setting.step_s, setting.rng)
-    while not stage.is_over(True):
-        stage.task.step(SimpleNamespace(label=person.act(stage.task.state()), speed=1.0))
-    return stage.task.outcome().rounds[0]
+    movements = ReplayedArm(match_to_model(recordings, model)).classes
+    game = open_task("rhythm", model, movements=movements, seed=seed)
+    person = Person(game.intend, game.movements, Habits(300, 0.1), game.setting.step_s, game.setting.rng)
+    while not game.is_over(True):
+        game.step(SimpleNamespace(label=person.act(game.state()), speed=1.0))
+    return game.outcome().rounds[0]
 
 
 def control(cell: Cell) -> str:

@@ -90,7 +90,7 @@ def source_from(args: argparse.Namespace, model: Model | None = None, *, paced: 
         rate=getattr(args, "rate", None),
         model=model,
         paced=paced,
-        key=Path(args.key) if args.key else None,
+        key=args.key,
         columns=args.columns,
         seed=args.seed,
     )

@@ -145,30 +145,6 @@ def print_json(line: str) -> None:
 
 
 def printer(model: Model, write: Notify, as_json: bool) -> Output:
-    from myoloop.host.hardware import JsonMessages
+    from myoloop.host.hardware import DecisionTable, JsonMessages
 
-    return JsonMessages(model, write) if as_json else Table(model, write)
-
-
-class Table:
-    """A row for each decision, under a header that comes with the first."""
-
-    def __init__(self, model: Model, write: Notify) -> None:
-        self._rate, self._write, self._begun = model.rate, write, False
-        self._width = max(len(name) for name in (*model.classes, model.rest, "label"))
-
-    def send(self, decision: Decision) -> None:
-        if not self._begun:
-            self._write(f"{'seconds':>9}  {'label':<{self._width}}  confidence  speed")
-            self._begun = True
-        note = decision.fault or ("rejected" if decision.rejected else "")
-        self._write(
-            f"{decision.end / self._rate:9.3f}  {decision.label:<{self._width}}  "
-            f"{decision.confidence:10.2f}  {decision.speed:5.2f}  {note}".rstrip()
-        )
-
-    def rest(self, reason: str) -> None:
-        """A person reads the notice instead."""
-
-    def close(self) -> None:
-        """Standard output stays open."""
+    return JsonMessages(model, write) if as_json else DecisionTable(model, write)

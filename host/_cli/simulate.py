@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--task",
         default="targets",
-        help="targets, objects, rhythm, motion-test, iso-fitts or aperture-fitts (default: %(default)s)",
+        help="a game or a test, such as rhythm or iso-fitts; a wrong name lists them all (default: %(default)s)",
     )
     add("--strategy", choices=(*STRATEGIES, "awac"), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")

@@ -21,7 +21,7 @@ class PlayLog:
     def ended(self, figures: Mapping[str, object]) -> None:
         """`figures` sum the outcome up. Its trials get an event each, since together they have no limit of size."""
         outcome = self._task.outcome()
-        for field in fields(outcome):
+        for field in fields(outcome) if is_dataclass(outcome) else ():
             value = getattr(outcome, field.name)
             for trial in value if isinstance(value, tuple) else ():
                 if is_dataclass(trial) and not isinstance(trial, type):

@@ -17,7 +17,7 @@ from myoloop.host._data import Coding, LogWriter
 from myoloop.host._learning import Adapter, AwacSettings, GameRecord, Songs
 from myoloop.host.hardware import Allowed, Arm, seeded
 from myoloop.host.measures import SignalQuality
-from myoloop.host.tasks import TASKS, Habits, Person, Setting
+from myoloop.host.tasks import Habits, Person, RhythmGame, open_task
 
 _MAX_SECONDS = 86_400
 # Each round of AWAC reads all the earlier ones, so its cost grows with their number.
@@ -60,18 +60,15 @@ def simulate(
     `on_second(seconds_played, adapter)` is called after each whole second of play. After each song of
     the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
     """
-    if task not in TASKS:
-        raise MyoloopError(f"There is no task {task!r}. Choose from {', '.join(TASKS)}.")
+    _check_fit(model, arm)
+    rng = Random(int(seeded(seed).integers(2**63)))
+    game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng)
     if strategy == "awac":
         check_awac(task, seconds)
-    _check_fit(model, arm)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
-    rng = Random(int(seeded(seed).integers(2**63)))
-    stage = TASKS[task].set_up(Setting(model, arm.classes, rules, rng))
-    game = stage.task
-    person = Person(stage.intend, stage.movements, Habits(delay_ms, slips), step_s, rng)
+    person = Person(game.intend, game.movements, Habits(delay_ms, slips), step_s, rng)
     decoder = Decoder(model)
     songs = Songs(decoder, seed, (awac or AwacSettings()) if strategy == "awac" else None)
     adapter = Adapter(decoder, strategy="none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
@@ -84,8 +81,8 @@ def simulate(
             about = {"source": "simulation", "strategy": strategy, "engine": "numba", "task": task, "seed": seed}
             log = stack.enter_context(LogWriter(log_to, model, about, patient=True))
             play = PlayLog(log, task, game, step_s)
-            stack.callback(lambda ended: ended(TASKS[task].figures(game.outcome())), play.ended)
-        while not stage.is_over(step >= steps):
+            stack.callback(lambda ended: ended(game.figures(game.outcome())), play.ended)
+        while not game.is_over(step >= steps):
             step += 1
             movement = person.act(game.state())
             samples = arm.perform(movement, step_samples)
@@ -97,9 +94,9 @@ def simulate(
                 game.step(decision)
                 decisions += 1
                 correct += coding.same(decision.label, movement)
-                if stage.ends_round is not None:
+                if isinstance(game, RhythmGame):
                     songs.observe(decision, allowed)
-                    if stage.ends_round():
+                    if game.between_songs:
                         songs.end_round()
                         on_round(adapter.model)
                 if log and play:

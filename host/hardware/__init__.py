@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__: list[str] = []
+__all__ = ["Driver", "Layout", "Output", "Reading", "Request", "open_output", "open_source"]
 
 if TYPE_CHECKING:
     from myoloop.host.hardware._arms import faults
@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._link.transport import BAUD, Transport
     from myoloop.host.hardware._link.use_log import UseLog
     from myoloop.host.hardware._outputs.addresses import open_output
-    from myoloop.host.hardware._outputs.lines import JsonMessages, Relay
+    from myoloop.host.hardware._outputs.lines import DecisionTable, JsonMessages, Relay
     from myoloop.host.hardware._outputs.protocol import Notify, Output, decision_json, patience_s
     from myoloop.host.hardware._outputs.udp import udp_socket
     from myoloop.host.hardware._sources.addresses import SENSORS, find_sources, is_sensor, open_source
+    from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request
     from myoloop.host.hardware._sources.playback import ArmSource
     from myoloop.host.hardware._sources.protocol import Block, Health, Source, Steerable
 else:

@@ -11,7 +11,8 @@ from typing import TypedDict
 from myoloop._errors import MyoloopError
 from myoloop.host.measures import FittsMeasures, Point, Trial, crossings, fitts_measures, on_a_cylinder
 from myoloop.host.tasks._controls import words_in
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.tasks._targets import FittsTask, target_rules
+from myoloop.host.tasks._task import Command, Setting
 
 TOLERANCE = 0.05  # the width in equation 6
 _TIMEOUT_S, _HOLD_S = 15.0, 1.0
@@ -102,27 +103,21 @@ def ways_towards(cursor: Point, target: Point, *, beyond: float) -> list[str]:
     return [way for way, (along, round_) in _HEADINGS.items() if along * wider + round_ * turn > beyond]
 
 
-class ApertureTest:
-    """A `Task` for a model with these `classes` that decides every `step_s` seconds."""
+class ApertureTest(FittsTask[ApertureState, ApertureOutcome]):
+    is_test = True
 
-    def __init__(
-        self,
-        classes: Sequence[str],
-        rest: str,
-        step_s: float,
-        rng: Random,
-        *,
-        proportional: bool = False,
-        left_arm: bool = False,
-    ) -> None:
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        classes, rest, step_s = setting.classes, setting.rest, setting.step_s
         grasps, self._fixed = assign([name for name in classes if name != rest])
         turns = "clockwise" in self._fixed
-        if turns and left_arm:
+        if turns and setting.left_arm:
             self._fixed |= {"clockwise": self._fixed["anticlockwise"], "anticlockwise": self._fixed["clockwise"]}
-        self._plan = _plan(grasps, rng, turns=turns)
+        self._plan = _plan(grasps, setting.rng, turns=turns)
         self._classes, self._resting = classes, rest
         self._rest = rest if rest in classes else None
-        self._step_s, self._proportional = step_s, proportional
+        self._step_s, self._proportional = step_s, target_rules(setting).proportional
+        self._intended_way = "close"
         self._hold_steps, self._timeout_steps, self._pause_steps = (
             max(1, round(seconds / step_s)) for seconds in (_HOLD_S, _TIMEOUT_S, _PAUSE_S)
         )
@@ -143,6 +138,19 @@ class ApertureTest:
             return frozenset([self._rest])
         beyond = min(_SPEED_PER_S * self._step_s, TOLERANCE) / 2
         return frozenset(self._controls[way] for way in ways_towards(self._path[-1], self._target, beyond=beyond))
+
+    def is_over(self, time_is_up: bool) -> bool:
+        return self.finished
+
+    def intend(self, state: ApertureState) -> str:
+        """They keep to one way until it is lined up, and rest on the target and in pauses."""
+        (aperture, turn), (wanted, wanted_turn) = state["cursor"], state["target"]
+        ways = ways_towards((aperture, turn), (wanted, wanted_turn), beyond=state["tolerance"])
+        if state["rest"] is not None and (state["phase"] == "pause" or not ways):
+            return state["rest"]
+        if ways and self._intended_way not in ways:
+            self._intended_way = ways[0]
+        return state["controls"][self._intended_way]
 
     def step(self, decision: Command) -> None:
         if self.finished:

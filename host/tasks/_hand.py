@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from myoloop.host._data import GRIP_WORDS, POSES, Pose, moved
 from myoloop.host.tasks._controls import share_out
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.tasks._task import Command
 
 _GRIPS = POSES | {"point": (0, 90, 90, 90, 45, -70)}
 _RELAXED: Pose = (25, 28, 31, 34, 20, -30)

@@ -1,12 +1,11 @@
 """The ISO 9241-9 Fitts test of Campbell et al. 2024: eight targets in a circle, each across from the last."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 from myoloop.host.measures import Point
-from myoloop.host.tasks._protocol import Command
-from myoloop.host.tasks._targets import ORBIT, TARGET_RULES, TargetGame, TargetRules, TargetState
+from myoloop.host.tasks._targets import FITTS_MEASURES, ORBIT, TargetGame, TargetState, target_rules
+from myoloop.host.tasks._task import Command, Setting
 
 _TARGETS = 8
 
@@ -17,12 +16,12 @@ class IsoFittsState(TargetState):
 
 
 class IsoFitts(TargetGame):
-    """A `Task` that is steered like the target game under `rules`, with its own sizes and an end."""
+    """Steered like the target game, with its own sizes and an end."""
 
-    def __init__(
-        self, classes: Sequence[str], rest: str, step_s: float, rules: TargetRules = TARGET_RULES["minimal"]
-    ) -> None:
-        super().__init__(classes, rest, step_s, replace(rules, radius=0.1, speed_per_s=0.25, timeout_s=30.0))
+    measures, is_test = FITTS_MEASURES, True
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting, replace(target_rules(setting), radius=0.1, speed_per_s=0.25, timeout_s=30.0))
         self._targets = [self._place(index) for index in range(_TARGETS)]
 
     @property
@@ -32,6 +31,9 @@ class IsoFitts(TargetGame):
     @property
     def allowed(self) -> frozenset[str] | None:
         return None if self.finished else super().allowed
+
+    def is_over(self, time_is_up: bool) -> bool:
+        return self.finished
 
     def step(self, decision: Command) -> None:
         if not self.finished:

@@ -1,13 +1,11 @@
 """The Motion Test of Kuiken et al. 2009, with the settings of Freitag et al. 2025, section 6.1."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from random import Random
 from typing import TypedDict
 
-from myoloop.host._data import Coding
-from myoloop.host.measures import Agreement, agreement
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.measures import Agreement, agreement, completion
+from myoloop.host.tasks._rhythm import AGREEMENT_MEASURES, PromptedTask, describe_agreement
+from myoloop.host.tasks._task import Command, Setting
 
 _REPETITIONS = 3
 _HOLD_S = 2.0
@@ -43,14 +41,17 @@ class MotionOutcome(Agreement):
         return sum(trial.completed for trial in self.trials)
 
 
-class MotionTest:
-    """A `Task` that prompts each of `movements` three times, until 2 s of decisions were right or 10 s have passed."""
+class MotionTest(PromptedTask[MotionState, MotionOutcome]):
+    """Prompts each movement three times, until 2 s of decisions were right or 10 s have passed."""
 
-    def __init__(self, coding: Coding, movements: Sequence[str], step_s: float, rng: Random) -> None:
-        self._coding, self._step_s = coding, step_s
-        self._rest = coding.rest if coding.rest in movements else None
+    measures, is_test = ("completion_rate", "completion_time_s", *AGREEMENT_MEASURES), True
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        movements, step_s = setting.movements, setting.step_s
+        self._intended = movements[0]
         self._prompts = list(movements) * _REPETITIONS
-        rng.shuffle(self._prompts)
+        setting.rng.shuffle(self._prompts)
         self._hold_steps, self._timeout_steps, self._pause_steps = (
             max(1, round(seconds / step_s)) for seconds in (_HOLD_S, _TIMEOUT_S, _PAUSE_S)
         )
@@ -100,3 +101,23 @@ class MotionTest:
 
     def outcome(self) -> MotionOutcome:
         return MotionOutcome(**asdict(agreement(self._coding, self._decoded, self._asked)), trials=tuple(self._trials))
+
+    def intend(self, state: MotionState) -> str:
+        """Between prompts they rest or, with no rest to make, keep to their last movement."""
+        self._intended = state["prompt"] or state["rest"] or self._intended
+        return self._intended
+
+    def is_over(self, time_is_up: bool) -> bool:
+        return self.finished
+
+    @classmethod
+    def figures(cls, outcome: MotionOutcome) -> dict[str, object]:
+        rate, seconds = completion([trial.seconds for trial in outcome.trials if trial.completed], len(outcome.trials))
+        return asdict(outcome) | {"completion_rate": rate, "completion_time_s": seconds}
+
+    @classmethod
+    def describe(cls, outcome: MotionOutcome) -> list[tuple[str, str]]:
+        return [
+            ("trials", f"{outcome.completed} of {len(outcome.trials)} completed"),
+            ("during trials", describe_agreement(outcome)),
+        ]

@@ -6,16 +6,20 @@ The scene is seen from above, in metres. The decoder works the grasp, and the ha
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from random import Random
 from typing import TypedDict
 
 from myoloop._errors import MyoloopError
+from myoloop.host.measures import completion
 from myoloop.host.tasks._controls import words_in
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.tasks._task import Command, Setting, Task
 
 REACH_M = 0.1
 # The paper gives no other size or time.
 WIDTH_M, DEPTH_M, TABLE_M = 1.6, 1.5, 0.3
 HAND_M_PER_S = 0.5
+# Of the simulated player, who shapes the hand this many reaches before it arrives.
+_PATIENCE_S, _SHAPING = (1.5, 3.0), 3.0
 GRIP_S, RELEASE_S, TIME_OUT_S = 0.2, 0.3, 20.0
 
 # The paper's six grasps, each with the words by which a class is taken for it.
@@ -104,18 +108,21 @@ def grasps_for(movements: Sequence[str]) -> dict[str, tuple[str, ...]]:
     return {name: tuple(dict.fromkeys(chosen[each] for each in fits))[:most] for name, fits in OBJECTS.items()}
 
 
-class ObjectTransport:
-    """A `Task` for a model with these `classes` that decides every `step_s` seconds.
+class ObjectTransport(Task[TransportState, TransportOutcome]):
+    """The objects take turns. One that is let go short of the far table goes back, as all do after the sixth."""
 
-    The objects take turns. One that is let go short of the far table goes back to its place, as all do after the sixth.
-    """
+    # A study adds the last, from its own scoring of the movements in `unused`.
+    measures = ("objects_moved", "objects_dropped", "objects_missed", "seconds_per_object", "unused_recall")
 
-    def __init__(self, classes: Sequence[str], rest: str, step_s: float) -> None:
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        classes, rest, step_s = setting.classes, setting.rest, setting.step_s
         if not 0 < step_s < math.inf:
             raise MyoloopError(f"The step is {step_s} s. Give a number above 0.")
         self._grasps = list(grasps_for([name for name in classes if name != rest]).values())
         self._unused = tuple(name for name in classes if name != rest and not any(name in f for f in self._grasps))
         self._rest, self._step_s = rest if rest in classes else None, step_s
+        self._player = TransportPlayer(classes, step_s, setting.rng)
         self._hand = (WIDTH_M / 2, DEPTH_M / 2)
         self._over: set[int] = set()
         self._holding = False
@@ -174,6 +181,29 @@ class ObjectTransport:
     def _arrived(self) -> bool:
         return self._holding and self._hand[0] >= WIDTH_M - TABLE_M
 
+    def intend(self, state: TransportState) -> str:
+        return self._player(state)
+
+    @classmethod
+    def figures(cls, outcome: TransportOutcome) -> dict[str, object]:
+        rate, _ = completion([each.seconds for each in outcome.deliveries], outcome.delivered + outcome.missed)
+        return {
+            "completion_rate": rate,
+            "objects_moved": outcome.delivered,
+            "objects_dropped": outcome.dropped,
+            "objects_missed": outcome.missed,
+            "seconds_per_object": outcome.seconds_per_object,
+            "unused_classes": outcome.unused,
+        }
+
+    @classmethod
+    def describe(cls, outcome: TransportOutcome) -> list[tuple[str, str]]:
+        pace = "" if outcome.seconds_per_object is None else f" in {outcome.seconds_per_object:.1f} s each"
+        return [
+            ("objects", f"{outcome.delivered} moved{pace}, {outcome.missed} missed, {outcome.dropped} drops"),
+            ("unused movements", ", ".join(outcome.unused) or "none"),
+        ]
+
     def _count(self, seconds: float) -> int:
         return max(1, round(seconds / self._step_s))
 
@@ -203,3 +233,36 @@ class ObjectTransport:
 
 def _place(index: int, *, over: bool) -> tuple[float, float]:
     return WIDTH_M - TABLE_M / 2 if over else TABLE_M / 2, DEPTH_M * (index + 0.5) / len(OBJECTS)
+
+
+class TransportPlayer:
+    """Tries an object's grasps in turn, keeps the one that holds it, and relaxes to let go.
+
+    If relaxing does not free the object, they try the movements that do not fit it.
+    """
+
+    def __init__(self, classes: Sequence[str], step_s: float, rng: Random) -> None:
+        self._classes, self._step_s, self._rng = classes, step_s, rng
+        self._movement, self._patience_s = "", 0.0
+
+    def __call__(self, seen: TransportState) -> str:
+        item = seen["objects"][seen["goal"]]
+        others = [name for name in self._classes if name not in item["grasps"]]
+        relaxed = seen["rest"] or others[0]
+        if seen["arrived"]:
+            self._try(others, first=relaxed)
+        elif math.dist(seen["hand"], item["position"]) > _SHAPING * seen["reach"]:
+            self._movement = relaxed
+        elif not seen["holding"] or self._movement not in item["grasps"]:
+            self._try(item["grasps"], first=self._rng.choice(item["grasps"]))
+        return self._movement
+
+    def _try(self, options: Sequence[str], first: str) -> None:
+        self._patience_s -= self._step_s
+        if self._movement not in options:
+            self._movement = first
+        elif self._patience_s <= 0:
+            self._movement = self._rng.choice([name for name in options if name != self._movement] or options)
+        else:
+            return
+        self._patience_s = self._rng.uniform(*_PATIENCE_S)

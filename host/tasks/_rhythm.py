@@ -9,12 +9,15 @@ from typing import TypedDict
 from myoloop._errors import MyoloopError
 from myoloop.host._data import Coding
 from myoloop.host.measures import Agreement, agreement, reward
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
 
 NOTE_S = (0.5, 1.0, 1.5, 2.0)
 # The paper gives only the total of rest, 77 s for 48 notes, which these add up to.
 _INTRO_S, _GAP_S, _OUTRO_S = 3.0, 1.5, 2.0
 _SHOWN_S = 4.0
+# A player sees notes coming, which makes up for this much of the reaction delay. The last digit outweighs rounding.
+_READ_AHEAD_S = 0.2 + 1e-9
+AGREEMENT_MEASURES = ("exact_match_ratio", "macro_f1", "action_changes")
 
 
 @dataclass(frozen=True)
@@ -76,13 +79,32 @@ class RhythmOutcome:
     rounds: tuple[Round, ...]  # without the one still in play
 
 
-class RhythmGame:
-    """A `Task` that plays one song over and over. `movements` are its labels, such as "A+B", rest included."""
+def describe_agreement(scored: Agreement) -> str:
+    return f"exact match {scored.exact_match_ratio:.1%}, macro-F1 {scored.macro_f1:.2f}"
 
-    def __init__(self, coding: Coding, movements: Sequence[str], step_s: float) -> None:
-        self._coding, self._step_s = coding, step_s
-        self._rest = coding.rest if coding.rest in movements else None
-        self.notes, self.decisions = compose(movements, coding.rest, step_s)
+
+class PromptedTask(Task[State, Outcome]):
+    """A task that asks for the person's movements by name, simultaneous ones included."""
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self._coding, self._step_s = Coding(tuple(setting.classes), setting.rest), setting.step_s
+        self._rest = setting.rest if setting.rest in setting.movements else None
+
+    @property
+    def movements(self) -> Sequence[str]:
+        return self.setting.movements
+
+
+class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
+    """Plays one song over and over."""
+
+    measures, is_test = ("total_return", "normalised_return", *AGREEMENT_MEASURES), True
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        coding = self._coding
+        self.notes, self.decisions = compose(setting.movements, coding.rest, setting.step_s)
         self._stops = [note.stop for note in self.notes]
         self._due = [coding.rest] * self.decisions
         for note in self.notes:
@@ -128,6 +150,26 @@ class RhythmGame:
 
     def outcome(self) -> RhythmOutcome:
         return RhythmOutcome(tuple(self._rounds))
+
+    def intend(self, state: RhythmState) -> str:
+        for note in state["notes"]:
+            if note["in_s"] <= _READ_AHEAD_S < note["in_s"] + note["length_s"]:
+                return note["movement"]
+        return state["notes"][-1]["movement"] if state["rest"] is None else state["rest"]
+
+    def is_over(self, time_is_up: bool) -> bool:
+        return time_is_up and self.between_songs
+
+    @classmethod
+    def describe(cls, outcome: RhythmOutcome) -> list[tuple[str, str]]:
+        return [
+            (
+                f"round {number}",
+                f"return {each.total_return:,} (normalised {each.normalised_return:.2f}), "
+                f"{describe_agreement(each)}, {each.action_changes:,} changes",
+            )
+            for number, each in enumerate(outcome.rounds, 1)
+        ]
 
     def _show(self, note: Note, now: int) -> ShownNote:
         return {

@@ -11,17 +11,12 @@ from random import Random
 from typing import Generic, TypeVar
 
 from myoloop._errors import MyoloopError
-from myoloop.host.tasks._controls import directions_towards
-from myoloop.host.tasks._targets import TargetState
 
 State = TypeVar("State")
 
 _MAX_DELAY_MS = 10_000
 _SHORTEST_HOLD_S = 0.3
 _SLIP_S = (0.3, 0.8)
-_PATIENCE_S = (1.0, 2.5)
-# As a share of the radius. Below 1/sqrt(2), being lined up on both axes means being inside.
-_LINED_UP = 0.7
 
 
 @dataclass(frozen=True)
@@ -83,26 +78,3 @@ class Person(Generic[State]):
         if self._slips == 0:
             return math.inf
         return self._rng.expovariate(1) * slip_steps * (1 - self._slips) / self._slips
-
-
-class TargetAim:
-    """The intent in the target game: line up one axis at a time, and rest inside the target."""
-
-    def __init__(self, step_s: float, rng: Random) -> None:
-        self._step_s = step_s
-        self._rng = rng
-        self._direction = "right"
-        self._patience_s = 0.0
-
-    def __call__(self, seen: TargetState) -> str:
-        dx, dy = seen["target"][0] - seen["cursor"][0], seen["target"][1] - seen["cursor"][1]
-        if seen["rest"] is not None and math.hypot(dx, dy) <= seen["radius"]:
-            self._patience_s = 0.0
-            return seen["rest"]
-        ways = directions_towards(dx, dy, beyond=_LINED_UP * seen["radius"])
-        self._patience_s -= self._step_s
-        # Choosing afresh now and then keeps them from pushing for ever at a movement that does nothing.
-        if ways and (self._direction not in ways or self._patience_s <= 0):
-            (self._direction,) = self._rng.choices(list(ways), weights=list(ways.values()))
-            self._patience_s = self._rng.uniform(*_PATIENCE_S)
-        return seen["controls"][self._direction]

@@ -4,17 +4,21 @@ The field runs from -1 to 1 on both axes, with y upwards. The paper gives no siz
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypedDict
+from dataclasses import asdict, dataclass, fields
+from random import Random
+from typing import Any, ClassVar, TypedDict
 
 from myoloop._errors import MyoloopError
 from myoloop.host.measures import FittsMeasures, Point, Trial, exits, fitts_measures
 from myoloop.host.tasks._controls import DIRECTIONS, Controls, directions_towards
-from myoloop.host.tasks._protocol import Command
+from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
 
 ORBIT = 0.7
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+# Of the simulated player.
+_PATIENCE_S = (1.0, 2.5)
+# As a share of the radius. Below 1/sqrt(2), being lined up on both axes means being inside.
+_LINED_UP = 0.7
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,13 @@ class TargetRules:
 
 # The paper's first and second experiments.
 TARGET_RULES = {"minimal": TargetRules(), "shift": TargetRules(proportional=True, allow_centring=True)}
+FITTS_MEASURES = tuple(each.name for each in fields(FittsMeasures))
+
+
+def target_rules(setting: Setting) -> TargetRules:
+    if setting.rules not in TARGET_RULES:
+        raise MyoloopError(f"The target game has no rules {setting.rules!r}. Choose from {', '.join(TARGET_RULES)}.")
+    return TARGET_RULES[setting.rules]
 
 
 class TargetState(TypedDict):
@@ -65,14 +76,38 @@ class TargetOutcome:
         return fitts_measures(self.trials, 2 * self.radius, lambda trial: exits(trial, self.radius))
 
 
-class TargetGame:
-    """A `Task` for a model with these `classes` that decides every `step_s` seconds."""
+class FittsTask(Task[State, Outcome]):
+    """A task whose outcome has `trials` and their Fitts `measures`."""
 
-    def __init__(
-        self, classes: Sequence[str], rest: str, step_s: float, rules: TargetRules = TARGET_RULES["minimal"]
-    ) -> None:
-        self._rules = rules
-        self._step_s = step_s
+    measures: ClassVar[tuple[str, ...]] = FITTS_MEASURES
+
+    @classmethod
+    def figures(cls, outcome: Any) -> dict[str, object]:
+        reached = sum(trial.reached for trial in outcome.trials)
+        return {"targets_reached": reached, "targets_missed": len(outcome.trials) - reached, **asdict(outcome.measures)}
+
+    @classmethod
+    def describe(cls, outcome: Any) -> list[tuple[str, str]]:
+        figures, measures = cls.figures(outcome), outcome.measures
+        rows = [("targets", f"{figures['targets_reached']} reached, {figures['targets_missed']} missed")]
+        if figures["targets_reached"]:
+            rows += [
+                ("completion", f"{measures.completion_rate:.1%}, in {measures.completion_time_s:.1f} s each"),
+                ("throughput", f"{measures.throughput:.2f} bit/s"),
+                ("path efficiency", f"{measures.path_efficiency:.1%}"),
+                ("overshoots", f"{measures.overshoots:.2f} a target"),
+            ]
+        return rows
+
+
+class TargetGame(FittsTask[TargetState, TargetOutcome]):
+    measures = ("targets_reached", *FITTS_MEASURES)
+
+    def __init__(self, setting: Setting, rules: TargetRules | None = None) -> None:
+        super().__init__(setting)
+        classes, rest, step_s = setting.classes, setting.rest, setting.step_s
+        self._rules = rules = rules or target_rules(setting)
+        self._step_s, self._aim = step_s, TargetAim(step_s, setting.rng)
         self._stride = rules.speed_per_s * step_s
         self._controls = Controls([name for name in classes if name != rest])
         self._on_a_line = "up" not in self._controls.legend()
@@ -124,6 +159,9 @@ class TargetGame:
     def outcome(self) -> TargetOutcome:
         return TargetOutcome(tuple(self._trials), self._rules.radius)
 
+    def intend(self, state: TargetState) -> str:
+        return self._aim(state)
+
     def _begin_trial(self, cursor: Point) -> None:
         self._legend = self._controls.legend()
         self._headings = {movement: DIRECTIONS[direction] for direction, movement in self._legend.items()}
@@ -153,3 +191,26 @@ class TargetGame:
         if self._on_a_line:
             return (-1) ** index * ORBIT * (0.75 + 0.25 * math.cos(angle)), 0.0
         return ORBIT * math.cos(angle), ORBIT * math.sin(angle)
+
+
+class TargetAim:
+    """The intent in the target game: line up one axis at a time, and rest inside the target."""
+
+    def __init__(self, step_s: float, rng: Random) -> None:
+        self._step_s = step_s
+        self._rng = rng
+        self._direction = "right"
+        self._patience_s = 0.0
+
+    def __call__(self, seen: TargetState) -> str:
+        dx, dy = seen["target"][0] - seen["cursor"][0], seen["target"][1] - seen["cursor"][1]
+        if seen["rest"] is not None and math.hypot(dx, dy) <= seen["radius"]:
+            self._patience_s = 0.0
+            return seen["rest"]
+        ways = directions_towards(dx, dy, beyond=_LINED_UP * seen["radius"])
+        self._patience_s -= self._step_s
+        # Choosing afresh now and then keeps them from pushing for ever at a movement that does nothing.
+        if ways and (self._direction not in ways or self._patience_s <= 0):
+            (self._direction,) = self._rng.choices(list(ways), weights=list(ways.values()))
+            self._patience_s = self._rng.uniform(*_PATIENCE_S)
+        return seen["controls"][self._direction]

@@ -149,7 +149,7 @@ def _figures(task: str, played: Simulation, recall: dict[str, float]) -> list[di
     if task == "objects":
         unused = [recall[name] for name in played.outcome.unused if name in recall]
         every[0]["unused_recall"] = fmean(unused) if unused else None
-    return [{name: figures[name] for name in measures.OF_TASK[task]} for figures in every]
+    return [{name: figures[name] for name in TASKS[task].measures} for figures in every]
 
 
 def _over_days(cell: Cell, model: Model) -> Iterator[tuple[int | None, str, Any]]:

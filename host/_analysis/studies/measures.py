@@ -1,18 +1,6 @@
 """The names of what a study measures, and how each is read."""
 
 OFFLINE = ("accuracy", "accuracy_change", "active_error", "instability", "macro_f1")
-_FITTS = ("completion_rate", "completion_time_s", "throughput", "path_efficiency", "overshoots")
-_AGREEMENT = ("exact_match_ratio", "macro_f1", "action_changes")
-OF_TASK = {
-    "targets": ("targets_reached", *_FITTS),
-    "iso-fitts": _FITTS,
-    "aperture-fitts": _FITTS,
-    "rhythm": ("total_return", "normalised_return", *_AGREEMENT),
-    "motion-test": ("completion_rate", "completion_time_s", *_AGREEMENT),
-    "objects": ("objects_moved", "objects_dropped", "objects_missed", "seconds_per_object", "unused_recall"),
-}
-# The tasks that end by themselves.
-TESTS = ("iso-fitts", "aperture-fitts", "motion-test", "rhythm")
 
 _SHARES = {*OFFLINE, "online_accuracy", "completion_rate", "path_efficiency", "exact_match_ratio", "unused_recall"}
 _LOWER_IS_BETTER = {

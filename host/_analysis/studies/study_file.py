@@ -30,7 +30,7 @@ from myoloop.host._analysis.studies.toml_values import (
 from myoloop.host._control import check_awac
 from myoloop.host._data import Pattern, checked_classes
 from myoloop.host._learning import PRESETS, feature_names, named_pairs, starting_point
-from myoloop.host.tasks import TARGET_RULES
+from myoloop.host.tasks import TARGET_RULES, TASKS
 
 Shape = TypeVar("Shape", Reading, Procedure, Trouble)
 
@@ -80,12 +80,20 @@ _TRAINING: dict[str, Check] = {
     "votes": whole(1, MAX_VOTES),
     "reject_below": _SHARE,
 }
+
+
+def _test(name: object) -> object:
+    if not TASKS[choice(TASKS)(name)].is_test:
+        raise MyoloopError(f"{name} does not end by itself, so it cannot be a test. Choose one such as iso-fitts.")
+    return name
+
+
 _PLAY: dict[str, Check] = {
     "strategies": several(choice(_ALL_STRATEGIES)),
-    "task": choice(measures.OF_TASK),
+    "task": choice(TASKS),
     "seconds": whole(0, _HALF_A_DAY_S),
     "score_at": several(whole(0, _HALF_A_DAY_S), MAX_TIMES),
-    "test": choice(measures.TESTS),
+    "test": _test,
     "rules": choice(TARGET_RULES),
     "uhc_confidence": _SHARE,
     "delay_ms": number(0, 10_000),
@@ -270,8 +278,8 @@ def _overlap(one: Part, other: Part) -> bool:
 def _measures_of(procedure: Procedure) -> list[str]:
     if procedure.days is not None:
         return ["accuracy"]
-    played = ("online_accuracy", *measures.OF_TASK[procedure.task]) if procedure.plays else ()
-    tested = measures.OF_TASK[procedure.test] if procedure.test else ()
+    played = ("online_accuracy", *TASKS[procedure.task].measures) if procedure.plays else ()
+    tested = TASKS[procedure.test].measures if procedure.test else ()
     return [*measures.OFFLINE, *(f"play.{name}" for name in played), *(f"test.{name}" for name in tested)]
 
 

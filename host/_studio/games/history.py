@@ -12,9 +12,11 @@ from myoloop.host._studio.people import Person
 from myoloop.host.measures import Workload
 from myoloop.host.tasks import TASKS
 
+# The tasks that have a module to draw them.
+GAMES = [name for name in TASKS.own if (Path(__file__).parents[1] / f"static/pages/games/{name}.js").is_file()]
 WORKLOAD = "nasa-tlx"
 PAGE = 10
-_FILE = re.compile(rf"([\d-]+?)-({'|'.join([*TASKS, WORKLOAD])})(-\d+)?\.myolog")
+_FILE = re.compile(rf"([\d-]+?)-({'|'.join([*GAMES, WORKLOAD])})(-\d+)?\.myolog")
 
 
 def plays(person: Person, skip: int) -> dict[str, object]:

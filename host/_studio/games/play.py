@@ -1,6 +1,7 @@
 """One play of a task, as the session's activity: a countdown, the task, and fine-tuning between its rounds."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from myoloop._decision import Decision
 from myoloop.host._control import PlayLog
@@ -9,7 +10,7 @@ from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.games.comparison import Comparison
 from myoloop.host._studio.games.tuner import Tuner
 from myoloop.host._studio.session import Session
-from myoloop.host.tasks import TASKS, Habits, Person, Setting
+from myoloop.host.tasks import Habits, Person, RhythmGame, Task
 
 COUNTDOWN_S, BETWEEN_ROUNDS_S = 3.0, 5.0
 _AUTOPILOT = Habits(delay_ms=300, slips=0.1)
@@ -25,31 +26,31 @@ class Length:
 
 
 class Play(Activity):
-    def __init__(self, session: Session, name: str, setting: Setting, length: Length, *, tune: bool) -> None:
+    def __init__(self, session: Session, name: str, task: Task[Any, Any], length: Length, *, tune: bool) -> None:
         self.name = name
-        self._session, self._length, self._step_s = session, length, setting.step_s
-        self._stage = stage = TASKS[name].set_up(setting)
-        self._autopilot = Person(stage.intend, stage.movements, _AUTOPILOT, setting.step_s, setting.rng)
-        self._comparison = Comparison(setting.model)
-        self._tuner = Tuner() if tune and stage.ends_round else None
+        self._session, self._length, self._step_s = session, length, task.setting.step_s
+        self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
+        self._autopilot = Person(task.intend, task.movements, _AUTOPILOT, self._step_s, task.setting.rng)
+        self._comparison = Comparison(session.need_model())
+        self._tuner = Tuner() if tune and self._songs else None
         self._tunings: list[dict[str, int]] = []
-        self._seen = stage.task.state()
+        self._seen = task.state()
         self._steps = self._rounds = 0
         self._adapted = self._piloted = False
         self._phase, self._waiting = "countdown", round(COUNTDOWN_S / self._step_s)
 
     @property
     def allowed(self) -> frozenset[str] | None:
-        return self._stage.task.allowed if self._phase == "playing" else None
+        return self._task.allowed if self._phase == "playing" else None
 
     @property
     def finished(self) -> bool:
-        if self._stage.ends_round:
+        if self._songs:
             return self._rounds >= self._length.rounds
-        return self._stage.is_over(self._steps >= round(self._length.seconds / self._step_s))
+        return self._task.is_over(self._steps >= round(self._length.seconds / self._step_s))
 
     def begin(self, log: LogWriter) -> None:
-        self._log = PlayLog(log, self.name, self._stage.task, self._step_s)
+        self._log = PlayLog(log, self.name, self._task, self._step_s)
 
     def hear(self, samples: Samples) -> None:
         self._comparison.hear(samples)
@@ -85,7 +86,7 @@ class Play(Activity):
     def end(self) -> dict[str, object]:
         if self._tuner:
             self._tuner.abandon()
-        figures = TASKS[self.name].figures(self._stage.task.outcome()) | {
+        figures = self._task.figures(self._task.outcome()) | {
             "seconds": self._steps * self._step_s,
             "stopped": not self.finished,
             "adapted": self._adapted,
@@ -97,14 +98,14 @@ class Play(Activity):
         return figures
 
     def _play(self, decision: Decision, allowed: frozenset[str] | None) -> None:
-        self._stage.task.step(decision)
+        self._task.step(decision)
         self._log.stepped()
-        self._seen = self._stage.task.state()
+        self._seen = self._task.state()
         self._steps += 1
         self._adapted |= self._session.adapting
         if self._tuner:
             self._tuner.observe(decision, allowed)
-        if not (self._stage.ends_round and self._stage.ends_round()):
+        if not (self._songs and self._songs.between_songs):
             return
         self._rounds += 1
         if self._tuner and not self.finished:

@@ -1,6 +1,7 @@
 """The Games page: every game and test, the workload form, and the person's earlier plays."""
 
 from random import Random
+from typing import Any
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
@@ -10,22 +11,22 @@ from myoloop.host._studio.games.tuner import why_not_tunable
 from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host.measures import PAIRS, workload
-from myoloop.host.tasks import TASKS, Setting
+from myoloop.host.tasks import Task, open_task
 
 MAX_SECONDS, MAX_ROUNDS = 3600, 20
 
 
 def actions(session: Session) -> dict[str, Action]:
     def preview(body: Body) -> object:
-        return TASKS[body.choice("name", TASKS)].set_up(_setting(session, body)).task.state()
+        return _task(session, body).state()
 
     def start(body: Body) -> None:
-        name, setting = body.choice("name", TASKS), _setting(session, body)
+        task = _task(session, body)
         length = Length(body.number("seconds", 1, MAX_SECONDS, 120), body.integer("rounds", 1, MAX_ROUNDS, 1))
         tune, adapt = body.flag("tune", default=False), body.flag("adapt", default=False)
-        if tune and (reason := why_not_tunable(setting.model)):
+        if tune and (reason := why_not_tunable(session.need_model())):
             raise MyoloopError(reason)
-        play = Play(session, name, setting, length, tune=tune)
+        play = Play(session, body.text("name"), task, length, tune=tune)
         session.adapt(adapt)
         session.start(play)
 
@@ -37,6 +38,7 @@ def actions(session: Session) -> dict[str, Action]:
         return history.save_workload(person, session.need_model(), workload(ratings, choices), rates)
 
     return {
+        "names": lambda _: history.GAMES,
         "preview": preview,
         "why-not-tunable": lambda _: why_not_tunable(session.need_model()),
         "start": start,
@@ -48,9 +50,10 @@ def actions(session: Session) -> dict[str, Action]:
     }
 
 
-def _setting(session: Session, body: Body) -> Setting:
+def _task(session: Session, body: Body) -> Task[Any, Any]:
     model, rules = session.need_model(), "shift" if body.flag("proportional", default=False) else "minimal"
-    return Setting(model, _labels(session, model), rules, Random(), body.flag("left_arm", default=False))
+    name, left_arm = body.choice("name", history.GAMES), body.flag("left_arm", default=False)
+    return open_task(name, model, movements=_labels(session, model), rules=rules, left_arm=left_arm, seed=Random())
 
 
 def _labels(session: Session, model: Model) -> tuple[str, ...]:

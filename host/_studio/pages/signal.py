@@ -58,8 +58,7 @@ def _open(kind: str, body: Body, session: Session) -> Source:
     if kind == "replay":
         return _replayed(body, rate)
     if not is_sensor(address := body.text("address").strip()):
-        forms = ", ".join(each.form for each in SENSORS.values())
-        raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {forms}.")
+        raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {SENSORS.forms()}.")
     session.use_source(None)  # Most sensors take one connection at a time.
     return open_source(address, rate=rate)
 

@@ -15,7 +15,7 @@ from myoloop._errors import MyoloopError
 from myoloop.host._data import LIMITS, Grips, Pose, moved
 from myoloop.host.hardware._link.errors import Lost
 from myoloop.host.hardware._link.transport import SerialTransport
-from myoloop.host.hardware._outputs.protocol import Notify, patience_s
+from myoloop.host.hardware._outputs.protocol import Notify, Output, patience_s
 
 POSITION, GRIP, LEAVE, READ = 0x10, 0x1D, 0x7C, 0xA0
 # The hand leaves position control after 300 ms without a frame.
@@ -67,7 +67,7 @@ class Motion:
         return self._pose
 
 
-class Hand:
+class Hand(Output):
     """A thread sends the pose at each command and every FRAME_S, whatever the decisions do."""
 
     def __init__(

@@ -9,7 +9,7 @@ from threading import Thread
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host.hardware._outputs.protocol import Notify, decision_json, rest_json
+from myoloop.host.hardware._outputs.protocol import Notify, Output, decision_json, rest_json
 
 MAX_WAITING_LINES = 1000
 
@@ -55,7 +55,7 @@ class Relay:
             self._error = error
 
 
-class JsonMessages:
+class JsonMessages(Output):
     """A line of JSON for each decision and each rest, given to `write`.
 
     A stream says by its end that the run has stopped. Datagrams have no end, so they say so with a `last_rest`.
@@ -82,6 +82,27 @@ class JsonMessages:
     def close(self) -> None:
         if self._close:
             self._close()
+
+
+class DecisionTable(Output):
+    """A row for each decision, under a header that comes with the first."""
+
+    def __init__(self, model: Model, write: Notify) -> None:
+        self._rate, self._write, self._begun = model.rate, write, False
+        self._width = max(len(name) for name in (*model.classes, model.rest, "label"))
+
+    def send(self, decision: Decision) -> None:
+        if not self._begun:
+            self._write(f"{'seconds':>9}  {'label':<{self._width}}  confidence  speed")
+            self._begun = True
+        note = decision.fault or ("rejected" if decision.rejected else "")
+        self._write(
+            f"{decision.end / self._rate:9.3f}  {decision.label:<{self._width}}  "
+            f"{decision.confidence:10.2f}  {decision.speed:5.2f}  {note}".rstrip()
+        )
+
+    def rest(self, reason: str) -> None:
+        """A person reads the notice instead."""
 
 
 def json_file(path: str, model: Model, notify: Notify, live: bool) -> JsonMessages:

@@ -3,10 +3,10 @@
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host.hardware._outputs.protocol import class_index, rest_scores
+from myoloop.host.hardware._outputs.protocol import Output, class_index, rest_scores
 
 
-class LslStream:
+class LslStream(Output):
     """A sample for each decision: its class, speed and confidence, then its scores."""
 
     def __init__(self, name: str, model: Model) -> None:

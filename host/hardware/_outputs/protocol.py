@@ -2,8 +2,10 @@
 
 import json
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol
+from contextlib import closing
+from typing import Self
 
 from myoloop._decision import Decision
 from myoloop._model import Model
@@ -11,15 +13,48 @@ from myoloop._model import Model
 Notify = Callable[[str], None]
 
 
-class Output(Protocol):
-    """`send` and `rest` never wait. An output that has died raises MyoloopError from them, and is then closed."""
+class Output(ABC):
+    """Where decisions go. To add a kind, define `send` and `rest` in a subclass. A `with` block rests and closes it.
 
-    def send(self, decision: Decision) -> None: ...
+    Neither method may wait. An output that has died raises MyoloopError from them, and is then closed.
 
+    Parameters
+    ----------
+    place : the part of its address after the first colon, which may be empty.
+    model : the model whose decisions it gets.
+
+    Examples
+    --------
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import Output, SyntheticArm
+    >>> class Announcer(Output):
+    ...     def send(self, decision): print(decision.label)
+    ...     def rest(self, reason): print("at rest:", reason)
+    >>> with Announcer("", train(SyntheticArm().record())):
+    ...     pass
+    at rest: stopped
+    """
+
+    def __init__(self, place: str, model: Model) -> None:  # noqa: B027
+        """Connect, or raise MyoloopError."""
+
+    @abstractmethod
+    def send(self, decision: Decision) -> None:
+        """Act on one decision."""
+
+    @abstractmethod
     def rest(self, reason: str) -> None:
         """Stop moving, since no decision is coming. `reason` is `stall`, `gap` or `stopped`."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:  # noqa: B027
+        """Let go of whatever is held."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with closing(self):
+            self.rest("stopped")
 
 
 def patience_s(step_s: float) -> float:

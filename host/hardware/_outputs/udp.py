@@ -8,7 +8,7 @@ from typing import Any
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host.hardware._outputs.protocol import Notify, class_index, rest_scores
+from myoloop.host.hardware._outputs.protocol import Notify, Output, class_index, rest_scores
 
 LOOPBACK = "127.0.0.1"
 LIBEMG_PORT = 12346
@@ -50,7 +50,7 @@ class Datagrams:
         self._socket.close()
 
 
-class LibEmgText:
+class LibEmgText(Output):
     """What LibEMG's `OnlineEMGClassifier` sends. Its class is a place in the probabilities, and -1 when rejected."""
 
     def __init__(self, model: Model, datagrams: Datagrams, options: Collection[str]) -> None:

@@ -1,58 +1,72 @@
 """From an address to an open source, and the addresses that are in reach."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
 from myoloop._errors import MyoloopError
+from myoloop._files import StrPath
 from myoloop._model import Model
-from myoloop.host._data import checked_rate
+from myoloop.host._data import Registry, checked_rate
 from myoloop.host.hardware._arms.synthetic import SyntheticArm
-from myoloop.host.hardware._sources.driver import Request
+from myoloop.host.hardware._sources.driver import Driver, Request
 from myoloop.host.hardware._sources.playback import ArmSource, FileSource
 from myoloop.host.hardware._sources.protocol import Source
 from myoloop.host.hardware._sources.sensor import Sensor
 
-
-@dataclass(frozen=True)
-class Kind:
-    """A kind of sensor. Its module is imported only when needed, and may have a `find(seconds)`."""
-
-    module: str
-    driver: str
-    form: str
-
-    def load(self) -> ModuleType:
-        return import_module(f"{__package__}.{self.module}")
-
-
-SENSORS = {
-    "myo": Kind("myo", "Myo", "myo[:ADDRESS]"),
-    "serial": Kind("serial_lines", "SerialLines", "serial:PORT[@BAUD]"),
-    "lsl": Kind("lsl", "Lsl", "lsl:NAME"),
-    "brainflow": Kind("brainflow_board", "BrainFlowBoard", "brainflow:BOARD"),
-    "device": Kind("device", "DeviceSamples", "device:ADDRESS"),
-}
+SENSORS = Registry[type[Driver]](
+    "myoloop.sources",
+    "myoloop.host.hardware.Driver",
+    {
+        "myo[:ADDRESS]": f"{__package__}.myo:Myo",
+        "serial:PORT[@BAUD]": f"{__package__}.serial_lines:SerialLines",
+        "lsl:NAME": f"{__package__}.lsl:Lsl",
+        "brainflow:BOARD": f"{__package__}.brainflow_board:BrainFlowBoard",
+        "device:ADDRESS": f"{__package__}.device:DeviceSamples",
+    },
+)
 
 
 def is_sensor(address: str) -> bool:
-    return address.partition(":")[0] in SENSORS
+    """Installing a plug-in never takes a file's name away from it."""
+    name = address.partition(":")[0]
+    return name in SENSORS.own or (not os.path.isfile(address) and name in SENSORS)  # noqa: PTH113
 
 
 def open_source(
-    address: str,
+    address: StrPath,
     *,
+    model: Model | None = None,
     rate: float | None = None,
     channels: int | None = None,
-    model: Model | None = None,
-    paced: bool = False,
-    key: Path | None = None,
     columns: str | None = None,
+    paced: bool = False,
+    key: StrPath | None = None,
     seed: int = 0,
 ) -> Source:
-    """Open `address`, and check that it fits `model`, or else `rate` and `channels`. Only a file heeds `paced`."""
+    """Connect to a sensor, or open a recording, as a `Source`. Use it in a `with` block.
+
+    Parameters
+    ----------
+    address : a recording, `synthetic`, `myo[:ADDRESS]`, `serial:PORT[@BAUD]`, `lsl:NAME`, `brainflow:BOARD`,
+        `device:ADDRESS`, or a plug-in's name, with or without `:PLACE`.
+    model : the model that will decode it, which gives `rate` and `channels`.
+    rate : samples a second. A source that states another is refused.
+    channels : how many it must have.
+    columns : those to read, by name or from 1, such as "2-9".
+    paced : whether a recording plays at the speed it was made, and not at full speed.
+    key : the key file of a `device:`. By default it is found by the device's serial.
+    seed : which synthetic arm.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import open_source
+    >>> with open_source("synthetic") as source:
+    ...     block = next(iter(source))
+    >>> source.rate, block.samples.shape
+    (200.0, (4, 8))
+    """
+    address = os.fspath(address)
     if model:
         rate, channels = model.rate, model.channels
     if rate is not None:
@@ -61,11 +75,9 @@ def open_source(
         return _synthetic(seed, rate, channels, model)
     if is_sensor(address):
         prefix, _, place = address.partition(":")
-        kind = SENSORS[prefix]
-        if not place and kind.form.startswith(f"{prefix}:"):
-            raise MyoloopError(f"{address!r} is incomplete. Write {kind.form}; `myoloop sources` lists those in reach.")
-        request = Request(address, place, None if columns else channels, key)
-        driver = getattr(kind.load(), kind.driver)(request)
+        if not place and (form := SENSORS.form(prefix)).startswith(f"{prefix}:"):
+            raise MyoloopError(f"{address!r} is incomplete. Write {form}; `myoloop sources` lists those in reach.")
+        driver = SENSORS[prefix](Request(address, place, None if columns else channels, Path(key) if key else None))
         return Sensor(address, driver, rate=rate, channels=channels, columns=columns)
     _check_could_be_file(address)
     return FileSource(address, rate=rate, channels=channels, model=model, paced=paced, columns=columns)
@@ -76,7 +88,7 @@ def _check_could_be_file(address: str) -> None:
     if address.startswith(("/dev/tty", "/dev/cu.", "/dev/serial/", "/dev/pts/")):
         raise MyoloopError(f"{address} is a port. Write serial:{address}, or device:{address} for a take-home device.")
     if (":" in address[2:] or not path.suffix) and not path.exists():
-        forms = ", ".join(kind.form for kind in SENSORS.values())
+        forms = SENSORS.forms()
         raise MyoloopError(f"{address}: there is no such file or source. Give a recording, synthetic, {forms}.")
 
 
@@ -96,11 +108,16 @@ def _synthetic(seed: int, rate: float | None, channels: int | None, model: Model
 def find_sources(seconds: float) -> tuple[dict[str, str], list[str]]:
     """Each address in reach with a description, and why any kind could not be searched for."""
     found, failures = {"synthetic": "a made-up arm, for trying things out"}, []
-    modules = [kind.load() for kind in SENSORS.values()]
-    with ThreadPoolExecutor(len(modules)) as pool:
-        for search in [pool.submit(module.find, seconds) for module in modules if hasattr(module, "find")]:
+    with ThreadPoolExecutor(len(SENSORS)) as pool:
+        searches = {}
+        for name in SENSORS:
             try:
-                found |= search.result()
+                searches[name] = pool.submit(SENSORS[name].find, seconds)
             except MyoloopError as error:
                 failures.append(str(error))
+        for name, search in searches.items():
+            try:
+                found |= search.result()
+            except Exception as error:  # One plug-in's fault hides no other sensor.
+                failures.append(str(error) if isinstance(error, MyoloopError) else f"Cannot search {name}: {error!r}")
     return found, failures

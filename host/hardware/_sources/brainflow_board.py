@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop.host.hardware._sources.driver import Layout, Reading, Request, needing
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, needing
 from myoloop.host.hardware._sources.timing import Numbering
 
 _POLL_S = 0.001  # BrainFlow has no call that waits for samples
@@ -58,7 +58,7 @@ def _parameters(library: Any, settings: list[str], address: str) -> Any:
     return parameters
 
 
-class BrainFlowBoard:
+class BrainFlowBoard(Driver):
     advice = "Check that the board is on and in range, and that no other program uses it."
 
     def __init__(self, request: Request) -> None:
@@ -101,8 +101,8 @@ class BrainFlowBoard:
             with suppress(self._library.BrainFlowError):
                 board.release_session()
 
-
-def find(seconds: float) -> dict[str, str]:
-    """BrainFlow cannot search, so only its own board is known to be in reach."""
-    _library()
-    return {"brainflow:synthetic": "BrainFlow's test signal; name a real board in its place"}
+    @staticmethod
+    def find(seconds: float) -> dict[str, str]:
+        """BrainFlow cannot search, so only its own board is known to be in reach."""
+        _library()
+        return {"brainflow:synthetic": "BrainFlow's test signal; name a real board in its place"}

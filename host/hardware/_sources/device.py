@@ -10,7 +10,7 @@ from myoloop.host.hardware._link.addresses import transport_to
 from myoloop.host.hardware._link.device_folder import Store
 from myoloop.host.hardware._link.frames import Frame
 from myoloop.host.hardware._link.link import Link
-from myoloop.host.hardware._sources.driver import Layout, Reading, Request, port_and_baud
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, port_and_baud
 
 _RENEW_S = 1.0
 
@@ -40,7 +40,7 @@ class SamplesParser:
         return reading
 
 
-class DeviceSamples:
+class DeviceSamples(Driver):
     advice = "See `myoloop device status`, and check that the link carries at least 5 bytes for each value."
 
     def __init__(self, request: Request) -> None:

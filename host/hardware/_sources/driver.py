@@ -1,11 +1,12 @@
 """What a sensor's driver does: connect, and hand over what has arrived. `Sensor` does the rest."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -15,17 +16,43 @@ from myoloop.host.hardware._link.transport import BAUD
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asked for."""
+    """What the user asked of a `Driver`.
 
-    address: str  # whole, for messages
-    place: str  # the part after the colon
-    channels: int | None = None  # expected, if that is known
+    Parameters
+    ----------
+    address : the whole address, for messages.
+    place : its part after the first colon, which may be empty.
+    channels : how many the model expects, or None if that is not known.
+    key : the file given as `--key`, or None.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import Request
+    >>> Request("acme:COM3", "COM3").place
+    'COM3'
+    """
+
+    address: str
+    place: str
+    channels: int | None = None
     key: Path | None = None
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What a sensor says of itself. If it names no channels, its first samples show how many there are."""
+    """What a sensor says of itself when its `Driver` opens.
+
+    Parameters
+    ----------
+    names : one for each channel. With none, the first samples show how many there are.
+    rate : samples a second. With None, it is the model's or the user's, or else is measured.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import Layout
+    >>> Layout(["flexor", "extensor"], rate=1000)
+    Layout(names=['flexor', 'extensor'], rate=1000)
+    """
 
     names: Sequence[str] = ()
     rate: float | None = None
@@ -33,26 +60,73 @@ class Layout:
 
 @dataclass(frozen=True)
 class Reading:
-    samples: NDArray[Any] | Sequence[Sequence[float]] = ()  # (n, channels), n >= 0
-    lost: Sequence[int] = ()  # how many went missing just before each sample, if that is known
-    exact: bool = False  # whether `lost` misses nothing, even after a silence
-    skipped: Sequence[str] = ()  # lines that were not samples
-    names: Sequence[str] = ()  # of the channels, where they come with the samples
+    """What has reached a `Driver` since it was last read.
+
+    Parameters
+    ----------
+    samples : (n, channels), where n may be 0.
+    lost : for each sample, how many went missing just before it, if the sensor can tell.
+    exact : whether `lost` misses nothing, even after a silence. Otherwise the clock estimates what a silence lost.
+    skipped : lines that were not samples.
+    names : of the channels, where they come with the samples.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import Reading
+    >>> sum(Reading([[0.1, 0.4], [0.2, 0.3]], lost=[0, 3]).lost)
+    3
+    """
+
+    samples: NDArray[Any] | Sequence[Sequence[float]] = ()
+    lost: Sequence[int] = ()
+    exact: bool = False
+    skipped: Sequence[str] = ()
+    names: Sequence[str] = ()
 
 
-class Driver(Protocol):
-    """Made from a `Request`. One thread at a time uses it. `open` and `read` raise MyoloopError when out of reach."""
+class Driver(ABC):
+    """A kind of sensor. To add one, define `open` and `read` in a subclass. Both raise MyoloopError when out of reach.
 
-    advice: str  # what to check when samples do not come as they should
+    `open_source` gives it a thread, a queue, the checks against the model, and reconnecting. One thread at a time
+    uses it.
 
+    Parameters
+    ----------
+    request : a `Request`, which is kept as `request`.
+
+    Examples
+    --------
+    >>> import time
+    >>> from myoloop.host.hardware import Driver, Layout, Reading, Request
+    >>> class Silence(Driver):
+    ...     def open(self): return Layout(["flexor", "extensor"], rate=200)
+    ...     def read(self):
+    ...         time.sleep(0.01)
+    ...         return Reading([[0.0, 0.0]] * 2)
+    >>> Silence(Request("silence", "")).open().rate
+    200
+    """
+
+    advice = "Check that the sensor is on and connected."  # for when samples do not come as they should
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+    @abstractmethod
     def open(self) -> Layout:
         """Connect and start the stream. It is called again, after `close`, to reconnect."""
 
+    @abstractmethod
     def read(self) -> Reading:
         """What has arrived, as soon as anything has, or nothing after at most about 0.1 s."""
 
-    def close(self) -> None:
+    def close(self) -> None:  # noqa: B027
         """Let go of whatever is held, even if `open` failed."""
+
+    @staticmethod
+    def find(seconds: float) -> dict[str, str]:
+        """The addresses that a search of at most `seconds` finds, each with a description."""
+        return {}
 
 
 def port_and_baud(request: Request) -> tuple[str, int]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop.host.hardware._sources.driver import Layout, Reading, Request, needing
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, needing
 from myoloop.host.hardware._sources.timing import Numbering
 
 SEARCH_S, _SEARCH_AGAIN_S = 10, 1
@@ -18,7 +18,7 @@ def _library() -> Any:
     return pylsl
 
 
-class Lsl:
+class Lsl(Driver):
     advice = "Check that the stream's program is sending, and that no firewall is in the way."
 
     def __init__(self, request: Request) -> None:
@@ -64,6 +64,17 @@ class Lsl:
     def close(self) -> None:
         self._inlet = None  # pylsl disconnects an inlet by destroying it.
 
+    @staticmethod
+    def find(seconds: float) -> dict[str, str]:
+        pylsl = _library()
+        return {
+            f"lsl:{stream.name()}": f"{stream.type() or 'a stream'} from {stream.hostname()}, "
+            f"{stream.channel_count()} channels at "
+            + (f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no stated rate")
+            for stream in pylsl.resolve_streams(seconds)
+            if stream.channel_format() != pylsl.cf_string
+        }
+
 
 def _labels(described: Any) -> list[str]:
     """pylsl's own reader prints to standard output when a description is incomplete."""
@@ -72,14 +83,3 @@ def _labels(described: Any) -> list[str]:
         labels.append(channel.child_value("label"))
         channel = channel.next_sibling()
     return labels
-
-
-def find(seconds: float) -> dict[str, str]:
-    pylsl = _library()
-    return {
-        f"lsl:{stream.name()}": f"{stream.type() or 'a stream'} from {stream.hostname()}, "
-        f"{stream.channel_count()} channels at "
-        + (f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no stated rate")
-        for stream in pylsl.resolve_streams(seconds)
-        if stream.channel_format() != pylsl.cf_string
-    }

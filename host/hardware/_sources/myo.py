@@ -10,7 +10,7 @@ from bleak.backends.device import BLEDevice
 
 from myoloop._errors import MyoloopError
 from myoloop.host.hardware._link import ble
-from myoloop.host.hardware._sources.driver import Layout, Reading, Request
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request
 
 CONTROL, COMMAND, EMG_SERVICE, *EMG = (
     f"d506{part}-a904-deb9-4748-2c7f4a124842" for part in ("0001", "0401", "0005", "0105", "0205", "0305", "0405")
@@ -45,7 +45,7 @@ class PacketParser:
         return reading
 
 
-class Myo:
+class Myo(Driver):
     """bleak's event loop runs inside `open`, `read` and `close`, and its callbacks only queue."""
 
     advice = "Bring the band closer to the Bluetooth adapter, and check its battery."
@@ -112,6 +112,21 @@ class Myo:
                 if client:
                     runner.run(_leave(client))
 
+    @staticmethod
+    def find(seconds: float) -> dict[str, str]:
+        """Myos, and whatever offers the service of our own device: one scan serves for both."""
+        try:
+            heard = asyncio.run(BleakScanner.discover(seconds, return_adv=True))
+        except ble.FAILURES as error:
+            raise MyoloopError(f"Cannot search by Bluetooth: {ble.why_not(error)}") from error
+        kinds = {CONTROL: ("myo", "a Myo"), ble.SERVICE: ("device:ble", "a Nordic UART Service")}
+        return {
+            f"{prefix}:{device.address}": f"{advertised.local_name or device.name or what}, {advertised.rssi} dBm"
+            for device, advertised in heard.values()
+            for service, (prefix, what) in kinds.items()
+            if service in advertised.service_uuids
+        }
+
 
 async def _leave(client: BleakClient) -> None:
     """Let the band sleep again, or it would run its battery flat."""
@@ -121,18 +136,3 @@ async def _leave(client: BleakClient) -> None:
                 await client.write_gatt_char(COMMAND, command, response=True)
     with suppress(*ble.FAILURES):
         await asyncio.wait_for(client.disconnect(), _GOODBYE_S)
-
-
-def find(seconds: float) -> dict[str, str]:
-    """Myos, and whatever offers the service of our own device: one scan serves for both."""
-    try:
-        heard = asyncio.run(BleakScanner.discover(seconds, return_adv=True))
-    except ble.FAILURES as error:
-        raise MyoloopError(f"Cannot search by Bluetooth: {ble.why_not(error)}") from error
-    kinds = {CONTROL: ("myo", "a Myo"), ble.SERVICE: ("device:ble", "a Nordic UART Service")}
-    return {
-        f"{prefix}:{device.address}": f"{advertised.local_name or device.name or what}, {advertised.rssi} dBm"
-        for device, advertised in heard.values()
-        for service, (prefix, what) in kinds.items()
-        if service in advertised.service_uuids
-    }

@@ -1,5 +1,7 @@
 """What every source offers."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol, Self, runtime_checkable
 
@@ -26,6 +28,11 @@ class Health:
 
 
 class Source(Protocol):
+    """A signal, from `open_source`. Iterating gives each `Block` as it arrives, until a recording ends.
+
+    It waits through a sensor's silence. To act on one, call `read` with a time-out.
+    """
+
     name: str
     channels: int
     rate: float
@@ -40,6 +47,12 @@ class Source(Protocol):
         """Messages for the user that are new since the last call."""
 
     def close(self) -> None: ...
+
+    def __iter__(self) -> Iterator[Block]:
+        with suppress(EOFError):
+            while True:
+                if block := self.read(0.1):
+                    yield block
 
     def __enter__(self) -> Self:
         return self

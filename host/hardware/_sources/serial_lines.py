@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from serial.tools.list_ports import comports
 
 from myoloop.host.hardware._link.transport import SerialTransport
-from myoloop.host.hardware._sources.driver import Layout, Reading, Request, port_and_baud
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, port_and_baud
 
 MAX_LINE_BYTES = 16_384
 # Lines alike before they count as the signal and not as a boot message; fewer if they are as wide as expected.
@@ -118,7 +118,7 @@ def _first_width(line: _Line) -> int:
     return len(line.text.translate(_TO_SPACES).split()[0])
 
 
-class SerialLines:
+class SerialLines(Driver):
     def __init__(self, request: Request) -> None:
         port, baud = port_and_baud(request)
         self._transport, self._expected = SerialTransport(port, baud), request.channels
@@ -138,7 +138,7 @@ class SerialLines:
     def close(self) -> None:
         self._transport.close()
 
-
-def find(seconds: float) -> dict[str, str]:
-    """Ports are listed and not opened, since opening one may reset its board. Those with no hardware are left out."""
-    return {f"serial:{port.device}": port.description for port in sorted(comports()) if port.hwid != "n/a"}
+    @staticmethod
+    def find(seconds: float) -> dict[str, str]:
+        """Ports are listed, not opened, since opening one may reset its board. Those with no hardware are omitted."""
+        return {f"serial:{port.device}": port.description for port in sorted(comports()) if port.hwid != "n/a"}

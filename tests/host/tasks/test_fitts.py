@@ -2,16 +2,14 @@ import json
 import math
 from collections import Counter
 from itertools import pairwise
-from random import Random
 from types import SimpleNamespace
 
 import pytest
 
 from myoloop import MyoloopError
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._aperture import ApertureTest, assign
 from myoloop.host.tasks._iso_fitts import IsoFitts
-from myoloop.host.tasks._players import MatchTheRing
-from myoloop.host.tasks._simulated_person import TargetAim
 
 FIVE = ["Rest", "Hand Open", "Power Grasp", "Wrist Pronate", "Wrist Supinate"]
 NINE = [*FIVE, "Tripod Grasp", "Key Grasp", "Index Point", "Precision Pinch"]
@@ -23,10 +21,10 @@ def hold(task, label, decisions=1, speed=1.0):
     return task.state()
 
 
-def play(task, intend):
+def play(task):
     """A faultless player, whose every movement the context must allow."""
     while not task.finished:
-        movement = intend(json.loads(json.dumps(task.state())))
+        movement = task.intend(json.loads(json.dumps(task.state())))
         assert task.allowed is None or movement in task.allowed
         hold(task, movement)
     outcome = task.outcome()
@@ -36,11 +34,11 @@ def play(task, intend):
 
 
 def ring(classes=FIVE, **options):
-    return ApertureTest(classes, "Rest", 0.1, Random(0), **options)
+    return ApertureTest(Setting(classes, "Rest", 0.1, **options))
 
 
 def test_the_iso_test_crosses_a_circle_of_eight():
-    outcome = play(IsoFitts(FIVE, "Rest", 0.1), TargetAim(0.1, Random(0)))
+    outcome = play(IsoFitts(Setting(FIVE, "Rest", 0.1)))
     targets = [trial.target for trial in outcome.trials]
     assert [round(math.degrees(math.atan2(*each))) % 360 for each in targets] == [0, 180, 45, 225, 90, 270, 135, 315]
     assert min(math.dist(*pair) for pair in pairwise(targets)) == pytest.approx(1.4 * math.cos(math.pi / 8))
@@ -51,12 +49,12 @@ def test_the_iso_test_crosses_a_circle_of_eight():
 
 @pytest.mark.parametrize("classes", [FIVE[:3], FIVE[:4], FIVE[1:], NINE, ["0", "1", "Rest", "3", "4", "5"]])
 def test_both_tests_can_be_completed_with_whatever_movements_there_are(classes):
-    assert play(IsoFitts(classes, "Rest", 0.1), TargetAim(0.1, Random(0))).measures.completion_rate == 1
-    assert play(ring(classes), MatchTheRing()).measures.completion_rate == 1
+    assert play(IsoFitts(Setting(classes, "Rest", 0.1))).measures.completion_rate == 1
+    assert play(ring(classes)).measures.completion_rate == 1
 
 
 def test_both_tests_end_for_a_person_who_never_moves():
-    iso, aperture = IsoFitts(FIVE, "Rest", 0.1), ring()
+    iso, aperture = IsoFitts(Setting(FIVE, "Rest", 0.1)), ring()
     assert hold(iso, "Rest", 8 * 300)["finished"]
     assert hold(aperture, "Rest", 18 * 170)["phase"] == "finished"
     assert iso.outcome().measures.completion_rate == aperture.outcome().measures.completion_rate == 0
@@ -64,7 +62,7 @@ def test_both_tests_end_for_a_person_who_never_moves():
 
 @pytest.mark.parametrize(("movements", "count", "prompts"), [(5, 18, {18}), (7, 36, {12}), (9, 54, {10, 12})])
 def test_the_ring_has_the_papers_trials(movements, count, prompts):
-    trials = play(ring(NINE[:movements]), MatchTheRing()).trials
+    trials = play(ring(NINE[:movements])).trials
     assert len(trials) == count
     assert all(0.25 <= value <= 0.75 for trial in trials for value in trial.target)
     assert set(Counter(trial.grasp for trial in trials).values()) == prompts
@@ -80,9 +78,9 @@ def test_the_rings_15_s_start_with_the_first_movement():
 
 
 def test_only_an_unbroken_second_of_rest_takes_the_target():
-    test, intend = ring(NINE), MatchTheRing()
+    test = ring(NINE)
     while test.allowed != {"Rest"}:
-        hold(test, intend(test.state()))
+        hold(test, test.intend(test.state()))
     before = hold(test, "Rest", 9)
     other = next(name for name in NINE[5:] if name != before["controls"]["close"])
     assert hold(test, other)["cursor"] == before["cursor"]
@@ -92,7 +90,7 @@ def test_only_an_unbroken_second_of_rest_takes_the_target():
 
 @pytest.mark.parametrize(
     ("options", "cursor"),
-    [({}, [0.85, 0.15]), ({"left_arm": True}, [0.85, 0.85]), ({"proportional": True}, [0.925, 0.075])],
+    [({}, [0.85, 0.15]), ({"left_arm": True}, [0.85, 0.85]), ({"rules": "shift"}, [0.925, 0.075])],
 )
 def test_the_ring_follows_the_arm_and_the_effort(options, cursor):
     test = ring(**options)

@@ -6,14 +6,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from myoloop.host._data import Coding
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._motion import MotionTest
 
 MOVEMENTS = ["a", "b", "a+b", "rest"]
 
 
 def take_test(answer, seed=0):
-    test = MotionTest(Coding(("a", "b", "rest"), "rest"), MOVEMENTS, 0.05, Random(seed))
+    test = MotionTest(Setting(("a", "b", "rest"), "rest", 0.05, MOVEMENTS, rng=Random(seed)))
     while not test.finished:
         state = test.state()
         assert json.loads(json.dumps(state)) == state

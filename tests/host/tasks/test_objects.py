@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from myoloop import MyoloopError
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._object_transport import ObjectTransport, grasps_for
 
 PAPER = ("No_Motion", "Hand_Close", "Chuck_Grip", "Index_Pinch", "Hand_Open", "Wrist_Flexion", "Index_Extension")
@@ -12,7 +13,7 @@ PAPER += ("Wrist_Extension",)
 
 
 def game(classes=PAPER):
-    return ObjectTransport(classes, "No_Motion", 0.05)
+    return ObjectTransport(Setting(classes, "No_Motion", 0.05))
 
 
 def hold(task, label, seconds=None, until=None):

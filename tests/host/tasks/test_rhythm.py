@@ -6,6 +6,7 @@ import pytest
 
 from myoloop import MyoloopError
 from myoloop.host._data import Coding
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._rhythm import RhythmGame
 
 CODING = Coding(("T", "t", "I", "i", "M", "m", "rest"), "rest")
@@ -13,7 +14,7 @@ MOVEMENTS = [*CODING.classes, "T+I", "t+i", "I+M", "i+m", "T+I+M", "t+i+m"]
 
 
 def paper_game():
-    return RhythmGame(CODING, MOVEMENTS, 0.05)
+    return RhythmGame(Setting(CODING.classes, "rest", 0.05, MOVEMENTS))
 
 
 def play(game, answer, decisions=None):
@@ -58,7 +59,7 @@ def test_each_round_is_the_same_song_and_is_scored_afresh():
 
 
 def test_the_state_is_plain_json_that_shows_what_is_due_and_never_a_negative_score():
-    game = RhythmGame(CODING, ["rest", "T+I"], 0.1)
+    game = RhythmGame(Setting(CODING.classes, "rest", 0.1, ["rest", "T+I"]))
     for _ in range(game.decisions):
         state = game.state()
         assert json.loads(json.dumps(state)) == state
@@ -72,11 +73,11 @@ def test_the_state_is_plain_json_that_shows_what_is_due_and_never_a_negative_sco
 @pytest.mark.parametrize("step_s", [0.005, 0.03, 0.1, 0.7, 5.0])
 @pytest.mark.parametrize("movements", [["T", "t", "rest"], ["T", "t"]])
 def test_any_step_keeps_every_note_with_or_without_rest(step_s, movements):
-    game = RhythmGame(CODING, movements, step_s)
+    game = RhythmGame(Setting(CODING.classes, "rest", step_s, movements))
     assert sum(note.stop > note.start for note in game.notes) == 8
     assert play(game, lambda due: due if due in movements else "m")[0].normalised_return == 1
 
 
 def test_a_song_of_rest_alone_is_refused():
     with pytest.raises(MyoloopError, match="besides rest"):
-        RhythmGame(CODING, ["rest"], 0.05)
+        RhythmGame(Setting(CODING.classes, "rest", 0.05, ["rest"]))

@@ -4,9 +4,8 @@ from random import Random
 
 import pytest
 
-from myoloop.host.tasks import Habits, Person
-from myoloop.host.tasks._simulated_person import TargetAim
-from myoloop.host.tasks._targets import TargetGame
+from myoloop.host.tasks import Habits, Person, Setting
+from myoloop.host.tasks._targets import TargetAim, TargetGame
 
 Command = namedtuple("Command", "label speed")
 CLASSES = ("a", "b", "c", "d", "rest")
@@ -35,7 +34,7 @@ def test_no_movement_is_held_for_less_than_300_ms():
 
 @pytest.mark.parametrize("classes", [CLASSES, CLASSES[2:], CLASSES[:4], (*"abcdefghij", "rest")])
 def test_with_a_perfect_decoder_a_person_reaches_nearly_every_target(classes):
-    game, rng = TargetGame(classes, "rest", 0.1), Random(0)
+    game, rng = TargetGame(Setting(classes, "rest", 0.1)), Random(0)
     person = Person(TargetAim(0.1, rng), classes, Habits(300, 0.1), 0.1, rng)
     for _ in range(3000):
         game.step(Command(person.act(game.state()), 1.0))
@@ -44,5 +43,5 @@ def test_with_a_perfect_decoder_a_person_reaches_nearly_every_target(classes):
 
 
 def test_a_person_tries_the_other_axis_when_nothing_moves():
-    state, aim = TargetGame(CLASSES, "rest", 0.1).state(), TargetAim(0.1, Random(0))
+    state, aim = TargetGame(Setting(CLASSES, "rest", 0.1)).state(), TargetAim(0.1, Random(0))
     assert {aim(state) for _ in range(150)} == {state["controls"]["right"], state["controls"]["up"]}

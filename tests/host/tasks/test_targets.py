@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop import MyoloopError
-from myoloop.host.tasks import TARGET_RULES
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._targets import TargetGame, TargetRules
 
 Command = namedtuple("Command", "label speed", defaults=[1.0])
@@ -16,7 +16,7 @@ DOWN, UP, REST, RIGHT, LEFT = CLASSES
 
 
 def new_game(rules="minimal"):
-    return TargetGame(CLASSES, REST, 0.1, TARGET_RULES[rules])
+    return TargetGame(Setting(CLASSES, REST, 0.1, rules=rules))
 
 
 def play(game, labels):
@@ -51,7 +51,7 @@ def follow_context(game, steps):
     ],
 )
 def test_movements_take_the_papers_directions(classes, rest, left_right_up_down):
-    controls = TargetGame(tuple(classes), rest, 0.1).state()["controls"]
+    controls = TargetGame(Setting(tuple(classes), rest, 0.1)).state()["controls"]
     assert controls == dict(zip(("left", "right", "up", "down"), left_right_up_down, strict=True))
 
 
@@ -114,7 +114,7 @@ def test_the_targets_do_not_depend_on_the_play():
 @pytest.mark.parametrize("rest", [("rest",), ()])
 def test_every_class_is_played_however_many_there_are(count, rest):
     classes = (*rest, *map(str, range(count)))
-    game = TargetGame(classes, "rest", 0.1)
+    game = TargetGame(Setting(classes, "rest", 0.1))
     assert set(follow_context(game, 1200)) == set(classes)
     assert game.outcome().missed == 0
 
@@ -129,6 +129,6 @@ def test_the_state_is_plain_json_and_stays_as_it_was_given():
 
 def test_impossible_games_are_refused():
     with pytest.raises(MyoloopError, match="at least 2 movements"):
-        TargetGame(("rest", "grip"), "rest", 0.1)
+        TargetGame(Setting(("rest", "grip"), "rest", 0.1))
     with pytest.raises(MyoloopError, match="radius"):
         TargetRules(radius=math.nan)

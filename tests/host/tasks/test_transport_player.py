@@ -1,19 +1,18 @@
-from random import Random
 from types import SimpleNamespace
 
 from models import synthetic_model
 from myoloop.host._control import simulate
 from myoloop.host.hardware import SyntheticArm
+from myoloop.host.tasks import Setting
 from myoloop.host.tasks._object_transport import ObjectTransport
-from myoloop.host.tasks._transport_player import Carrier
 
 CLASSES = ("rest", "fist", "chuck", "pinch", "open", "flex", "point", "spare")
 
 
 def minute(decode, classes=CLASSES):
-    task, intend = ObjectTransport(classes, "rest", 0.1), Carrier(classes, 0.1, Random(0))
+    task = ObjectTransport(Setting(classes, "rest", 0.1))
     for _ in range(600):
-        task.step(SimpleNamespace(label=decode(intend(task.state())), speed=1.0))
+        task.step(SimpleNamespace(label=decode(task.intend(task.state())), speed=1.0))
     return task.outcome()
 
 

@@ -66,7 +66,7 @@ def test_an_lsl_stream_that_does_not_fit_is_refused(outlet, stream, message):
 
 def test_lsl_streams_are_listed_and_a_wrong_name_points_to_the_list(outlet, until, monkeypatch):
     _sending = outlet("amp")
-    until(lambda: lsl.find(0.2).get("lsl:amp", "").endswith("8 channels at 200 Hz"))
+    until(lambda: lsl.Lsl.find(0.2).get("lsl:amp", "").endswith("8 channels at 200 Hz"))
     monkeypatch.setattr(lsl, "SEARCH_S", 1)
     with pytest.raises(MyoloopError, match=r"no such stream.*myoloop sources"):
         open_source("lsl:other")

@@ -1,0 +1,129 @@
+"""What every task is made from, and what it offers to whoever runs it: a simulator, a screen or a script."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, is_dataclass
+from random import Random
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+State = TypeVar("State")
+Outcome = TypeVar("Outcome")
+
+
+class Command(Protocol):
+    """The part of a `Decision` that a task acts on."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def speed(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a task is made from. `open_task` fills one in from a model; make your own to test a task without one.
+
+    Parameters
+    ----------
+    classes : the model's classes.
+    rest : its label for no movement. It is one of `classes`, unless the model has no rest class.
+    step_s : the seconds between two decisions.
+    movements : what the person can make and the model can name, such as `A+B`. By default, `classes`.
+    rules : `minimal` or `shift`. With `shift`, a cursor's speed follows the decision's.
+    left_arm : whether the band is on the left arm, whose turns are mirrored.
+    rng : the source of all the task's chance.
+
+    Examples
+    --------
+    >>> from myoloop.host.tasks import Setting
+    >>> Setting(("rest", "open", "close"), "rest", step_s=0.1).movements
+    ('rest', 'open', 'close')
+    """
+
+    classes: Sequence[str]
+    rest: str
+    step_s: float
+    movements: Sequence[str] = ()
+    rules: str = "minimal"
+    left_arm: bool = False
+    rng: Random = field(default_factory=lambda: Random(0))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "movements", tuple(self.movements or self.classes))
+
+
+class Task(ABC, Generic[State, Outcome]):
+    """A game or a test. It has no I/O, and keeps time by counting decisions: for each, read `allowed`, then `step`.
+
+    To add one, define `allowed`, `step`, `state`, `intend` and `outcome` in a subclass.
+
+    Parameters
+    ----------
+    setting : a `Setting`, which is kept as `setting`.
+
+    Examples
+    --------
+    >>> from myoloop.host.tasks import Setting, Task
+    >>> class HoldStill(Task):
+    ...     twitches = 0
+    ...     @property
+    ...     def allowed(self): return frozenset([self.setting.rest])
+    ...     def step(self, decision): self.twitches += decision.label != self.setting.rest
+    ...     def state(self): return {"prompt": self.setting.rest}
+    ...     def intend(self, state): return state["prompt"]
+    ...     def outcome(self): return {"twitches": self.twitches}
+    >>> task = HoldStill(Setting(("rest", "open"), "rest", 0.1))
+    >>> task.describe(task.outcome())
+    [('twitches', '0')]
+    """
+
+    measures: ClassVar[tuple[str, ...]] = ()  # the keys of `figures` that a study tabulates
+    is_test: ClassVar[bool] = False  # whether it ends by itself, so that a study can score a model with it
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+
+    @property
+    @abstractmethod
+    def allowed(self) -> frozenset[str] | None:
+        """The movements that would make sense as the next decision, or None without context."""
+
+    @abstractmethod
+    def step(self, decision: Command) -> None:
+        """Act on one decision."""
+
+    @abstractmethod
+    def state(self) -> State:
+        """All that the player can see, as plain JSON values. Later steps leave it unchanged."""
+
+    @abstractmethod
+    def intend(self, state: State) -> str:
+        """The movement that a simulated player wants on seeing `state`. That is an old one, since they react late."""
+
+    @abstractmethod
+    def outcome(self) -> Outcome:
+        """How the play has gone so far: a dict of measures, or a dataclass."""
+
+    @property
+    def movements(self) -> Sequence[str]:
+        """Those that a simulated player can slip into."""
+        return self.setting.classes
+
+    def is_over(self, time_is_up: bool) -> bool:
+        """Whether play should stop. A test goes on to its own end."""
+        return time_is_up
+
+    @classmethod
+    def figures(cls, outcome: Any) -> dict[str, object]:
+        """An outcome's measures, as JSON values."""
+        return asdict(outcome) if is_dataclass(outcome) and not isinstance(outcome, type) else dict(outcome)
+
+    @classmethod
+    def describe(cls, outcome: Any) -> list[tuple[str, str]]:
+        """An outcome for a reader, as rows of a name and a value."""
+        return [
+            (name.replace("_", " "), f"{value:.4g}" if isinstance(value, float) else str(value))
+            for name, value in cls.figures(outcome).items()
+            if isinstance(value, int | float | str)
+        ]
