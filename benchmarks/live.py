@@ -28,8 +28,8 @@ import numpy as np
 from live_rigs import HandStandIn
 from myoloop import Model
 from myoloop.host import train
-from myoloop.host._control import Loop
-from myoloop.host._data import Decided, LogWriter, ModelChange, Recordings, SampleBlock, Take, read_log
+from myoloop.host._control import Controller, LiveRun
+from myoloop.host._data import Decided, ModelChange, Recordings, SampleBlock, Take, read_log
 from myoloop.host.hardware import ArmSource, SyntheticArm, open_output
 
 SO_TIMESTAMPNS = 35
@@ -165,17 +165,17 @@ def hour(folder, args):
             memory.append(resident_mib())
         return frozenset({arm.movement})
 
-    with listening, LogWriter(folder / "log", model, {}, patient=True) as log:
-        loop = Loop(source, model, [output], context, "auto", log, folder / "adapted.myo", notify=print)
+    with listening, Controller(model, log=folder / "log") as control:
+        loop = LiveRun(source, control, [output], context, folder / "adapted.myo", notify=print)
         loop.run(args.minutes * 60)
     output.close()
     cpu_s, checksum, logged = time.process_time() - began, 0, 0
     for entry in read_log(folder / "log"):
         if isinstance(entry, SampleBlock):
             checksum, logged = zlib.crc32(entry.samples.tobytes(), checksum), logged + len(entry.samples)
-    assert (log.failure, logged, checksum) == (None, args.minutes * 60 * arm.rate, arm.checksum)
+    assert (logged, checksum) == (args.minutes * 60 * arm.rate, arm.checksum)
     print(f"All {logged:,} samples are in the log, of {(folder / 'log').stat().st_size >> 20} MiB, in order.")
-    print(f"{loop.decisions:,} decisions and {loop.adapter.updates:,} updates in {cpu_s:.0f} s of CPU")
+    print(f"{loop.decisions:,} decisions and {control.updates:,} updates in {cpu_s:.0f} s of CPU")
     print("Resident MiB, the most in each sixth:", *(f"{part.max():.1f}" for part in np.array_split(memory, 6)))
 
 

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__ = ["Adapter", "Device", "Recordings", "Take", "evaluate", "read_log", "read_recordings", "train"]
+__all__ = ["Adapter", "Controller", "Device", "Recordings", "Take", "evaluate", "read_log", "read_recordings", "train"]
 
 if TYPE_CHECKING:
-    from myoloop.host._control import Device
+    from myoloop.host._control import Controller, Device
     from myoloop.host._data import Recordings, Take, read_log, read_recordings
     from myoloop.host._learning import Adapter, train
     from myoloop.host.measures import evaluate

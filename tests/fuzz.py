@@ -27,7 +27,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.host import Adapter, Device, read_log, read_recordings
 from myoloop.host._analysis import build_report
 from myoloop.host._analysis.reports import plots
-from myoloop.host._control.listener import Inbox
+from myoloop.host._control.listener import ContextMessages
 from myoloop.host._control.replaying import replay
 from myoloop.host._data.logs import format as log_format
 from myoloop.host._data.recordings.signals import stream_signal
@@ -210,7 +210,7 @@ def text_seeds(scratch):
 
 
 def messages(data, scratch):
-    parser, inbox = LineParser(2), Inbox(rigs.lda(), str.encode)
+    parser, inbox = LineParser(2), ContextMessages(rigs.lda(), str.encode)
     for now_s, piece in enumerate(data.split(CUT)):
         parser.feed(piece * 3)
         inbox.receive(piece, now_s)

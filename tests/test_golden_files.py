@@ -2,10 +2,10 @@
 
 import shutil
 
-from myoloop import Model
+from myoloop import Decision, Model
 from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.state import StateFolder
-from myoloop.host._control import Context, stamp_from_file
+from myoloop.host._control import open_context
 from myoloop.host._data import read_grips
 from myoloop.host.hardware import Store, known_serials
 from myoloop.host.hardware._link.device_folder import Event
@@ -40,10 +40,10 @@ def test_grips_give_their_settings_and_poses():
 
 
 def test_timed_contexts_hold_from_their_second_or_sample():
-    context = Context(MODEL)
-    stamp_from_file(context, GOLDEN / "contexts-1.jsonl", rate=200, first_sample=1000)
+    with open_context(GOLDEN / "contexts-1.jsonl", MODEL, print, rate=200, first_sample=1000) as context:
+        held = [context(Decision("", end, b"")) for end in (99, 100, 499, 500, 799, 800)]
     both = {"Hand_Open", "Wrist_Flexion"}
-    assert [context.take(at) for at in (99, 100, 499, 500, 799, 800)] == [None, both, both, None, None, {"No_Motion"}]
+    assert held == [None, both, both, None, None, {"No_Motion"}]
 
 
 def test_a_simulated_board_keeps_its_description(tmp_path):

@@ -39,8 +39,8 @@ def execute(args: argparse.Namespace) -> None:
     with progress("Calibrating"):
         from myoloop._files import write_atomically
         from myoloop.host._cli.demo_plot import draw_recovery
-        from myoloop.host._control import simulate
-        from myoloop.host._learning import Adapter, train
+        from myoloop.host._control import Controller, simulate
+        from myoloop.host._learning import train
         from myoloop.host.hardware import SyntheticArm
         from myoloop.host.measures import evaluate
 
@@ -59,8 +59,8 @@ def execute(args: argparse.Namespace) -> None:
     say("3. The person plays a target game. The model adapts from the game's context, with no labels.")
     with progress("Playing") as report:
 
-        def score(second: int, adapter: Adapter) -> None:
-            recovery.append(evaluate(adapter.model, fresh))
+        def score(second: int, control: Controller) -> None:
+            recovery.append(evaluate(control.model, fresh))
             report(second / PLAY_S)
 
         simulate(model, arm, seconds=PLAY_S, seed=args.seed, on_second=score)

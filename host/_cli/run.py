@@ -15,7 +15,6 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from itertools import count
 from pathlib import Path
@@ -28,8 +27,8 @@ from myoloop.host._cli.output import progress, say, say_aside
 from myoloop.host._cli.signals import on_first_signal
 
 if TYPE_CHECKING:
-    from myoloop import Decision, Model
-    from myoloop.host._control import Allowed, Loop
+    from myoloop import Model
+    from myoloop.host._control import Controller, LiveRun
     from myoloop.host.hardware import Notify, Output
 
 
@@ -61,21 +60,22 @@ def execute(args: argparse.Namespace) -> None:
     save_to = args.output or (None if strategy == "none" else free_name(Path(args.model)))
     check_files(args, save_to)
     with ExitStack() as until_closed, ExitStack() as stack:
-        loop, notify = start(args, strategy, save_to, stack)
+        control, live, notify = start(args, strategy, save_to, stack)
         if args.source == "synthetic":
             notify("The signal is synthetic.")
         if save_to:
             notify(f"Adapting by {strategy}, and saving to {save_to}. Ctrl-C ends.")
-        signals = until_closed.enter_context(on_first_signal(loop.stop))
-        loop.run(args.seconds)
-    model = loop.adapter.model
+        signals = until_closed.enter_context(on_first_signal(live.stop))
+        live.run(args.seconds)
+        log_failure = control._end_log()
+    model = control.model
     if save_to:
-        say_aside(f"After {loop.adapter.updates:,} updates, model {model.model_id} is in {save_to}")
-    if failure := (loop.log and loop.log.failure) or next(iter(loop.failures), None):
+        say_aside(f"After {control.updates:,} updates, model {model.model_id} is in {save_to}")
+    if failure := log_failure or next(iter(live.failures), None):
         raise MyoloopError(failure)
     if signals:
         raise SystemExit(128 + signals[0])
-    if not loop.decisions:
+    if not live.decisions:
         raise MyoloopError(
             f"{args.source}: the signal ended before one window of {model.window_samples} samples. Give more."
         )
@@ -97,12 +97,13 @@ def check_files(args: argparse.Namespace, save_to: str | None) -> None:
         arguments.check_model_output(save_to)
 
 
-def start(args: argparse.Namespace, strategy: str, save_to: str | None, stack: ExitStack) -> tuple[Loop, Notify]:
+def start(
+    args: argparse.Namespace, strategy: str, save_to: str | None, stack: ExitStack
+) -> tuple[Controller, LiveRun, Notify]:
     """Open everything. It closes in reverse, so a terminal that is paused holds up neither the log nor a hand."""
     with progress("Starting"):
         from myoloop import Model
-        from myoloop.host._control import Loop
-        from myoloop.host._data import LogWriter
+        from myoloop.host._control import Adviser, Controller, LiveRun, open_context
         from myoloop.host.hardware import Relay, open_output
 
         model = Model.load(args.model)
@@ -112,32 +113,17 @@ def start(args: argparse.Namespace, strategy: str, save_to: str | None, stack: E
         if source.live:
             notify = stack.enter_context(closing(Relay(notify, "Standard error")))
             write = stack.enter_context(closing(Relay(write, "Standard output", notify)))
-        context = open_context(args.context, model, notify, stack)
+        context = stack.enter_context(open_context(args.context, model, notify))
         outputs = [
             stack.enter_context(closing(open_output(address, model, notify, grips=args.grips, live=source.live)))
             for address in args.to
         ]
         outputs.append(printer(model, write, args.json))
-        about = {"source": source.name, "strategy": strategy, "engine": args.engine}
-        log = stack.enter_context(LogWriter(args.log, model, about, patient=not source.live)) if args.log else None
-        return Loop(source, model, outputs, context, strategy, log, save_to, notify=notify, engine=args.engine), notify
-
-
-def open_context(
-    address: str | None, model: Model, notify: Notify, stack: ExitStack
-) -> Callable[[Decision], Allowed] | None:
-    from myoloop.host._control import Listener, is_listening_address
-
-    if address is None:
-        return None
-    if is_listening_address(address):
-        listener = stack.enter_context(Listener(address, model, notify))
-        return lambda _: listener.allowed()
-    from myoloop.host._control import Context, stamp_from_file
-
-    timed = Context(model)
-    stamp_from_file(timed, address, model.rate, 0)
-    return lambda decision: timed.take(decision.end)
+        control = stack.enter_context(Controller(model, strategy, engine=args.engine, background=source.live))
+        if args.log:
+            control._start_log(args.log, {"source": source.name})
+        advise = Adviser(control, notify).look
+        return control, LiveRun(source, control, outputs, context, save_to, notify=notify, then=advise), notify
 
 
 def print_json(line: str) -> None:

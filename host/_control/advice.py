@@ -1,6 +1,7 @@
 """Passing the adapter's advice on to the wearer, once for each change."""
 
-from myoloop.host._learning import Adapter
+from myoloop._decision import Decision
+from myoloop.host._control.controller import Controller
 from myoloop.host.hardware import Notify
 
 INTERVAL_S = 0.5
@@ -8,15 +9,17 @@ MENDED = "The earlier advice no longer applies."
 
 
 class Adviser:
-    def __init__(self, adapter: Adapter, notify: Notify) -> None:
-        self._adapter, self._notify = adapter, notify
-        self._every = max(1, round(INTERVAL_S * adapter.model.rate / adapter.model.step_samples))
+    def __init__(self, control: Controller, notify: Notify) -> None:
+        self._control, self._notify = control, notify
+        self._every = max(1, round(INTERVAL_S * control.model.rate / control.model.step_samples))
         self._decisions = 0
         self._given: tuple[str, ...] = ()
 
-    def look(self) -> None:
-        """Call it after each decision that the adapter observes."""
+    def look(self, _: Decision) -> None:
+        """Call it after each decision. With no adapting there is no advice."""
+        if self._control.strategy == "none":
+            return
         self._decisions += 1
-        if self._decisions % self._every == 0 and (advice := self._adapter.advice) != self._given:
+        if self._decisions % self._every == 0 and (advice := self._control.advice) != self._given:
             self._notify(" ".join(advice) or MENDED)
             self._given = advice

@@ -13,7 +13,8 @@ from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.core.device import protocol as wire
-from myoloop.host._control.device_adaptation import Adaptation, ContextSource, Loop, check_can_adapt_alone
+from myoloop.host._control.contexts import ContextSource
+from myoloop.host._control.device_adaptation import Adaptation, DeviceAdaptation, check_can_adapt_alone
 from myoloop.host.hardware import (
     BAUD,
     Clock,
@@ -150,7 +151,7 @@ class Device:
         """
         if seconds is not None and not 0 < seconds < math.inf:
             raise MyoloopError(f"Cannot adapt for {seconds} s. Give a number above 0, or None to go on until stopped.")
-        return Loop(self._link, context, strategy, on_notice).run(seconds, stop or Event(), on_progress)
+        return DeviceAdaptation(self._link, context, strategy, on_notice).run(seconds, stop or Event(), on_progress)
 
     def adapt_alone(self, on: bool) -> None:
         """Set whether the device adapts by itself while no host does. It remembers."""

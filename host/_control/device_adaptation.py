@@ -2,25 +2,20 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from dataclasses import dataclass
 from threading import Event
 
 from myoloop._decision import Decision, Labels, is_sound, record_dtype
-from myoloop._decoder import Decoder
 from myoloop._errors import ModelError
-from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.core import state
 from myoloop.core.device import protocol as wire
 from myoloop.host._control.advice import Adviser
-from myoloop.host._control.listener import Listener, is_listening_address
-from myoloop.host._control.timed_context import Context, stamp_from_file
-from myoloop.host._learning import Adapter
+from myoloop.host._control.contexts import ContextSource, open_context
+from myoloop.host._control.controller import Controller
+from myoloop.host._control.listener import is_listening_address
+from myoloop.host._data import Context, checked_context
 from myoloop.host.hardware import DeviceError, Frame, Link, Notify, Status, Store, read_id, transfers
-
-ContextSource = StrPath | Callable[[Decision], Iterable[str] | None] | None
 
 _RENEW_S = 1.0
 _ID_BYTES, _END = 8, state.Decision.FIELDS["end"].offset
@@ -55,7 +50,7 @@ class _DeviceClock:
         return self.elapsed
 
 
-class Loop:
+class DeviceAdaptation:
     """One spell of adapting. Decisions queue up during a push, so none is lost to it."""
 
     def __init__(self, link: Link, source: ContextSource, strategy: str, notify: Notify) -> None:
@@ -70,16 +65,13 @@ class Loop:
                 f"{wire.MAX_BODY - _ID_BYTES:,} at most. Train with fewer features, or let it adapt alone."
             )
         self._listens = is_listening_address(source)
-        self._listener: Listener | None = None
-        self._adapter, self._labels = Adapter(Decoder(model), strategy, background=self._listens), Labels(model)
-        self._adviser = Adviser(self._adapter, self._advise)
+        self._control, self._labels = Controller(model, strategy, background=self._listens), Labels(model)
+        self._adviser = Adviser(self._control, self._advise)
         self._start = status = link.persist(link.status)
         self._session = link.opening
         self._live = status.model_bytes <= status.ram_model_bytes
-        self._clock, self._context = _DeviceClock(status, link.clock.monotonic()), Context(model)
-        if source is not None and not callable(source) and not self._listens:
-            stamp_from_file(self._context, source, status.rate, status.samples)
-        self._heard: deque[Decision] = deque()
+        self._clock = _DeviceClock(status, link.clock.monotonic())
+        self._received: deque[tuple[Decision, Context]] = deque()
         self._ours = {model.model_id, status.model_id, status.saved_id}
         self._on_device = status.model_id
         self._decisions = self._pushes = 0
@@ -90,15 +82,15 @@ class Loop:
         return self._clock.elapsed / self._start.rate
 
     def run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
-        with self._adapter, ExitStack() as stack:
-            if self._listens:
-                self._listener = stack.enter_context(Listener(str(self._source), self._adapter.model, self._notify))
+        model, start = self._control.model, self._start
+        context = open_context(self._source, model, self._notify, rate=start.rate, first_sample=start.samples)
+        with self._control, context as self._context:
             return self._run(seconds, stop, on_progress)
 
     def _run(self, seconds: float | None, stop: Event, on_progress: transfers.Progress) -> Adaptation:
         link, missed_before, limit_s = self._link, self._link.frames_missed, seconds or math.inf
         try:
-            link.start_stream(self._hear)
+            link.start_stream(self._receive)
             while not stop.is_set() and self._seconds < limit_s:
                 link.persist(self._listen)
                 self._learn()
@@ -112,42 +104,42 @@ class Loop:
             self._finish()
             raise
         self._finish()
-        adapter, missed = self._adapter, link.frames_missed - missed_before
+        control, missed = self._control, link.frames_missed - missed_before
         return Adaptation(
-            adapter.model, self._seconds, self._decisions, missed, adapter.updates, self._pushes, self._live
+            control.model, self._seconds, self._decisions, missed, control.updates, self._pushes, self._live
         )
 
     def _kept(self, error: DeviceError) -> DeviceError:
         self._link.stop_stream()
-        path = Store(self._start.serial).keep(self._adapter.model)
+        path = Store(self._start.serial).keep(self._control.model)
         return DeviceError(f"{error} The model as adapted so far is kept at {path}.")
 
-    def _hear(self, frame: Frame) -> None:
+    def _receive(self, frame: Frame) -> None:
         record, now_s = frame.body[_ID_BYTES:], self._link.clock.monotonic()
         self._clock.rejoin(self._link.opening, now_s)
         end = self._clock.advance(int.from_bytes(record[_END : _END + 4], "little"), now_s)
         # Rest that the device gives in the decoder's place has no features.
         if len(record) != self._record_bytes or read_id(frame.body) not in self._ours:
             return
-        if not is_sound(record, self._adapter.model):
+        if not is_sound(record, self._control.model):
             self._link.frames_missed += 1
             return
-        self._heard.append(Decision(self._labels[record[:8]], end, record))
-        if self._listener:  # Now, since a push may keep the decision waiting.
-            self._context.stamp(self._listener.allowed(), end)
+        decision = Decision(self._labels[record[:8]], end, record)
+        # A port's context is read now, since a push may keep the decision waiting.
+        self._received.append((decision, self._context(decision) if self._listens else None))
 
     def _listen(self) -> None:
         link = self._link
         if max(link.clock.monotonic() - self._renewed_host_s, self._seconds - self._renewed_s) >= _RENEW_S:
             link.renew_stream()
             self._renewed_host_s, self._renewed_s = link.clock.monotonic(), self._seconds
-        elif not self._heard:
+        elif not self._received:
             link.listen()
         if link.opening is not self._session:
             self._session = link.opening
-            self._take_stock(link.status())
+            self._check_running_model(link.status())
 
-    def _take_stock(self, status: Status) -> None:
+    def _check_running_model(self, status: Status) -> None:
         """After a break the device may have restarted, adapted alone, or been given another model."""
         if status.model_id not in self._ours and not (status.adapting_alone and status.unsaved):
             raise DeviceError(
@@ -158,13 +150,11 @@ class Loop:
         self._on_device = status.model_id
 
     def _learn(self) -> None:
-        while self._heard:
-            decision = self._heard.popleft()
-            self._context.now = decision.end
-            if callable(self._source):
-                self._context.stamp(self._source(decision))
-            self._adapter.observe(decision, self._context.take(decision.end))
-            self._adviser.look()
+        while self._received:
+            decision, on_arrival = self._received.popleft()
+            context = on_arrival if self._listens else self._context(decision)
+            self._control._observe(decision, checked_context(context, self._control._coding))
+            self._adviser.look(decision)
             self._decisions += 1
 
     def _advise(self, advice: str) -> None:
@@ -172,18 +162,18 @@ class Loop:
         self._notify(advice.replace("Holding still: the", "The"))
 
     def _push(self) -> None:
-        model = self._adapter.model
+        model = self._control.model
         if model.model_id != self._on_device:
             self._ours.add(model.model_id)
             status = self._link.persist(self._link.status)
-            self._take_stock(status)
+            self._check_running_model(status)
             transfers.push(self._link, status, model, "adapt", wire.LIVE if self._live else 0)
             self._on_device, self._pushed_s = model.model_id, self._seconds
             self._pushes += 1
 
     def _save(self) -> None:
         status = self._link.status()
-        self._take_stock(status)
+        self._check_running_model(status)
         self._push()
         if status.saved_id != self._on_device and self._live:
             self._link.ask(wire.SAVE)

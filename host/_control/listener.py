@@ -4,17 +4,15 @@ import ipaddress
 import json
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from threading import Event, Thread
 from typing import Self
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._data import Coding
+from myoloop.host._data import Allowed, Coding, checked_context
 from myoloop.host.hardware import Notify, udp_socket
-
-Allowed = frozenset[str] | None
 
 PORT = 12350
 DEFAULT_TTL_S, MAX_TTL_S = 1.0, 60.0
@@ -23,27 +21,15 @@ COMPLAINT_INTERVAL_S = 5.0
 _POLL_S = 0.05
 
 
-def checked_allowed(allowed: Iterable[str] | None, model: Model) -> Allowed:
-    if allowed is None:
-        return None
-    if not isinstance(allowed, Iterable) or isinstance(allowed, dict):
-        raise MyoloopError(f"A context is a list of class names or None, not {type(allowed).__name__}.")
-    names, coding = [allowed] if isinstance(allowed, str) else list(allowed), Coding(model.classes, model.rest)
-    if unknown := [name for name in names if not isinstance(name, str) or not coding.knows(name)]:
-        known = ", ".join(dict.fromkeys((*model.classes, model.rest)))
-        raise MyoloopError(f"Unknown class {unknown[0]!r:.60} in context. The model has {known}.")
-    return frozenset(names)
-
-
 def is_listening_address(context: object) -> bool:
     return isinstance(context, str) and context.partition(":")[0] == "udp"
 
 
-class Inbox:
+class ContextMessages:
     """The context that the messages so far leave in force. It has no I/O and no clock."""
 
     def __init__(self, model: Model, notify: Notify) -> None:
-        self._model, self._notify = model, notify
+        self._coding, self._notify = Coding(model.classes, model.rest), notify
         self._current: tuple[Allowed, float] = (None, -math.inf)  # with its expiry, replaced in one step
         self._second_began_s = self._complained_s = -math.inf
         self._messages = self._unreported = 0
@@ -75,12 +61,12 @@ class Inbox:
         except (ValueError, RecursionError):
             fields = None
         if not (isinstance(fields, dict) and {"allowed"} <= fields.keys() <= {"allowed", "ttl_s"}):
-            example = json.dumps({"allowed": self._model.classes[:1], "ttl_s": DEFAULT_TTL_S})
+            example = json.dumps({"allowed": self._coding.classes[:1], "ttl_s": DEFAULT_TTL_S})
             raise MyoloopError(f"{message.decode(errors='replace')[:60]!r} is not a message such as {example}.")
         ttl_s = fields.get("ttl_s", DEFAULT_TTL_S)
         if type(ttl_s) not in (int, float) or not 0 < ttl_s <= MAX_TTL_S:
             raise MyoloopError(f"ttl_s must be a number above 0 and at most {MAX_TTL_S:g}.")
-        return checked_allowed(fields["allowed"], self._model), ttl_s
+        return checked_context(fields["allowed"], self._coding), ttl_s
 
     def _refuse(self, why: str, now_s: float) -> None:
         # The message may have been a change, and learning from an outdated context does harm.
@@ -108,7 +94,7 @@ class Listener:
         host, self.port = self._socket.getsockname()[:2]
         reach = "" if ipaddress.ip_address(host).is_loopback else " Anyone who can reach it can teach the model."
         notify(f"Listening for context at udp:{host}:{self.port}.{reach}")
-        self._inbox, self._clock, self._closed = Inbox(model, notify), clock, Event()
+        self._inbox, self._clock, self._closed = ContextMessages(model, notify), clock, Event()
         self._thread = Thread(target=self._listen, daemon=True)
         self._thread.start()
 

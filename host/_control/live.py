@@ -1,62 +1,53 @@
-"""The live loop. Each decision goes to the outputs first, and only then to the log and the adapter."""
+"""Live control: a source drives a controller. Each decision goes to the outputs before it is logged or learned from."""
 
 import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from functools import partial
 from threading import Event
 
 from myoloop._decision import Decision
-from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
-from myoloop._model import Model
-from myoloop.host._control.advice import Adviser
+from myoloop.host._control.controller import ContextOf, Controller
 from myoloop.host._control.freshness import Freshness
-from myoloop.host._control.listener import Allowed
-from myoloop.host._control.model_saver import Saver
-from myoloop.host._data import LogWriter, Samples
-from myoloop.host._learning import Adapter
+from myoloop.host._control.model_saver import ModelSaver
+from myoloop.host._data import RESUME, Context, Samples
 from myoloop.host.hardware import Block, Notify, Output, Source, patience_s
 
 POLL_S = 0.02  # how soon `stop` is noticed
 NEWS_S = 0.25  # between looks at the source's notices and the log's health
 
 
-class Loop:
-    """One run. `run` blocks, and any thread may `stop` it. The caller closes the source, the outputs and the log.
+class LiveRun:
+    """`run` blocks, and any thread may `stop` it. The caller closes the source, the controller and the outputs.
 
-    `context` is called once for each decision, after the outputs have it. `notify` takes messages for the user from
-    any thread, and must not wait. A decision's `end` counts on through stalls. A network trains in another process if
-    the source is live, or with `background`.
+    `context` is called once for each decision, after the outputs have it, and `then` once it has been learned from.
+    `notify` takes messages for the user from any thread, and must not wait. `end` counts on through stalls.
     """
 
     def __init__(
         self,
         source: Source,
-        model: Model,
+        control: Controller,
         outputs: Iterable[Output],
-        context: Callable[[Decision], Allowed] | None = None,
-        strategy: str = "none",
-        log: LogWriter | None = None,
+        context: ContextOf = lambda _: None,
         save_to: StrPath | None = None,
         *,
         notify: Notify,
-        engine: str = "numba",
+        then: Callable[[Decision], object] = lambda _: None,
         clock: Callable[[], float] | None = None,
-        background: bool = False,
     ) -> None:
-        self._decoder = Decoder(model, engine)
-        self.adapter = Adapter(self._decoder, strategy, background=background or source.live)
         self.decisions = self.samples = self.stalls = 0
         self.failures: list[str] = []  # outputs that died, and a log that ended early
-        self._source, self._outputs, self._context, self.log = source, list(outputs), context, log
-        self._adapting, self._save_to, self._notify = strategy != "none", save_to, notify
-        self._rate, self._step = model.rate, model.step_samples
+        self._source, self._control, self._outputs = source, control, list(outputs)
+        self._context, self._then, self._save_to, self._notify = context, then, save_to, notify
+        self._rate, self._step = control.model.rate, control.model.step_samples
         self._patience_s = patience_s(self._step / self._rate)
         self._clock, self._freshness = clock or time.monotonic, Freshness(self._rate, self._patience_s)
-        self._adviser, self._stop = Adviser(self.adapter, notify), Event()
-        self._saver: Saver | None = None
+        self._stop = Event()
+        self._saver: ModelSaver | None = None
         self._origin = self._skipped = 0  # samples before the decoder's first, and those unused since its last
         self._flowing = self._resting = False
         self._news_s = -math.inf
@@ -69,10 +60,9 @@ class Loop:
         limit = math.inf if seconds is None else (seconds * self._rate + 0.5)
         with ExitStack() as stack:
             stack.callback(self._tell_news)
-            stack.enter_context(self.adapter)
             if self._save_to is not None:
-                self._saver = stack.enter_context(Saver(self._save_to, self._notify))
-                self._saver.offer(self.adapter.model)
+                self._saver = stack.enter_context(ModelSaver(self._save_to, self._notify))
+                self._saver.offer(self._control.model)
             stack.callback(self._to_outputs, lambda output: output.rest("stopped"))
             while not self._stop.is_set() and limit - self.samples >= 1:
                 try:
@@ -99,47 +89,29 @@ class Loop:
             self._interrupt("gap")
         if not self._flowing:
             self._origin, self._flowing = self.samples, True
-            if self.log and self._origin:
-                self.log.event("resume", {"end": self._origin})
+            if self._origin:
+                self._control._note(RESUME, {"end": self._origin})
         if self._resting:
             self._resting = False
             self._notify(f"The signal from {self._source.name} is back.")
         gap, self._skipped = self._skipped + block.gap, 0
-        # A piece completes one decision at most, so a new model takes effect at the very next.
+        # A step at a time, since each decision has an age of its own, and `then` may change the context of the next.
         for start in range(0, len(samples), self._step):
             piece = samples[start : start + self._step]
-            decisions = self._decoder.push(piece)
             self.samples += len(piece)
             age_s = (len(samples) - start - len(piece)) / self._rate + now_s - block.arrived_s
-            if decisions and not (live and age_s >= self._patience_s):
-                self._send(decisions[0])
-            if self.log:
-                self.log.samples(piece, 0 if start else gap)
-            if decisions:
-                self._learn(decisions[0])
+            respond = partial(self._respond, is_fresh=not (live and age_s >= self._patience_s))
+            for decision in self._control.push(piece, respond, _gap=0 if start else gap):
+                self.decisions += 1
+                if self._saver:
+                    self._saver.offer(self._control.model)
+                self._then(decision)
 
-    def _counted(self, decision: Decision) -> Decision:
-        return Decision(decision.label, self._origin + decision.end, decision._record) if self._origin else decision
-
-    def _send(self, decision: Decision) -> None:
-        counted = self._counted(decision)
-        self._to_outputs(lambda output: output.send(counted))
-
-    def _learn(self, decision: Decision) -> None:
-        self.decisions += 1
-        allowed = self._context(self._counted(decision)) if self._context else None
-        if self.log:
-            self.log.decision(decision, allowed)
-        if not self._adapting:
-            return
-        before = self.adapter.model
-        self.adapter.observe(decision, allowed)
-        if (model := self.adapter.model) is not before:
-            if self.log:
-                self.log.model(model, decision.end)
-            if self._saver:
-                self._saver.offer(model)
-        self._adviser.look()
+    def _respond(self, decision: Decision, *, is_fresh: bool) -> Context:
+        counted = Decision(decision.label, self._origin + decision.end, decision._record) if self._origin else decision
+        if is_fresh:
+            self._to_outputs(lambda output: output.send(counted))
+        return self._context(counted)
 
     def _stall(self) -> None:
         if self._flowing:
@@ -154,10 +126,8 @@ class Loop:
             return
         self._flowing = False
         self._to_outputs(lambda output: output.rest(reason))
-        self._decoder.reset()
-        if self.log:
-            self.log.event(reason)
-            self.log.event("reset")
+        self._control._note(reason)
+        self._control.reset()
 
     def _to_outputs(self, act: Callable[[Output], None]) -> None:
         for output in tuple(self._outputs):
@@ -175,5 +145,5 @@ class Loop:
     def _tell_news(self) -> None:
         for notice in self._source.notices():
             self._notify(notice)
-        if self.log and self.log.failure:
-            self._fail(self.log.failure)
+        if (log := self._control._log) and log.failure:
+            self._fail(log.failure)

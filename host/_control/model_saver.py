@@ -11,7 +11,7 @@ from myoloop.host.hardware import Notify
 INTERVAL_S = 5.0
 
 
-class Saver:
+class ModelSaver:
     """Saves the newest model from a thread, at most every INTERVAL_S and at the end. `offer` never waits."""
 
     def __init__(self, path: StrPath, notify: Notify) -> None:
@@ -23,8 +23,9 @@ class Saver:
         self._thread.start()
 
     def offer(self, model: Model) -> None:
-        self._newest = model
-        self._offered.set()
+        if model is not self._newest:
+            self._newest = model
+            self._offered.set()
 
     def __enter__(self) -> Self:
         return self

@@ -2,17 +2,15 @@
 
 from collections import deque
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from myoloop._blueprint import Floats
 from myoloop._decision import Decision
-from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._data import RESET, RESUME, Coding, Decided, Event, Log, ModelChange, SampleBlock
-from myoloop.host._learning import Adapter
+from myoloop.host._control.controller import Controller
+from myoloop.host._data import RESET, RESUME, Allowed, Coding, Decided, Event, Log, ModelChange, SampleBlock
 
 if TYPE_CHECKING:
     from myoloop.host._learning import Tuned
@@ -29,11 +27,11 @@ class Step:
     seconds: float
     logged: Decision
     replayed: Decision
-    allowed: frozenset[str] | None
+    allowed: Allowed
 
 
 @dataclass
-class Comparison:
+class Differences:
     decisions: int = 0
     seconds: float = 0
     different: int = 0  # in any bit
@@ -64,24 +62,29 @@ class Replay:
 
     def __init__(self, log: Log, strategy: str | None = None, seed: int = 0) -> None:
         self._log, self._strategy = log, strategy
-        self.comparison = Comparison()
+        self.comparison = Differences()
         self.tuned = _fine_tuned(log, seed) if strategy == "awac" else None
-        self.updates = self.logged_updates = 0
+        self.logged_updates = 0
+        self._adapting = strategy not in (None, "awac")
         # The other engines agree with the core bit for bit.
         engine = "onnx" if strategy is None and log.about.get("engine") == "onnx" else "numba"
-        self._decoder = Decoder(self.tuned.model if self.tuned else log.first_model, engine)
+        first = self.tuned.model if self.tuned else log.first_model
+        self._control = Controller(first, str(strategy) if self._adapting else "none", engine=engine)
         self._blocks: deque[Floats] = deque()
         self._changes: deque[ModelChange] = deque()
         self._undecided_bytes = self._pushed = self._before_reset = 0
 
     @property
     def model(self) -> Model:
-        return self._decoder.model
+        return self._control.model
+
+    @property
+    def updates(self) -> int:
+        return self.logged_updates if self._strategy is None else self._control.updates
 
     def __iter__(self) -> Iterator[Step]:
         coding = Coding(self.model.classes, self.model.rest)
-        adapting = self._strategy not in (None, "awac")
-        with Adapter(self._decoder, str(self._strategy)) if adapting else nullcontext() as adapter:
+        with self._control:
             for entry in self._log:
                 match entry:
                     case SampleBlock(samples):
@@ -94,10 +97,7 @@ class Replay:
                     case Event(kind, {"end": int(end)}) if kind == RESUME and 0 <= end < 2**53:
                         self._before_reset = end
                     case Decided(logged, allowed):
-                        replayed = self._decide(logged)
-                        if adapter:
-                            adapter.observe(replayed, allowed)
-                            self.updates = adapter.updates
+                        replayed = self._decide(logged, allowed if self._adapting else None)
                         number, end = self.comparison.decisions + 1, self._before_reset + logged.end
                         step = Step(number, end, end / self.model.rate, logged, replayed, allowed)
                         self.comparison.count(step, coding)
@@ -122,29 +122,28 @@ class Replay:
         while self._changes and self._changes[0].end <= end:
             model = self._changes.popleft().model
             self._undecided_bytes -= model._block.size
-            self._decoder.swap(model)
-            self.updates += 1
+            self._control.swap(model)
 
     def _reset(self) -> None:
         self._swap_up_to(float("inf"))
         self._before_reset += self._pushed + sum(map(len, self._blocks))
         self._blocks.clear()
         self._undecided_bytes = self._pushed = 0
-        self._decoder.reset()
+        self._control.reset()
 
-    def _decide(self, logged: Decision) -> Decision:
-        self._swap_up_to(logged.end - 1)
-        if self._strategy is None:
-            self._decoder._lost = logged.fault == "lost"
+    def _decide(self, logged: Decision, allowed: Allowed) -> Decision:
         decisions: list[Decision] = []
         while self._blocks and self._pushed < logged.end and not decisions:
-            block = self._blocks.popleft()
-            wanted = min(logged.end - self._pushed, self.model.window_samples, len(block))
+            self._swap_up_to(self._pushed)
+            if self._strategy is None:
+                self._control._decoder._lost = logged.fault == "lost"
+            block, until = self._blocks.popleft(), self._changes[0].end if self._changes else logged.end
+            wanted = min(min(until, logged.end) - self._pushed, self.model.window_samples, len(block))
             if wanted < len(block):
                 self._blocks.appendleft(block[wanted:])
             self._undecided_bytes -= block[:wanted].nbytes + _BYTES_TO_KEEP_ONE * (wanted == len(block))
             self._pushed += wanted
-            decisions = self._decoder.push(block[:wanted])
+            decisions = self._control.push(block[:wanted], allowed)
         if [decision.end for decision in decisions] != [logged.end]:
             raise self._unsound(f"the next one ends at sample {logged.end:,}, which its samples do not lead to")
         return decisions[0]

@@ -1,21 +1,20 @@
-"""The closed loop: person, arm, decoder, adapter, task, and back to the person."""
+"""The closed loop: person, arm, controller, task, and back to the person."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._control.controller import Controller
 from myoloop.host._control.play_log import PlayLog
-from myoloop.host._data import Coding, LogWriter
-from myoloop.host._learning import Adapter, AwacSettings, GameRecord, Songs
-from myoloop.host.hardware import Allowed, Arm, seeded
+from myoloop.host._data import Allowed, Coding
+from myoloop.host._learning import AwacSettings, GameRecord, Songs
+from myoloop.host.hardware import Arm, seeded
 from myoloop.host.measures import SignalQuality
 from myoloop.host.tasks import Habits, Person, RhythmGame, open_task
 
@@ -48,7 +47,7 @@ def simulate(
     seed: int = 0,
     delay_ms: float = 300,
     slips: float = 0.1,
-    on_second: Callable[[int, Adapter], object] | None = None,
+    on_second: Callable[[int, Controller], object] | None = None,
     distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,
     awac: AwacSettings | None = None,
     on_round: Callable[[Model], object] = lambda _: None,
@@ -57,7 +56,7 @@ def simulate(
     """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
 
     The adapter is told `distort(context)`.
-    `on_second(seconds_played, adapter)` is called after each whole second of play. After each song of
+    `on_second(seconds_played, controller)` is called after each whole second of play. After each song of
     the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
     """
     _check_fit(model, arm)
@@ -69,51 +68,39 @@ def simulate(
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
     person = Person(game.intend, game.movements, Habits(delay_ms, slips), step_s, rng)
-    decoder = Decoder(model)
-    songs = Songs(decoder, seed, (awac or AwacSettings()) if strategy == "awac" else None)
-    adapter = Adapter(decoder, strategy="none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
+    control = Controller(model, "none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
 
     step = decisions = correct = reported = 0
-    with ExitStack() as stack:
-        log = play = None
+    with control, ExitStack() as stack:
+        songs = Songs(control, seed, (awac or AwacSettings()) if strategy == "awac" else None)
+        play = None
         if log_to is not None:
-            about = {"source": "simulation", "strategy": strategy, "engine": "numba", "task": task, "seed": seed}
-            log = stack.enter_context(LogWriter(log_to, model, about, patient=True))
-            play = PlayLog(log, task, game, step_s)
+            about = {"source": "simulation", "strategy": strategy, "task": task, "seed": seed}
+            play = PlayLog(control._start_log(log_to, about), task, game, step_s)
             stack.callback(lambda ended: ended(game.figures(game.outcome())), play.ended)
         while not game.is_over(step >= steps):
             step += 1
             movement = person.act(game.state())
-            samples = arm.perform(movement, step_samples)
-            if log:
-                log.samples(samples)
-            for decision in decoder.push(samples):
-                allowed, decided_by = distort(game.allowed), decoder.model
-                adapter.observe(decision, allowed)
+            for decision in control.push(arm.perform(movement, step_samples), lambda _: distort(game.allowed)):
                 game.step(decision)
                 decisions += 1
                 correct += coding.same(decision.label, movement)
+                if play:
+                    play.stepped()
                 if isinstance(game, RhythmGame):
-                    songs.observe(decision, allowed)
+                    songs.observe(decision, control._allowed)
                     if game.between_songs:
                         songs.end_round()
-                        on_round(adapter.model)
-                if log and play:
-                    log.decision(decision, allowed)
-                    play.stepped()
-                    if decoder.model is not decided_by:
-                        log.model(decoder.model, decision.end)
+                        on_round(control.model)
             while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
                 reported += 1
-                on_second(reported, adapter)
-    if log and log.failure:
-        warnings.warn(log.failure, stacklevel=2)
+                on_second(reported, control)
     return Simulation(
-        model=adapter.model,
+        model=control.model,
         seconds=step * step_samples / rate,
         decisions=decisions,
-        updates=adapter.updates + songs.updates,
+        updates=control.updates + songs.updates,
         online_accuracy=correct / decisions,
         outcome=game.outcome(),
         signal=tuple(songs.signal),

@@ -25,7 +25,7 @@ class Activity(ABC):
     def begin(self, log: LogWriter) -> None:
         """The session logs samples, decisions and models. Events, as by a `PlayLog`, are the activity's to add."""
 
-    def hear(self, samples: Samples) -> None:  # noqa: B027
+    def add_samples(self, samples: Samples) -> None:  # noqa: B027
         """Raw signal, before the decisions that it completes."""
 
     @abstractmethod

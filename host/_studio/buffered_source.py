@@ -1,4 +1,4 @@
-"""The session's hold on a source: it keeps the last seconds of signal, and paces a simulated arm."""
+"""Buffers a source's last seconds, so that several pages can read them, and paces a simulated arm."""
 
 import time
 from collections import deque
@@ -13,7 +13,7 @@ KEPT_S = 4.0
 SILENT_S = 1.0  # after which a sensor counts as lost
 
 
-class Tap(Source):
+class BufferedSource(Source):
     """An unpaced `ArmSource` runs at `speed()` times real time, and waits for a busy machine instead of stalling.
 
     `before` is called ahead of each read, and may end the reader's turn by raising EOFError. `after` gets each block.
@@ -30,12 +30,12 @@ class Tap(Source):
         self._source, self._speed, self._before, self._after = source, speed, before, after
         self._recent: deque[Samples] = deque()
         self._kept = 0
-        self._due_s = self._heard_s = time.monotonic()
+        self._due_s = self._arrived_s = time.monotonic()
         self.perform(None)
 
     @property
     def silent(self) -> bool:
-        return self.live and time.monotonic() - self._heard_s > SILENT_S
+        return self.live and time.monotonic() - self._arrived_s > SILENT_S
 
     def perform(self, movement: str | None) -> None:
         """A simulated arm rests if it cannot make `movement`."""
@@ -52,8 +52,8 @@ class Tap(Source):
             self.ended = True
             raise
         if block is not None:
-            self._heard_s = time.monotonic()
-            self._due_s = max(self._due_s, self._heard_s - 0.1) + len(block.samples) / self.rate / self._speed()
+            self._arrived_s = time.monotonic()
+            self._due_s = max(self._due_s, self._arrived_s - 0.1) + len(block.samples) / self.rate / self._speed()
             self._keep(block.samples)
             self._after(block)
         return block

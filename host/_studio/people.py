@@ -21,7 +21,7 @@ _SIMULATED = "simulated"
 
 
 @dataclass(frozen=True)
-class Person:
+class Wearer:
     number: int
     name: str
     path: Path
@@ -69,16 +69,16 @@ class People:
     def __init__(self, folder: Path) -> None:
         self._path, self._adding = made(folder / "people"), Lock()
 
-    def all(self) -> list[Person]:
+    def all(self) -> list[Wearer]:
         """By name. A person whose file cannot be read is listed by number, so that no recording goes out of reach."""
         return sorted(map(self._read, _numbers(self._path)), key=lambda person: person.name.casefold())
 
-    def find(self, number: int) -> Person:
+    def find(self, number: int) -> Wearer:
         if number not in _numbers(self._path):
             raise MyoloopError(f"There is no person {number} in {self._path}. Choose another.")
         return self._read(number)
 
-    def add(self, given: str) -> Person:
+    def add(self, given: str) -> Wearer:
         name = unicodedata.normalize("NFC", given).strip()
         if not _is_name(name):
             raise MyoloopError(f"Give a name or code of 1 to {MAX_NAME_LENGTH} characters of plain text.")
@@ -91,17 +91,17 @@ class People:
             number = max((person.number for person in known), default=0) + 1
             path = made(self._path / str(number))
             write_atomically(path / _FILE, json.dumps({"version": VERSION, "name": name}).encode() + b"\n")
-        return Person(number, name, path)
+        return Wearer(number, name, path)
 
-    def _read(self, number: int) -> Person:
+    def _read(self, number: int) -> Wearer:
         path = self._path / str(number)
         with suppress(OSError, ValueError, RecursionError):
             if (path / _FILE).is_file():
                 with (path / _FILE).open("rb") as file:
                     match json.loads(file.read(_MAX_FILE_BYTES)):
                         case {"name": str(name)} if _is_name(name):
-                            return Person(number, name, path)
-        return Person(number, f"Person {number} (name unreadable)", path)
+                            return Wearer(number, name, path)
+        return Wearer(number, f"Person {number} (name unreadable)", path)
 
 
 def made(folder: Path) -> Path:

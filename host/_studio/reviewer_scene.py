@@ -15,7 +15,7 @@ from myoloop._model import Model, blueprint_of
 from myoloop.core import format as fmt
 from myoloop.host._data import Recordings
 from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, fit_lda, windows_of
-from myoloop.host._studio.people import Person
+from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import HandState, VirtualHand
 
@@ -32,12 +32,12 @@ class _Calibration:
     stand_in: Model | None
 
 
-class Scenery:
+class ReviewerScene:
     """Publishes the topic `reviewer` at each decision. All projecting is done off the decoding thread."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._lock = session, Lock()
-        self._person: Person | None = None
+        self._person: Wearer | None = None
         self._calibration: _Calibration | None = None
         self._drawn: tuple[tuple[str, ...], int, DecisionSpace] | None = None  # with its features and channels
         self._model: Model | None = None

@@ -2,10 +2,10 @@
 
 from myoloop._model import Model
 from myoloop.host._data import same_rate
-from myoloop.host._studio.buffered_source import Tap
+from myoloop.host._studio.buffered_source import BufferedSource
 
 
-def describe_source(source: Tap, kind: str) -> dict[str, object]:
+def describe_source(source: BufferedSource, kind: str) -> dict[str, object]:
     signal = {"channels": source.channels, "rate": source.rate, "connected": not source.silent}
     return {"name": source.name, "kind": kind, **signal, "movements": source.movements or None, "rest": source.rest}
 
@@ -15,7 +15,7 @@ def describe_model(model: Model) -> dict[str, object]:
     return {"id": model.model_id, **names, "step_s": model.step_samples / model.rate}
 
 
-def misfit(model: Model | None, source: Tap | None) -> str | None:
+def misfit(model: Model | None, source: BufferedSource | None) -> str | None:
     """Why the model cannot decode the source, if both are there."""
     if not (model and source) or (model.channels == source.channels and same_rate(model.rate, source.rate)):
         return None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myoloop.host._studio.buffered_source import KEPT_S, Tap
+from myoloop.host._studio.buffered_source import KEPT_S, BufferedSource
 from myoloop.host.measures import check_channels
 
 _COLUMNS, _MAX_POINTS = 400, 6400  # for one channel, and for all
@@ -10,7 +10,7 @@ _JUDGED_S = 2.0
 _HEADROOM = 12  # over the median size, so that rest looks quiet
 
 
-def traces(source: Tap) -> dict[str, object]:
+def traces(source: BufferedSource) -> dict[str, object]:
     """Each channel's least and greatest value about its median, in columns that end now. `columns` fill the plot."""
     samples = np.nan_to_num(source.recent().astype(np.float64), posinf=0, neginf=0)
     width = max(1, int(np.ceil(KEPT_S * source.rate / min(_COLUMNS, _MAX_POINTS / source.channels))))
@@ -22,7 +22,7 @@ def traces(source: Tap) -> dict[str, object]:
     return {"low": low, "high": high, "unit": peak / 1000, "columns": KEPT_S * source.rate / width, "seconds": KEPT_S}
 
 
-def quality(source: Tap) -> dict[str, object]:
+def quality(source: BufferedSource) -> dict[str, object]:
     """Each channel's trouble or None, what to do about it, and the link's health."""
     findings = check_channels(source.recent()[-round(_JUDGED_S * source.rate) :], source.rate)
     troubles = {channel: finding.kind for finding in findings for channel in finding.channels}

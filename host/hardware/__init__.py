@@ -9,7 +9,7 @@ __all__ = ["Driver", "Layout", "Output", "Reading", "Request", "open_output", "o
 if TYPE_CHECKING:
     from myoloop.host.hardware._arms import faults
     from myoloop.host.hardware._arms.arm import Arm, ReplayedArm, seeded
-    from myoloop.host.hardware._arms.faults import Allowed, changed
+    from myoloop.host.hardware._arms.faults import changed
     from myoloop.host.hardware._arms.mixtures import mix
     from myoloop.host.hardware._arms.synthetic import SyntheticArm
     from myoloop.host.hardware._capture import STALL_S, Capture, Phase, SignalLostError

@@ -9,15 +9,14 @@ from statistics import fmean
 from time import process_time
 from typing import Any, NamedTuple
 
-from myoloop._decoder import Decoder
 from myoloop._model import Model
 from myoloop._names import NETWORKS
 from myoloop.host._analysis.studies import measures
 from myoloop.host._analysis.studies.design import Cell, Reading, Source
 from myoloop.host._analysis.studies.recordings import read
-from myoloop.host._control import Simulation, simulate
-from myoloop.host._data import Recordings, match_to_model
-from myoloop.host._learning import Adapter, starting_point, train
+from myoloop.host._control import Controller, Simulation, simulate
+from myoloop.host._data import Allowed, Recordings, match_to_model
+from myoloop.host._learning import starting_point, train
 from myoloop.host.hardware import Arm, ReplayedArm, faults
 from myoloop.host.measures import Evaluation, evaluate
 from myoloop.host.tasks import TASKS
@@ -66,7 +65,7 @@ def _scored(cell: Cell, source: Source, model: Model) -> Recordings:
     return faults.changed(recordings, change) if change else recordings
 
 
-def _distortion(cell: Cell, model: Model) -> Callable[[faults.Allowed], faults.Allowed]:
+def _distortion(cell: Cell, model: Model) -> Callable[[Allowed], Allowed]:
     trouble = cell.treatment.trouble
     if trouble.stuck_context is not None or not trouble.context:
         told = None if trouble.stuck_context is None else frozenset({trouble.stuck_context})
@@ -86,9 +85,9 @@ def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[in
     models: dict[int, Model] = {} if trouble.after_s else {0: model}
     after_songs = [model]
 
-    def keep(second: int, adapter: Adapter) -> None:
+    def keep(second: int, control: Controller) -> None:
         if second - trouble.after_s in times:
-            models[second - trouble.after_s] = adapter.model
+            models[second - trouble.after_s] = control.model
 
     arm = ReplayedArm(match_to_model(read(source, cell.treatment.reading), model), cell.seed)
     played = _simulate(
@@ -154,17 +153,13 @@ def _figures(task: str, played: Simulation, recall: dict[str, float]) -> list[di
 
 def _over_days(cell: Cell, model: Model) -> Iterator[tuple[int | None, str, Any]]:
     """Each later day's takes, shuffled and with no context. Each decision is scored before it is learned from."""
-    decoder, rng, accuracies = Decoder(model), Random(cell.seed), []
-    classes, step = model.classes, model.step_samples
-    adapter = Adapter(decoder, cell.treatment.label.strategy, uhc_confidence=cell.treatment.procedure.uhc_confidence)
+    rng, accuracies, classes = Random(cell.seed), [], model.classes
+    control = Controller(model, cell.treatment.label.strategy, uhc_confidence=cell.treatment.procedure.uhc_confidence)
     for day, source in enumerate(cell.score, 2):
         takes, right = _scored(cell, source, model).takes, []
         for take in rng.sample(takes, len(takes)):
-            decoder.reset()  # No window spans two takes.
-            for start in range(0, len(take.samples), step):
-                for decision in decoder.push(take.samples[start : start + step]):
-                    right.append(classes[decision.scores.argmax()] == take.label)
-                    adapter.observe(decision)
+            control.reset()  # No window spans two takes.
+            right += [classes[decision.scores.argmax()] == take.label for decision in control.push(take.samples)]
         if right:
             accuracies.append(fmean(right))
             yield day, "accuracy", accuracies[-1]

@@ -9,6 +9,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop._names import STRATEGIES
 from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
 from myoloop.host._learning.adaptation.learners import Learner, Method, StatisticsLearner, learner_for
 
@@ -51,6 +52,7 @@ class Adapter:
             self._learner = learner_for(self._decoder, self._method)
         self._model = model = self._decoder.model
         self._masks = {name: 1 << k for k, name in enumerate(model.classes)}
+        self._coding = Coding(model.classes, model.rest)
         self._record_bytes = record_dtype(model).itemsize
         self._confusions = Confusions(model)
 
@@ -88,6 +90,7 @@ class Adapter:
         """Learn from a decision. Call it for every one: the adapter keeps time by counting them.
 
         `allowed` names the movements that would make sense now, or is None when nothing is known.
+        A mapping allows its true keys.
         """
         if self._closed:
             raise MyoloopError("The adapter is closed. Make a new one to go on adapting.")
@@ -118,20 +121,13 @@ class Adapter:
 
     def _context(self, allowed: Iterable[str] | None) -> tuple[int, ...]:
         """Each movement as a bit mask over the classes."""
-        if allowed is None:
-            return ()
-        if not isinstance(allowed, Iterable):
-            raise MyoloopError(f"allowed is a set of class names or None, not {type(allowed).__name__}.")
-        masks = {self._mask(name) for name in ((allowed,) if isinstance(allowed, str) else allowed)} - {0}
+        masks = {self._mask(name) for name in checked_context(allowed, self._coding) or ()} - {0}
         # A model that picks one class has no right answer while a simultaneous movement may be meant.
         if not blueprint_of(self._model).simultaneous and any(mask.bit_count() > 1 for mask in masks):
             return ()
         return tuple(sorted(masks))
 
-    def _mask(self, name: object) -> int:
-        if isinstance(name, str):
-            if name in self._masks or name == self._model.rest:
-                return self._masks.get(name, 0)
-            if (parts := set(name.split("+"))) <= self._masks.keys():
-                return sum(self._masks[part] for part in parts)
-        raise MyoloopError(f"Unknown class {name!r} in allowed. The model has {', '.join(self._masks)}.")
+    def _mask(self, name: str) -> int:
+        if name == self._coding.rest:
+            return self._masks.get(name, 0)
+        return sum(self._masks[part] for part in set(self._coding.parts(name)))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop.host._data import Coding
+from myoloop.host._data import Coding, checked_context
 
 Context = str | Iterable[str] | None
 
@@ -51,7 +51,7 @@ def record_game(model: Model, decisions: Iterable[Played], contexts: Iterable[Co
     if len(decisions) != len(contexts):
         raise MyoloopError(f"The game has {len(decisions)} decisions but {len(contexts)} contexts. Give one for each.")
     for place, (decision, context) in enumerate(zip(decisions, contexts, strict=True)):
-        names = [context] if isinstance(context, str) else list(context or ())
+        names = list(checked_context(context, coding) or ())
         vector = np.asarray(decision.features, np.float32)
         if not names or decision.fault is not None or not np.isfinite(vector).all():
             continue

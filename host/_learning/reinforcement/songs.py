@@ -1,17 +1,26 @@
 """Between the songs of the rhythm game: measure the signal of the last, and under AWAC learn from them all."""
 
+from typing import Protocol
+
 from myoloop._decision import Decision
-from myoloop._decoder import Decoder
+from myoloop._model import Model
 from myoloop.host._learning.reinforcement.records import GameRecord, record_game
 from myoloop.host._learning.reinforcement.settings import AwacSettings
 from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
 from myoloop.host.measures import SignalQuality, signal_quality
 
 
+class Decoding(Protocol):
+    @property
+    def model(self) -> Model: ...
+
+    def swap(self, model: Model) -> None: ...
+
+
 class Songs:
     """Watches a decoder play. Given `awac`, it swaps a better model into it after each song."""
 
-    def __init__(self, decoder: Decoder, seed: int, awac: AwacSettings | None) -> None:
+    def __init__(self, decoder: Decoding, seed: int, awac: AwacSettings | None) -> None:
         if awac is not None:
             check_can_tune(decoder.model)
         self._decoder, self._seed, self._awac = decoder, seed, awac

@@ -10,7 +10,7 @@ from myoloop.host._data import Coding, Samples
 EVERY_S, OVER_S = 2.0, 20.0
 
 
-class Comparison:
+class FrozenComparison:
     """Counts, of the decisions that had context, how many each model made in agreement with it."""
 
     def __init__(self, model: Model) -> None:
@@ -23,7 +23,7 @@ class Comparison:
         self._earlier = deque([(0, 0, 0)], maxlen=round(OVER_S / EVERY_S))
         self.points: tuple[tuple[float, float, float], ...] = ()  # a time, and the two shares over `OVER_S` until then
 
-    def hear(self, samples: Samples) -> None:
+    def add_samples(self, samples: Samples) -> None:
         # After a stall or a change of model the live decoder is out of step, and then meets the newest label.
         if decisions := self._frozen.push(samples):
             self._labels = deque(decision.label for decision in decisions)

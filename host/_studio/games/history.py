@@ -8,7 +8,7 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._data import LogWriter, read_log
-from myoloop.host._studio.people import Person
+from myoloop.host._studio.people import Wearer
 from myoloop.host.measures import Workload
 from myoloop.host.tasks import TASKS
 
@@ -19,7 +19,7 @@ PAGE = 10
 _FILE = re.compile(rf"([\d-]+?)-({'|'.join([*GAMES, WORKLOAD])})(-\d+)?\.myolog")
 
 
-def plays(person: Person, skip: int) -> dict[str, object]:
+def plays(person: Wearer, skip: int) -> dict[str, object]:
     """A page of them, newest first, without their trials."""
     named = [match for path in (person.path / "logs").glob("*.myolog") if (match := _FILE.fullmatch(path.name))]
     named.sort(key=lambda match: (match[1], len(match[0]), match[0]), reverse=True)
@@ -27,7 +27,7 @@ def plays(person: Person, skip: int) -> dict[str, object]:
     return {"plays": listed, "more": len(named) > skip + PAGE}
 
 
-def play(person: Person, file: str) -> dict[str, object]:
+def play(person: Wearer, file: str) -> dict[str, object]:
     """`measures` is None if the play never ended or its log is damaged, and then `problem` says which."""
     if not (match := _FILE.fullmatch(file)) or not (path := person.path / "logs" / file).is_file():
         raise MyoloopError(f"{person.name} has no play {file!r}. Choose one from the list of earlier plays.")
@@ -35,7 +35,7 @@ def play(person: Person, file: str) -> dict[str, object]:
     return {"file": file, "path": str(path), "name": match[2]} | _read(path, (stat.st_size, stat.st_mtime_ns))
 
 
-def save_report(person: Person, file: str) -> dict[str, str]:
+def save_report(person: Wearer, file: str) -> dict[str, str]:
     """Write the report of a play to the person's reports/, and return its name, its place and the page itself."""
     from myoloop.host._analysis import build_report
 
@@ -48,7 +48,7 @@ def save_report(person: Person, file: str) -> dict[str, str]:
     return {"name": page.name, "path": str(page), "page": page.read_text("utf-8")}
 
 
-def save_workload(person: Person, model: Model, load: Workload, rates: str | None) -> str:
+def save_workload(person: Wearer, model: Model, load: Workload, rates: str | None) -> str:
     """Write a log with no signal, and return its file's name. `rates` is that of the play that was rated."""
     path = person.new_file(WORKLOAD, ".myolog")
     with LogWriter(path, model, {"task": WORKLOAD}) as log:

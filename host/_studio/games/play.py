@@ -7,7 +7,7 @@ from myoloop._decision import Decision
 from myoloop.host._control import PlayLog
 from myoloop.host._data import LogWriter, Samples
 from myoloop.host._studio.activity import Activity
-from myoloop.host._studio.games.comparison import Comparison
+from myoloop.host._studio.games.comparison import FrozenComparison
 from myoloop.host._studio.games.tuner import Tuner
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import Habits, Person, RhythmGame, Task
@@ -31,7 +31,7 @@ class Play(Activity):
         self._session, self._length, self._step_s = session, length, task.setting.step_s
         self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
         self._autopilot = Person(task.intend, task.movements, _AUTOPILOT, self._step_s, task.setting.rng)
-        self._comparison = Comparison(session.need_model())
+        self._comparison = FrozenComparison(session.need_model())
         self._tuner = Tuner() if tune and self._songs else None
         self._tunings: list[dict[str, int]] = []
         self._seen = task.state()
@@ -52,8 +52,8 @@ class Play(Activity):
     def begin(self, log: LogWriter) -> None:
         self._log = PlayLog(log, self.name, self._task, self._step_s)
 
-    def hear(self, samples: Samples) -> None:
-        self._comparison.hear(samples)
+    def add_samples(self, samples: Samples) -> None:
+        self._comparison.add_samples(samples)
 
     def step(self, decision: Decision) -> None:
         allowed = self.allowed

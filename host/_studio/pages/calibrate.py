@@ -25,8 +25,8 @@ from myoloop.host._data import (
     read_signal,
 )
 from myoloop.host._learning import PRESETS, review, train
-from myoloop.host._studio.buffered_source import Tap
-from myoloop.host._studio.people import Person
+from myoloop.host._studio.buffered_source import BufferedSource
+from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host.hardware import Capture, Phase
@@ -41,12 +41,12 @@ _START_AGAIN = "To record from this source, press Start again: the old takes are
 
 
 @dataclass(frozen=True)
-class Method:
+class TrainingChoice:
     name: str  # of a classifier or a preset
     ring: bool
 
     @classmethod
-    def of(cls, model: Model | None, source: Tap | None) -> "Method":
+    def of(cls, model: Model | None, source: BufferedSource | None) -> "TrainingChoice":
         """How `model` was trained or, with none, what suits the source."""
         if model is None:
             return cls("lda", source is not None and source.name.startswith(("myo", "Synthetic")))
@@ -75,13 +75,13 @@ class Calibration:
         self._folder_lock, self._training_lock = Lock(), Lock()
         self._changes = 0
         self._training: float | None = None  # the share that is done
-        self._problems: dict[Person, str] = {}
-        self._reviews: dict[Person, dict[str, object]] = {}
+        self._problems: dict[Wearer, str] = {}
+        self._reviews: dict[Wearer, dict[str, object]] = {}
 
     def overview(self, _: Body) -> object:
         session = self._session
         person, source = session.need_person(), session.need_source()
-        method = Method.of(session.model, source)
+        method = TrainingChoice.of(session.model, source)
         names: tuple[str, ...] = ()
         shown = {
             "movements": [],
@@ -157,25 +157,32 @@ class Calibration:
         self._reviews.pop(person, None)
         self._changed(person)
 
-    def _method(self, body: Body) -> Method:
-        usual = Method.of(self._session.model, self._session.source)
-        return Method(body.choice("method", (*CLASSIFIERS, *PRESETS), usual.name), body.flag("ring", usual.ring))
+    def _method(self, body: Body) -> TrainingChoice:
+        usual = TrainingChoice.of(self._session.model, self._session.source)
+        return TrainingChoice(
+            body.choice("method", (*CLASSIFIERS, *PRESETS), usual.name), body.flag("ring", usual.ring)
+        )
 
     @contextmanager
-    def _folder(self, person: Person, source: Tap) -> Iterator[CalibrationFolder]:
+    def _folder(self, person: Wearer, source: BufferedSource) -> Iterator[CalibrationFolder]:
         with self._folder_lock, CalibrationFolder(person.calibration, source.rate, source.channels) as folder:
             if len(folder.missing()) < len(folder.takes()) and person.simulated != (source.simulated is not None):
                 origin = "a simulated arm" if person.simulated else "a sensor"
                 raise MyoloopError(f"This calibration came from {origin}, and {source.name} is not one.")
             yield folder
 
-    def _changed(self, person: Person, problem: str = "") -> None:
+    def _changed(self, person: Wearer, problem: str = "") -> None:
         self._problems[person] = problem
         self._changes += 1
         self._session.feed.publish("calibration", self._changes)
 
     def _record(
-        self, person: Person, takes: list[tuple[str, int]], timing: Timing, method: Method, source: Tap
+        self,
+        person: Wearer,
+        takes: list[tuple[str, int]],
+        timing: Timing,
+        method: TrainingChoice,
+        source: BufferedSource,
     ) -> None:
         session, saved, complete = self._session, 0, True
         self._changed(person)
@@ -207,16 +214,16 @@ class Calibration:
         finally:
             session.feed.publish("prompt", None)
 
-    def _begin_training(self, person: Person, method: Method) -> None:
+    def _begin_training(self, person: Wearer, method: TrainingChoice) -> None:
         self._reviews.pop(person, None)
         self._advance(person, 0)
         Thread(target=self._train, args=(person, method), name="myoloop training", daemon=True).start()
 
-    def _advance(self, person: Person, share: float) -> None:
+    def _advance(self, person: Wearer, share: float) -> None:
         self._training = share
         self._changed(person)
 
-    def _train(self, person: Person, method: Method) -> None:
+    def _train(self, person: Wearer, method: TrainingChoice) -> None:
         problem = "Training failed. The takes are saved: try another classifier."
         with self._training_lock:
             try:
@@ -240,7 +247,7 @@ def _describe(folder: CalibrationFolder, movement: str) -> dict[str, object]:
     return {"name": movement, "saved": len(saved), "warnings": list(warnings)}
 
 
-def _check_can_make(source: Tap, movements: list[str]) -> None:
+def _check_can_make(source: BufferedSource, movements: list[str]) -> None:
     if source.simulated and (lacking := [name for name in movements if name not in source.movements]):
         raise MyoloopError(f"{source.name} cannot make {lacking[0]}. It can make {', '.join(source.movements)}.")
 

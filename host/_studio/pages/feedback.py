@@ -84,7 +84,7 @@ class Training(Activity):
         with self._lock:
             self._task.attempt(body.choice("movement", self._task.classes))
 
-    def hear(self, samples: Samples) -> None:
+    def add_samples(self, samples: Samples) -> None:
         source = self._session.source
         with self._lock:
             if self._task.epoch == "produce" and source and source.simulated:

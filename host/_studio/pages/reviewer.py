@@ -8,9 +8,9 @@ from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop.host._data import CalibrationFolder, Captured, LogWriter, Samples, Timing, read_recordings
 from myoloop.host._studio.activity import Activity
-from myoloop.host._studio.pages.calibrate import Method
+from myoloop.host._studio.pages.calibrate import TrainingChoice
 from myoloop.host._studio.request_body import Action, Body
-from myoloop.host._studio.reviewer_scene import Scenery
+from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host._studio.session import Session
 from myoloop.host.hardware import STALL_S
 from myoloop.host.measures import check_take
@@ -20,7 +20,7 @@ _VIEWS = ("both", "space", "hand")
 
 
 def actions(session: Session) -> dict[str, Action]:
-    scenery, starting = Scenery(session), Lock()
+    reviewer_scene, starting = ReviewerScene(session), Lock()
 
     def explore(body: Body) -> Exploring:
         view = body.choice("view", _VIEWS)
@@ -49,7 +49,7 @@ def actions(session: Session) -> dict[str, Action]:
         if isinstance(activity := session.activity, Exploring):
             activity.show(body.choice("view", _VIEWS))
 
-    return {"scene": lambda _: scenery.scene(), "start": start, "redo": redo, "cancel": cancel, "show": show}
+    return {"scene": lambda _: reviewer_scene.scene(), "start": start, "redo": redo, "cancel": cancel, "show": show}
 
 
 class Exploring(Activity):
@@ -62,7 +62,7 @@ class Exploring(Activity):
         self._task = Exploration(sum(name != self._model.rest for name in self._model.classes), self._model.rate)
         self._views, self._lock = [view], Lock()
         self._steered: str | None = None
-        self._heard_s = time.monotonic()
+        self._arrived_s = time.monotonic()
 
     @property
     def finished(self) -> bool:
@@ -91,10 +91,10 @@ class Exploring(Activity):
             if self._task.redo and not self._task.redo.recorded:
                 self._task.redo = None
 
-    def hear(self, samples: Samples) -> None:
-        before_s, self._heard_s = self._heard_s, time.monotonic()
+    def add_samples(self, samples: Samples) -> None:
+        before_s, self._arrived_s = self._arrived_s, time.monotonic()
         with self._lock:
-            if self._task.redo and self._heard_s - before_s > STALL_S and not self._session.arm:
+            if self._task.redo and self._arrived_s - before_s > STALL_S and not self._session.arm:
                 self._task.redo.restart_take()
                 self._session.notify("The signal stopped during that take, so it starts again. Relax.")
             if redo := self._task.hear(samples):
@@ -132,7 +132,7 @@ class Exploring(Activity):
                     warnings += found
             if warnings:
                 self._session.notify(f"{redo.movement}: {warnings[0]}")
-            model = Method.of(self._model, None).fit(read_recordings(folder.path))
+            model = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path))
             self._session.use_model(model, person=self._person)
         except MyoloopError as error:
             self._session.notify(f"{error} The model is as it was.")

@@ -65,14 +65,14 @@ export class Connection {
       this.#onLink(true);
       this.#ask(true);
     };
-    this.#socket.onmessage = (event) => this.#hear(JSON.parse(event.data));
+    this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
     this.#socket.onclose = () => {
       this.#onLink(false);
       setTimeout(() => this.#open(), RETRY_MS);
     };
   }
 
-  #hear(news) {
+  #receive(news) {
     const topics = Object.keys(news).filter((topic) => this.#listeners.has(topic));
     for (const topic of topics) this.#newest.set(topic, news[topic]);
     try {

@@ -6,11 +6,10 @@ from random import Random
 
 import numpy as np
 
-from myoloop.host._data import Recordings, Samples
+from myoloop.host._data import Allowed, Recordings, Samples
 from myoloop.host.hardware._arms.arm import Arm
 
 Change = Callable[[Samples], Samples]
-Allowed = frozenset[str] | None
 
 
 def changed(recordings: Recordings, change: Change) -> Recordings:

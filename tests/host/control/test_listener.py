@@ -5,8 +5,7 @@ import pytest
 
 from live_support import arm_model, receiver
 from myoloop import MyoloopError
-from myoloop.host._control import Listener
-from myoloop.host._control.listener import Inbox
+from myoloop.host._control.listener import ContextMessages, Listener
 
 OPEN = b'{"allowed": ["Hand_Open"]}'
 
@@ -18,7 +17,7 @@ def notices():
 
 @pytest.fixture
 def inbox(notices):
-    return Inbox(arm_model(), notices.append)
+    return ContextMessages(arm_model(), notices.append)
 
 
 def test_context_expires_unless_renewed(inbox, notices):
@@ -42,7 +41,7 @@ def test_context_expires_unless_renewed(inbox, notices):
         (b"[" * 4000, "such as"),
         (b'{"allowed": ["Jump"]}', "Unknown class 'Jump'"),
         (b'{"allowed": [["Hand_Open"]]}', "Unknown class"),
-        (b'{"allowed": {"Hand_Open": false}}', "list of class names"),
+        (b'{"allowed": {"Hand_Open": "false"}}', "true or false"),
         (b'{"allowed": 1}', "list of class names"),
         (b'{"allowed": [], "ttl_s": NaN}', "ttl_s"),
         (b'{"allowed": [], "ttl_s": 61}', "ttl_s"),

@@ -9,7 +9,7 @@ import pytest
 from live_support import arm_model
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.host import Adapter
-from myoloop.host._control import Loop, Replay
+from myoloop.host._control import Adviser, Controller, LiveRun, Replay
 from myoloop.host._control import model_saver as saver
 from myoloop.host._data import Decided, Event, LogWriter, SampleBlock, read_log
 from myoloop.host.hardware import Block, SyntheticArm
@@ -51,9 +51,11 @@ class Script:
     def rest(self, reason):
         self.rests.append((reason, round(self.now_s, 3)))
 
-    def loop(self, *outputs, **options):
+    def loop(self, *outputs, strategy="none", log=None, **options):
+        self.control = control = Controller(arm_model(), strategy)
+        control._log, options["then"] = log, Adviser(control, self.told.append).look
         clock = lambda: self.now_s  # noqa: E731
-        return Loop(self, arm_model(), [*outputs, self], notify=self.told.append, clock=clock, **options)
+        return LiveRun(self, control, [*outputs, self], notify=self.told.append, clock=clock, **options)
 
     def play(self, *outputs, **options):
         loop = self.loop(*outputs, **options)
@@ -91,7 +93,7 @@ def test_the_command_goes_out_before_the_log_and_the_context():
     log = SimpleNamespace(samples=note("samples"), decision=note("decision"), failure=None)
     output = SimpleNamespace(send=note("send"), rest=note("rest"))
     Script(steady(0, 40, size=20)).play(output, context=note("context"), log=log)
-    assert order == ["samples", "send", "samples", "context", "decision", "rest"]
+    assert order == ["samples", "send", "context", "samples", "decision", "rest"]
 
 
 @pytest.mark.parametrize("burst_size", [None, 4, 400], ids=["lost", "many blocks", "one block"])
@@ -154,7 +156,7 @@ def test_any_ending_rests_and_saves(tmp_path, error):
     with pytest.raises(type(error)):
         loop.run()
     assert script.rests == [("stopped", 20)]
-    assert Model.load(tmp_path / "m") == loop.adapter.model != arm_model()
+    assert Model.load(tmp_path / "m") == script.control.model != arm_model()
 
 
 def test_control_goes_on_past_a_dead_output_and_a_failed_log():
@@ -179,7 +181,7 @@ def test_a_full_disk_keeps_the_old_model_and_saving_resumes(tmp_path, monkeypatc
     (path := tmp_path / "m").write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", fsync)
     monkeypatch.setattr(saver, "INTERVAL_S", 0.01)
-    with saver.Saver(path, notices.put) as saving:
+    with saver.ModelSaver(path, notices.put) as saving:
         saving.offer(arm_model())
         assert "No space left" in notices.get(timeout=120)
         assert path.read_bytes() == b"old"
@@ -202,5 +204,5 @@ def test_a_run_with_a_stall_and_a_burst_replays_as_its_outputs_got_it(tmp_path):
     with LogWriter(tmp_path / "log", arm_model(), {}) as log:
         loop = script.play(context=closing_hand, strategy="auto", log=log)
     steps = list(Replay(read_log(tmp_path / "log")))
-    assert (loop.stalls, loop.adapter.updates > 0) == (1, True)
+    assert (loop.stalls, script.control.updates > 0) == (1, True)
     assert [(step.end, step.replayed._record) for step in steps] == [(each.end, each._record) for each in script.sent]

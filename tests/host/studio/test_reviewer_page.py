@@ -7,7 +7,7 @@ from myoloop.host import train
 from myoloop.host._data import CalibrationFolder, Event, read_log
 from myoloop.host._studio.pages import reviewer
 from myoloop.host._studio.request_body import Body
-from myoloop.host._studio.reviewer_scene import Scenery
+from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host.hardware import SyntheticArm
 from studio_support import eventually
 
@@ -86,8 +86,8 @@ def test_a_model_with_no_statistics_is_drawn_as_an_lda_and_says_so(studio, page)
 
 def test_the_cursor_lies_nearest_the_movement_made_and_a_new_model_keeps_the_axes(studio):
     studio.calibrate()
-    session, scenery = studio.session, Scenery(studio.session)
-    before = ends(scenery.scene())
+    session, reviewer_scene = studio.session, ReviewerScene(studio.session)
+    before = ends(reviewer_scene.scene())
     assert not before["No_Motion"].any()
 
     def nearest():
@@ -97,7 +97,7 @@ def test_the_cursor_lies_nearest_the_movement_made_and_a_new_model_keeps_the_axe
     session.steer("Wrist_Flexion")
     eventually(lambda: nearest() == "Wrist_Flexion")
     session.use_model(train(SyntheticArm().record(4, 2)))
-    for name, end in ends(scenery.scene()).items():
+    for name, end in ends(reviewer_scene.scene()).items():
         if name != "No_Motion":
             assert end @ before[name] > 0.9 * np.linalg.norm(end) * np.linalg.norm(before[name])
 

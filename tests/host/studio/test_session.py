@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from myoloop import Model, MyoloopError
-from myoloop.host import train
+from myoloop.host import Adapter, train
 from myoloop.host._control import Replay
 from myoloop.host._control.replaying import replay
 from myoloop.host._data import Recordings, Take, read_log
@@ -63,6 +63,30 @@ def test_a_play_replays_exactly_though_adaptation_and_the_model_changed_during_i
     steps = list(Replay(read_log(result["log"]), None, 0))
     assert [step.replayed.label for step in steps] == activity.labels
     assert all(step.replayed == step.logged for step in steps)
+
+
+def test_one_adapter_sees_every_activity_until_the_source_changes(studio, monkeypatch):
+    adapters, observe = [], Adapter.observe
+
+    def spy(adapter, decision, allowed):
+        if allowed and studio.session.adapting:
+            adapters.append(adapter)
+        observe(adapter, decision, allowed)
+
+    def play(*, adapting):
+        studio.session.adapt(adapting)
+        studio.session.start(activity := Opening())
+        eventually(lambda: len(activity.labels) > 3)
+        studio.session.stop()
+        return replay(read_log(status(studio)["result"]["log"])).comparison.different
+
+    monkeypatch.setattr(Adapter, "observe", spy)
+    studio.calibrate()
+    assert [play(adapting=on) for on in (True, True, False, True)] == [0] * 4
+    assert len(set(adapters)) == 1
+    studio.session.use_source(ArmSource(SyntheticArm(), paced=False), "synthetic")
+    play(adapting=True)
+    assert len(set(adapters)) == 2
 
 
 def test_an_activity_that_fails_is_ended_with_its_log_and_decoding_goes_on(studio):
