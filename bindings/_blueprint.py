@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._names import KINDS
+from myoloop._names import FEATURES
 from myoloop.core import format as fmt
+from myoloop.core.kinds import KINDS
 
 Floats = NDArray[np.float32]
 
@@ -22,10 +23,15 @@ class Feature:
     rows: int = 1
     log_floor: float = 0.0
 
+    @staticmethod
+    def named(name: str) -> "Feature":
+        """One of FEATURES. A logarithm still lacks its floor, which depends on the signal."""
+        return Feature(*FEATURES[name])
+
     @property
     def name(self) -> str:
-        order = str(self.rows) if self.kind == fmt.AR and self.rows != 4 else ""
-        return ("log_" if self.log_floor else "") + KINDS[self.kind] + order
+        kind = KINDS[self.kind]
+        return ("log_" if self.log_floor else "") + kind.name + ("" if self.rows == kind.rows else str(self.rows))
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ class FrontEnd:
 
     def twiddles(self) -> Floats:
         """exp(-2 pi i k / points) for the lower half of the FFT, as (real, imaginary) pairs. Empty if unused."""
-        if not any(feature.kind in (fmt.MNF, fmt.MDF) for feature in self.features):
+        if not any(KINDS[feature.kind].needs == "spectrum" for feature in self.features):
             return no_floats()
         points = 1 << (self.window - 1).bit_length()
         return np.exp(-2j * np.pi * np.arange(points // 2) / points).astype(np.complex64).view(np.float32)

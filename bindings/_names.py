@@ -1,4 +1,6 @@
-"""The names that users choose among. It imports nothing, so that help text is quick."""
+"""The names that users choose among. It imports nothing heavy, so that help text is quick."""
+
+from myoloop.core import kinds
 
 STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
 ENGINES = ("numba", "onnx", "cortex-m4")
@@ -6,13 +8,13 @@ C_TARGETS = ("cortex-m4", "aarch64", "native")
 NETWORKS = ("mlp", "cnn")
 CLASSIFIERS = ("lda", "spatial", "svm", *NETWORKS)
 
-# In the order of the core's numbers for them.
-KINDS = ("mav", "wl", "zc", "ssc", "rms", "wamp", "var", "ar", "mnf", "mdf", "tdpsd")
-FEATURES = (*KINDS, "ar6", *(f"log_{name}" for name in KINDS[: KINDS.index("ar")]))
-FEATURE_SETS = {
-    "auto": ("log_mav", "log_zc", "log_ssc", "log_wl"),
-    "hudgins": ("mav", "zc", "ssc", "wl"),
+# Each feature's kind and rows. A kind with a choice of orders has a second name for the highest, such as `ar6`.
+FEATURES = {
+    **{kind.name: (n, kind.rows) for n, kind in enumerate(kinds.KINDS)},
+    **{f"{kind.name}{kind.orders[-1]}": (n, kind.orders[-1]) for n, kind in enumerate(kinds.KINDS) if kind.orders},
+    **{f"log_{kind.name}": (n, kind.rows) for n, kind in enumerate(kinds.KINDS) if kind.log},
 }
+FEATURE_SETS = kinds.SETS
 
 # What a calibration records unless told otherwise.
 USUAL_MOVEMENTS = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wrist_Flexion")

@@ -1,31 +1,53 @@
 """From a step of samples to a window's feature vector, (rows, channels) in the model's order."""
 
+from collections.abc import Callable
+
 from myoloop.core import format as fmt
-from myoloop.core.dialect import LANES, Floats, bits_of, hot, inline, kernel, linked, load, sqrt, store
+from myoloop.core import ls4, whole_window  # noqa: F401  (these register their parts)
+from myoloop.core.dialect import LANES, Floats, bits_of, hot, inline, kernel, linked, load, null, sqrt, store
+from myoloop.core.dialect.compiler import OPTIONAL, linked_bits
 from myoloop.core.elementary import copy, copy_apart, log
 from myoloop.core.filters import filter_step
-from myoloop.core.format import Header
+from myoloop.core.format import Feature, Header
+from myoloop.core.kinds import IN_PART, MOMENTS, POWERS, WHOLE_WINDOW
 from myoloop.core.ring import append_step
-from myoloop.core.state import MOMENTS, POWERS, SPECTRAL, WHOLE_WINDOW, State, kinds_in
+from myoloop.core.state import State, kinds_in
 from myoloop.core.sums import add_up, step_sums, sum_amplitudes, sum_powers
 from myoloop.core.tdpsd import tdpsd
-from myoloop.core.whole_window import autoregression, frequencies, variance
 
 # A step whose magnitudes add up to this is bad, like a NaN. Below it no feature can overflow.
 MAX_MAGNITUDE = 1e12
 
-_has_filters, _has_powers, _has_tdpsd = linked("filters"), linked("powers"), linked("tdpsd")
-_has_variance, _has_ar, _has_spectrum = linked("variance"), linked("autoregression"), linked("spectrum")
+_IN_ANY_PART = sum(IN_PART.values())
+_has_filters, _linked_kinds = linked("filters"), linked_bits(IN_PART)
+Writer = Callable[[State, Header, Feature, Floats], None]
+
+
+def _writer(part: str, *others: str) -> Writer:
+    """A kernel that hands a feature to whichever of these parts computes its kind."""
+    write: Writer = OPTIONAL[part]
+    if not others:
+        return write
+    own, otherwise = IN_PART[part], _writer(*others)
+
+    @inline
+    def choose(state: State, model: Header, feature: Feature, features: Floats) -> None:
+        if 1 << feature.kind & own:
+            write(state, model, feature, features)
+        else:
+            otherwise(state, model, feature, features)
+
+    return choose
+
+
+# RMS and WAMP are read from the sums that their part makes.
+_write_by_part = _writer(*(part for part, own in IN_PART.items() if own != POWERS))
 
 
 @kernel
 def can_extract(model: Header) -> bool:
     """Whether the program was linked with every kernel that the model's filters and features need."""
-    absent = 0 if _has_powers() else POWERS
-    absent |= 0 if _has_tdpsd() else MOMENTS
-    absent |= 0 if _has_variance() else 1 << fmt.VAR
-    absent |= 0 if _has_ar() else 1 << fmt.AR
-    absent |= 0 if _has_spectrum() else SPECTRAL
+    absent = _IN_ANY_PART ^ _linked_kinds()
     return kinds_in(model) & absent == 0 and (model.biquad_count == 0 or _has_filters())
 
 
@@ -40,7 +62,7 @@ def take_step(state: State, model: Header) -> bool:
     if state.kinds & POWERS:
         sum_powers(state, model)
     if state.kinds & MOMENTS:
-        tdpsd(state, model, state.totals, False)
+        tdpsd(state, model, model.features, Floats(null()))
     if state.kinds & WHOLE_WINDOW:
         append_step(state, model)
     last, kept = state.samples + (model.step - 2) * channels, state.samples - 2 * channels
@@ -72,8 +94,6 @@ def extract(state: State, model: Header, features: Floats) -> float:
     """Write the features of the window that has just closed. Returns its effort: the mean MAV."""
     channels = model.channels
     add_up(state)
-    if state.kinds & SPECTRAL:
-        frequencies(state, model)
     for i in range(model.feature_count):
         feature = model.features[i]
         kind, floor = feature.kind, feature.log_floor
@@ -83,14 +103,8 @@ def extract(state: State, model: Header, features: Floats) -> float:
             _averages(state.totals + kind * channels, channels, model.window, True, features)
         elif kind <= fmt.WAMP:
             copy_apart(state.totals + kind * channels, features, channels)
-        elif kind == fmt.VAR:
-            variance(state, model, features)
-        elif kind == fmt.AR:
-            autoregression(state, model, feature.rows, features)
-        elif kind == fmt.TDPSD:
-            tdpsd(state, model, features, True)
         else:
-            copy(state.frequencies + (kind - fmt.MNF) * channels, features, channels)
+            _write_by_part(state, model, feature, features)
         if bits_of(floor) > 0:
             _take_logs(features, channels, floor)
         features += feature.rows * channels

@@ -1,5 +1,6 @@
 """The parameter block: what `Model.save` writes and what a device runs. docs/model-format.md gives the bytes."""
 
+from myoloop.core import kinds
 from myoloop.core.dialect import Bytes, Floats, Struct, inline
 
 MAGIC = int.from_bytes(b"MYOL", "little")
@@ -14,7 +15,7 @@ MAX_STEPS_IN_WINDOW = 256
 MAX_BIQUADS = 16
 MAX_FEATURE_KINDS = 32
 MAX_FEATURES = 4096
-MAX_AR_ORDER = 6
+MAX_AR_ORDER = kinds.MAX_AR_ORDER
 MAX_CLASSES = 128
 MAX_SIGMOIDS = 31
 MAX_LAYERS = 32
@@ -22,9 +23,8 @@ MAX_WIDTH = 16_384
 MAX_TAPS = 63
 MAX_VOTES = 255
 
-# Feature.kind. The first six are the rows of the partial sums, in order.
-MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(11)
-TDPSD_ROWS = 6
+# Feature.kind is a place in core/kinds.py, which describes them all. These are the ones that code asks for by name.
+MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(kinds.NUMBERS["tdpsd"] + 1)
 # Layer.kind and Layer.activation.
 STANDARDISE, DENSE, CONVOLUTION, SEGMENTS = range(4)
 LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)

@@ -3,16 +3,11 @@
 from myoloop.core import format as fmt
 from myoloop.core.dialect import Far, Floats, Ints, Struct, distance, inline, kernel
 from myoloop.core.format import Header, feature_total
+from myoloop.core.kinds import COUNTS, MOMENTS, POWERS, SPECTRAL, WHOLE_WINDOW
 
 # Decision.fault.
 NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL, LOST = range(6)
 TDPSD_SUMS = 10
-# Bits of State.kinds.
-COUNTS = 1 << fmt.ZC | 1 << fmt.SSC
-POWERS = 1 << fmt.RMS | 1 << fmt.WAMP
-SPECTRAL = 1 << fmt.MNF | 1 << fmt.MDF
-WHOLE_WINDOW = 1 << fmt.VAR | 1 << fmt.AR | SPECTRAL
-MOMENTS = 1 << fmt.TDPSD
 
 
 class Decision(Struct):

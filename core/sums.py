@@ -8,7 +8,8 @@ and no sum outlives a window.
 from myoloop.core import format as fmt
 from myoloop.core.dialect import LANES, Floats, Lanes, bits_of, hot, inline, kernel, load, optional, spread, store
 from myoloop.core.format import Header
-from myoloop.core.state import COUNTS, State
+from myoloop.core.kinds import COUNTS
+from myoloop.core.state import State
 
 # The last sample and slope, the sums of |x| and |dx|, and the counts of crossings and of steady slopes.
 Run = tuple[Lanes, Lanes, Lanes, Lanes, int, int]

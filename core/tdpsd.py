@@ -1,8 +1,8 @@
 """Time-domain power spectral descriptors (Al-Timemy et al. 2016), scaled as LibEMG scales them."""
 
-from myoloop.core.dialect import LANES, Floats, Lanes, inline, kernel, load, optional, spread, store
+from myoloop.core.dialect import LANES, Floats, Lanes, inline, is_null, kernel, load, optional, spread, store
 from myoloop.core.elementary import TINY, copy, exp, log
-from myoloop.core.format import Header
+from myoloop.core.format import Feature, Header
 from myoloop.core.state import State
 from myoloop.core.sums import keep, step_sums
 
@@ -75,10 +75,10 @@ def _correlate(place: Floats, channels: int, n: int, plain: Lanes, logged: Lanes
 
 
 @optional("tdpsd")
-def tdpsd(state: State, model: Header, features: Floats, closing: bool) -> None:
-    """Sum the step's moments; or, when `closing` a window, write its (6, channels) descriptors."""
+def tdpsd(state: State, model: Header, feature: Feature, features: Floats) -> None:
+    """Write a window's (6, channels) descriptors; or, if `features` is null, sum the step's moments."""
     channels, count = model.channels, model.step * model.channels
-    if not closing:
+    if is_null(features):
         for i in range(0, count, LANES):
             x = load(state.samples + i, count - i)
             store(state.logs + i, count - i, log(x * x + EPSILON))

@@ -1,12 +1,17 @@
 """Checking a parameter block. No other kernel checks anything, so all of them rest on this one."""
 
+from collections.abc import Callable
+
 from myoloop.core import format as fmt
 from myoloop.core import status
 from myoloop.core.checksum import crc32
 from myoloop.core.dialect import Address, Bytes, Floats, distance, inline, is_null, kernel, low_bits
 from myoloop.core.elementary import TINY, all_finite
 from myoloop.core.format import Biquad, Feature, Header, Layer, Movement, triangle, value_count
+from myoloop.core.kinds import KINDS, NUMBERS, SPECTRAL, WITH_LOG, Kind
 from myoloop.core.segments import is_spatial
+
+_LAST_KIND = len(KINDS) - 1
 
 
 @inline
@@ -76,6 +81,28 @@ def _claim(model: Header, used: int, start: Address, count: int, item_bytes: int
     return _claim_bytes(model, used, Bytes(start), count, item_bytes)
 
 
+@inline
+def _one_row(feature: Feature) -> int:
+    return 1
+
+
+def _rows_rule(*kinds: Kind) -> Callable[[Feature], int]:
+    """A kernel that gives the allowed number of rows nearest to a feature's own. Kinds not among these have one."""
+    if not kinds:
+        return _one_row
+    allowed, otherwise = kinds[0].orders or [kinds[0].rows], _rows_rule(*kinds[1:])
+    number, fewest, most = NUMBERS[kinds[0].name], allowed[0], allowed[-1]
+
+    @inline
+    def rows(feature: Feature) -> int:
+        return max(fewest, min(feature.rows, most)) if feature.kind == number else otherwise(feature)
+
+    return rows
+
+
+_allowed_rows = _rows_rule(*(kind for kind in KINDS if kind.orders or kind.rows > 1))
+
+
 @kernel
 def _feature_total(model: Header) -> int:
     """The length of the feature vector, or -1 if a feature is malformed."""
@@ -83,19 +110,14 @@ def _feature_total(model: Header) -> int:
     for i in range(model.feature_count):
         feature = model.features[i]
         kind, floor = feature.kind, feature.log_floor
-        expected = fmt.TDPSD_ROWS if kind == fmt.TDPSD else 1
-        if kind == fmt.AR:
-            expected = max(1, min(feature.rows, fmt.MAX_AR_ORDER))
-        if not _within(kind, 0, fmt.TDPSD) or feature.rows != expected:
+        if not _within(kind, 0, _LAST_KIND) or feature.rows != _allowed_rows(feature):
             return -1
-        if floor != 0.0 and (kind > fmt.VAR or not _within(floor, TINY, 1e30)):
+        if floor != 0.0 and not (1 << kind & WITH_LOG and _within(floor, TINY, 1e30)):
             return -1
         points = model.twiddle_count
-        if _within(kind, fmt.MNF, fmt.MDF) and (
-            points & (points - 1) or not _within(points, model.window, 2 * model.window - 1)
-        ):
+        if 1 << kind & SPECTRAL and (points & (points - 1) or not _within(points, model.window, 2 * model.window - 1)):
             return -1
-        rows += expected
+        rows += feature.rows
     return rows * model.channels
 
 

@@ -51,6 +51,9 @@ def feature(name, w, rate=200.0, zc=0.0, ssc=0.0, wamp=0.0):
         "rms": lambda: np.sqrt((w**2).mean(1)),
         "var": lambda: w.var(1),
         "wamp": lambda: (np.abs(rise) > wamp).sum(1),
+        "ls": lambda: np.abs(w[:, :, None] - w[:, None]).sum((1, 2)) / (2 * w.shape[1] * (w.shape[1] - 1)),
+        "mfl": lambda: np.log10(np.abs(rise).sum(1)),
+        "msr": lambda: np.abs(np.emath.sqrt(w).mean(1)),
     }[name]()
 
 

@@ -2,22 +2,14 @@
 
 from myoloop._model import Model
 from myoloop.core import format as fmt
+from myoloop.core.kinds import IN_PART, KINDS
 
-_FOR_KIND = {
-    fmt.RMS: "powers",
-    fmt.WAMP: "powers",
-    fmt.VAR: "variance",
-    fmt.AR: "autoregression",
-    fmt.MNF: "spectrum",
-    fmt.MDF: "spectrum",
-    fmt.TDPSD: "tdpsd",
-}
-PARTS = ("filters", *dict.fromkeys(_FOR_KIND.values()), "convolution", "segments")
+PARTS = ("filters", *IN_PART, "convolution", "segments")
 
 
 def parts_of(model: Model) -> tuple[str, ...]:
     front_end = model._plan.front_end
-    needed = {_FOR_KIND.get(feature.kind) for feature in front_end.features}
+    needed = {KINDS[feature.kind].part for feature in front_end.features}
     if front_end.biquads:
         needed.add("filters")
     if any(layer.kind == fmt.CONVOLUTION for layer in model._plan.layers):

@@ -65,7 +65,8 @@ def model_header(model: Model) -> str:
 #define MYOLOOP_MODEL_CLASS_NAMES {{ \\
 {names}}}
 
-/* Write this in one source file, outside any function, to leave out every kernel that this model does not use. */
+/* Write this in one source file, outside any function, to leave out every kernel that this model does not use.
+ * The library's parts are: {", ".join(PARTS)}. */
 #define MYOLOOP_MODEL_WITHOUT_UNUSED{unused}
 
 #ifdef __cplusplus

@@ -6,9 +6,11 @@ import numpy as np
 
 from myoloop._blueprint import Feature, FrontEnd
 from myoloop._onnx.elementary import at_least, exp, log
-from myoloop._onnx.graph import Tensor, join, where
+from myoloop._onnx.graph import FLOAT, INT, Tensor, join, where
 from myoloop.core import format as fmt
 from myoloop.core.elementary import TINY
+from myoloop.core.kinds import KINDS
+from myoloop.core.ls4 import LOG10_E
 from myoloop.core.tdpsd import EPSILON
 
 
@@ -111,25 +113,41 @@ def _tdpsd(x: Tensor, front: FrontEnd, _: Feature) -> Tensor:
     return -2.0 * (a * b) / at_least(TINY, a * a + b * b)
 
 
+def _l_scale(x: Tensor, front: FrontEnd, _: Feature) -> Tensor:
+    window, below = front.window, np.arange(1, front.window)[:, None]
+    # A NaN has no place in an order, and its window is masked later anyway.
+    inputs = where(x.equals(x), x, 0.0), x.graph.tensor([window], INT)
+    ordered = x.graph.nodes("TopK", inputs, [FLOAT, INT], axis=0, largest=0)[0]
+    return (_rises(ordered) * (below * (window - below))).sum_in_order() / (window * (window - 1))
+
+
+def _mean_square_root(x: Tensor, front: FrontEnd, _: Feature) -> Tensor:
+    real, imaginary = (at_least(0.0, side).apply("Sqrt").sum_in_order() for side in (x, -x))
+    return (real * real + imaginary * imaginary).apply("Sqrt") / front.window
+
+
 # Each gives (the feature's rows, columns).
-_KINDS: dict[int, Callable[[Tensor, FrontEnd, Feature], Tensor]] = {
-    fmt.MAV: lambda x, front, _: _window_sum(abs(x), front) / front.window,
-    fmt.WL: lambda x, front, _: _window_sum(abs(_rises(x)), front, 1),
-    fmt.ZC: _zero_crossings,
-    fmt.SSC: _slope_sign_changes,
-    fmt.RMS: lambda x, front, _: (_window_sum(x * x, front) / front.window).apply("Sqrt"),
-    fmt.WAMP: lambda x, front, _: (abs(_rises(x)) > front.wamp_threshold).count(),
-    fmt.VAR: _variance,
-    fmt.AR: _autoregression,
-    fmt.MNF: _frequency,
-    fmt.MDF: _frequency,
-    fmt.TDPSD: _tdpsd,
+_GRAPHS: dict[str, Callable[[Tensor, FrontEnd, Feature], Tensor]] = {
+    "mav": lambda x, front, _: _window_sum(abs(x), front) / front.window,
+    "wl": lambda x, front, _: _window_sum(abs(_rises(x)), front, 1),
+    "zc": _zero_crossings,
+    "ssc": _slope_sign_changes,
+    "rms": lambda x, front, _: (_window_sum(x * x, front) / front.window).apply("Sqrt"),
+    "wamp": lambda x, front, _: (abs(_rises(x)) > front.wamp_threshold).count(),
+    "var": _variance,
+    "ar": _autoregression,
+    "mnf": _frequency,
+    "mdf": _frequency,
+    "tdpsd": _tdpsd,
+    "ls": _l_scale,
+    "mfl": lambda x, front, _: LOG10_E * _safe_log(_window_sum(abs(_rises(x)), front, 1)),
+    "msr": _mean_square_root,
 }
 
 
 def extract(x: Tensor, front: FrontEnd) -> Tensor:
     """The feature vectors, (windows, features)."""
-    rows = join([_KINDS[feature.kind](x, front, feature) for feature in front.features])
+    rows = join([_GRAPHS[KINDS[feature.kind].name](x, front, feature) for feature in front.features])
     floors = np.array([[feature.log_floor] for feature in front.features for _ in range(feature.rows)])
     if floors.any():
         logs = log(rows + floors)

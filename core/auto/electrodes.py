@@ -3,12 +3,12 @@
 The amplitude of EMG never holds still, while that of a flat, railed or humming channel does.
 """
 
-from myoloop.core import format as fmt
 from myoloop.core.auto.memory import Auto, follow
 from myoloop.core.auto.tracking import FOUND
 from myoloop.core.dialect import Floats, inline, kernel
 from myoloop.core.elementary import TINY, copy, log
 from myoloop.core.format import feature_total, triangle
+from myoloop.core.kinds import AMPLITUDES
 from myoloop.core.lda import class_mean, pooled_covariance
 
 # Liveliness is a channel's usual change in log amplitude. FROZEN and STEADY are shares of the channels' mean.
@@ -53,7 +53,7 @@ def _levels(auto: Auto, x: Floats) -> Floats:
     model, row = auto.model, x
     for i in range(model.feature_count):
         feature = model.features[i]
-        if feature.kind <= fmt.WL or feature.kind == fmt.RMS or feature.kind == fmt.VAR:
+        if 1 << feature.kind & AMPLITUDES:
             if feature.log_floor > 0.0:
                 return row
             for c in range(model.channels):

@@ -4,7 +4,7 @@ import logging
 import operator
 import zlib
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, partial, reduce
 from pathlib import Path
 from types import ModuleType
 from typing import Any, cast
@@ -18,7 +18,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions
 from numba.core.untyped_passes import ReconstructSSA
 
-from myoloop.core.dialect.lowering import EXPORTING, I32, Emit, Function, lowered_by, primitive
+from myoloop.core.dialect.lowering import EXPORTING, I32, Emit, Function, primitive
 from myoloop.core.dialect.memory import Address, PointerType, offset_rule
 from myoloop.core.dialect.numbers import ARITHMETIC, BUILTINS, COMPARISONS, binary_rule
 
@@ -136,22 +136,32 @@ def optional(part: str) -> Callable[[Function], Function]:
     return register
 
 
+def _flag(builder: Any, part: str, value: int) -> Any:
+    """A word that is `value` unless firmware leaves the part out, which makes it 0."""
+    if not EXPORTING:
+        return I32(value)
+    name = f"myoloop_has_{part}"
+    flag = builder.module.globals.get(name) or llvm.GlobalVariable(builder.module, I32, name)
+    flag.linkage, flag.initializer, flag.global_constant = "weak", I32(value), True
+    return builder.load(flag)
+
+
 def linked(part: str) -> Callable[[], bool]:
     """A primitive that tells whether the optional kernel `part` is in the program."""
 
     def emit(builder: Any) -> Any:
-        if not EXPORTING:
-            return llvm.IntType(1)(1)
-        name = f"myoloop_has_{part}"
-        flag = builder.module.globals.get(name) or llvm.GlobalVariable(builder.module, I32, name)
-        flag.linkage, flag.initializer, flag.global_constant = "weak", I32(1), True
-        return builder.icmp_signed("!=", builder.load(flag), I32(0))
+        return builder.icmp_signed("!=", _flag(builder, part, 1), I32(0))
 
-    @lowered_by(lambda: (types.boolean, emit))
-    def is_linked() -> bool:
-        raise NotImplementedError
+    return cast(Callable[[], bool], primitive(lambda: (types.boolean, emit), 0))
 
-    return is_linked
+
+def linked_bits(bits: dict[str, int]) -> Callable[[], int]:
+    """`linked` for several parts at once: a primitive that gives the `bits` of all those that are in the program."""
+
+    def emit(builder: Any) -> Any:
+        return reduce(builder.or_, [_flag(builder, part, value) for part, value in bits.items()])
+
+    return cast(Callable[[], int], primitive(lambda: (types.int32, emit), 0))
 
 
 @cache

@@ -34,7 +34,6 @@ if TYPE_CHECKING:
         Windows,
         check_enough,
         check_size,
-        plain_feature,
         windows_of,
         with_levels,
     )

@@ -10,10 +10,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from myoloop._batch import decode_records, extractor
-from myoloop._blueprint import Floats, FrontEnd
+from myoloop._blueprint import Feature, Floats, FrontEnd
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
-from myoloop.host._learning import LEVELS, check_size, checked_settings, feature_names, plain_feature, with_levels
+from myoloop.host._learning import LEVELS, check_size, checked_settings, feature_names, with_levels
 
 
 class EstimatorError(MyoloopError, ValueError):
@@ -65,9 +65,9 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 f"A window must have 1 to {fmt.MAX_CHANNELS} channels and {fmt.MIN_WINDOW} to {fmt.MAX_WINDOW} "
                 f"samples, not {channels} and {samples}. The order is (windows, channels, samples)."
             )
-        if {"mnf", "mdf"} & set(names) if self.rate is None else not 1 <= self.rate <= fmt.MAX_RATE_HZ:
+        front_end = FrontEnd(channels, self.rate or 1000.0, samples, samples, tuple(map(Feature.named, names)))
+        if front_end.twiddles().size if self.rate is None else not 1 <= self.rate <= fmt.MAX_RATE_HZ:
             raise EstimatorError(f"mnf and mdf need a rate from 1 to {fmt.MAX_RATE_HZ} Hz, such as rate=200 for a Myo.")
-        front_end = FrontEnd(channels, self.rate or 1000.0, samples, samples, tuple(map(plain_feature, names)))
         check_size(front_end)
         levels = _extract(replace(front_end, features=LEVELS), windows)
         self._front_end = with_levels(front_end, names, self.threshold, levels)

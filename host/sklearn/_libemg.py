@@ -13,6 +13,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, model_from
 from myoloop._names import HOLD_S, REPETITIONS
 from myoloop.core import format as fmt
+from myoloop.core.kinds import NUMBERS
 from myoloop.host._data import Recordings, is_called_rest, match_to_model
 from myoloop.host._learning import SPEED_FROM, SPEED_TO, check_range, check_size, checked_settings
 from myoloop.host.sklearn._conversion import calibrated
@@ -20,12 +21,14 @@ from myoloop.host.sklearn._lda import FittedLda, steps_of
 from myoloop.host.sklearn._windows import check_recordings
 
 _TDPSD = ("M0", "M2", "M4", "SPARSI", "IRF", "WLF")
+_ALIKE = ("MAV", "ZC", "SSC", "WL", "RMS", "VAR", "WAMP", "AR", "MNF", "MDF", "LS", "MFL", "MSR")
 _KINDS = {
-    **{name: getattr(fmt, name) for name in ("MAV", "ZC", "SSC", "WL", "RMS", "VAR", "WAMP", "AR", "MNF", "MDF")},
+    **{name: NUMBERS[name.lower()] for name in _ALIKE},
     **{"IAV": fmt.MAV, "MAVFD": fmt.WL},
     **dict.fromkeys(_TDPSD, fmt.TDPSD),
 }
-_GROUPS = {"HTD": ("MAV", "ZC", "SSC", "WL"), "TDAR": ("MAV", "ZC", "SSC", "WL", "AR"), "TDPSD": _TDPSD}
+_HTD = ("MAV", "ZC", "SSC", "WL")
+_GROUPS = {"HTD": _HTD, "TDAR": (*_HTD, "AR"), "TDPSD": _TDPSD, "LS4": ("LS", "MFL", "MSR", "WAMP")}
 # LibEMG's defaults. It takes the rate to be 1 kHz unless told.
 _PARAMETERS = {"SSC_threshold": 0.0, "WAMP_threshold": 2e-3, "AR_order": 4, "MNF_fs": 1000, "MDF_fs": 1000}
 
@@ -57,7 +60,7 @@ def _layout(
     names: list[str], parameters: dict[str, Any], bare: FrontEnd
 ) -> tuple[FrontEnd, NDArray[np.intp], NDArray[np.float64]]:
     """The front end, and for each of LibEMG's columns, which of its features that is and the factor between them."""
-    rows = {fmt.AR: parameters["AR_order"], fmt.TDPSD: fmt.TDPSD_ROWS}
+    rows = {fmt.AR: parameters["AR_order"], fmt.TDPSD: len(_TDPSD)}
     gains = {"IAV": bare.window, "MAVFD": 1 / (bare.window - 1)}
     gains |= {name: parameters[f"{name}_fs"] / bare.rate for name in ("MNF", "MDF")}
     places: dict[int, NDArray[np.intp]] = {}

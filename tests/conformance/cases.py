@@ -66,7 +66,7 @@ MODELS = {
     "hudgins-unfiltered": case("ciil", features="hudgins", filter="none"),
     "dead-band": case("ciil", features="zc,ssc,wamp", threshold=3),
     "notched": case("3dc", features="hudgins", mains_hz=60),
-    "whole-window-3dc": case("3dc", features="ar,mnf,mdf,tdpsd"),
+    "whole-window-3dc": case("3dc", features="ar,mnf,mdf,tdpsd,ls4"),
     "every-feature-multiday": case("multiday", features="hudgins,rms,wamp,var,ar6,mnf,mdf,tdpsd", mains_hz=50),
     "odd-window-and-step": case("ciil", features="hudgins,var,mnf", window_ms=185, step_ms=35),
     "odd-window-multiday": case("multiday", window_ms=151, step_ms=67),

@@ -13,11 +13,12 @@ from myoloop._batch import decode_offline, extractor
 from myoloop._blueprint import Feature, FrontEnd
 from myoloop._names import FEATURES
 from myoloop.core import format as fmt
-from myoloop.host._learning import plain_feature
+from myoloop.core.kinds import KINDS, SETS
 from myoloop.host._learning.training import filters
+from support import ROOT
 
 PLAIN = [name for name in FEATURES if not name.startswith("log_")]
-EVERYTHING = tuple(map(plain_feature, PLAIN))
+EVERYTHING = tuple(map(Feature.named, PLAIN))
 
 
 def streamed(front_end, samples, seed=0):
@@ -47,7 +48,7 @@ def assert_agrees(name, ours, expected):
 def test_a_feature_matches_its_definition_at_any_shape_and_block_size(name, window, step, channels, threshold, seed):
     step = min(step, window)
     samples = np.random.default_rng(seed).normal(0, 9, (window + 60 * step, channels)).round()
-    front_end = FrontEnd(channels, 200.0, window, step, (plain_feature(name),), (), threshold, threshold, threshold)
+    front_end = FrontEnd(channels, 200.0, window, step, (Feature.named(name),), (), threshold, threshold, threshold)
     expected = reference.feature(name, reference.windows(samples, window, step), 200, threshold, threshold, threshold)
     assert_agrees(name, streamed(front_end, samples, seed), expected)
 
@@ -64,7 +65,7 @@ def test_all_features_together_match_their_definitions_on_a_real_take():
 @pytest.mark.parametrize("name", [name for name in FEATURES if name.startswith("log_")])
 def test_a_log_feature_is_the_log_of_the_feature_plus_its_floor(name, scale):
     samples = np.random.default_rng(1).normal(0, scale, (400, 3)).astype(np.float32)
-    front_end = FrontEnd(3, 200.0, 40, 20, (replace(plain_feature(name), log_floor=scale**2 / 8),))
+    front_end = FrontEnd(3, 200.0, 40, 20, (replace(Feature.named(name), log_floor=scale**2 / 8),))
     expected = np.log(reference.feature(name[4:], reference.windows(samples, 40, 20)) + scale**2 / 8)
     np.testing.assert_allclose(streamed(front_end, samples), expected, rtol=3e-7, atol=1e-6)
 
@@ -79,10 +80,17 @@ def test_a_flat_channel_gives_finite_features(level):
     assert np.isfinite(features).all()
 
 
-def test_variance_survives_a_large_offset():
+@pytest.mark.parametrize("name", ["var", "ls"])
+def test_a_measure_of_spread_survives_a_large_offset(name):
     samples = (np.random.default_rng(2).normal(0, 3, (400, 2)) + 2e5).astype(np.float32)
-    ours = streamed(FrontEnd(2, 200.0, 40, 20, (Feature(fmt.VAR),)), samples)
-    np.testing.assert_allclose(ours, reference.windows(samples, 40, 20).var(1), rtol=1e-5)
+    ours = streamed(FrontEnd(2, 200.0, 40, 20, (Feature.named(name),)), samples)
+    np.testing.assert_allclose(ours, reference.feature(name, reference.windows(samples, 40, 20)), rtol=1e-5)
+
+
+def test_the_manual_defines_every_feature_and_numbers_every_kind():
+    definitions, numbers = ((ROOT / "docs" / page).read_text("utf-8") for page in ("decoding.md", "model-format.md"))
+    assert [name for name in (*PLAIN, *SETS) if f"`{name}`" not in definitions] == []
+    assert [kind.name for n, kind in enumerate(KINDS) if f" {n} {kind.name.upper()}" not in numbers] == []
 
 
 DESIGNS = {

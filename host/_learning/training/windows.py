@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from myoloop._batch import decode_takes, extractor
 from myoloop._blueprint import Feature, Floats, FrontEnd, Layer
 from myoloop._errors import MyoloopError
-from myoloop._names import KINDS
 from myoloop.core import format as fmt
+from myoloop.core.kinds import KINDS
 from myoloop.host._data import Recordings
 from myoloop.host._learning.training.filters import Filter
 from myoloop.host._learning.training.settings import Settings
@@ -18,7 +18,7 @@ MIN_WINDOWS = 3
 # A logarithm's floor, as a share of the feature's value in quiet windows. It keeps a flat channel finite
 # whatever the signal's unit.
 LOG_FLOOR = 0.01
-LEVELS = (Feature(fmt.MAV), Feature(fmt.WL), Feature(fmt.RMS))
+LEVELS = tuple(map(Feature.named, dict.fromkeys(kind.log[0] for kind in KINDS if kind.log)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +75,6 @@ def check_enough(windows: Windows, recordings: Recordings, front_end: FrontEnd) 
         raise MyoloopError("Every channel is flat in these recordings. Check the electrodes and record again.")
 
 
-def plain_feature(name: str) -> Feature:
-    kind = KINDS.index(name.removeprefix("log_").rstrip("6"))
-    return Feature(kind, {"ar": 4, "ar6": 6, "tdpsd": fmt.TDPSD_ROWS}.get(name, 1))
-
-
 def _quiet_level(values: Floats) -> float:
     """A typical value on a live channel when the arm is at its quietest."""
     live = values[values > 0]
@@ -97,7 +92,7 @@ def check_size(front_end: FrontEnd) -> None:
 def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> FrontEnd:
     """Set the thresholds and floors that depend on the signal's scale. Refuses classes with too little data."""
     window, step = settings.window_and_step(recordings.rate)
-    channels, plain = recordings.channels, tuple(map(plain_feature, settings.features))
+    channels, plain = recordings.channels, tuple(map(Feature.named, settings.features))
     front_end = FrontEnd(
         channels=channels,
         rate=recordings.rate,
@@ -114,15 +109,15 @@ def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Fil
 
 def with_levels(front_end: FrontEnd, names: tuple[str, ...], threshold: float, levels: Floats) -> FrontEnd:
     """Give a front end of plain features its floors and thresholds. `levels` holds the LEVELS of some windows."""
-    mav, length, rms = map(_quiet_level, np.split(levels, len(LEVELS), axis=1))
-    floors = {fmt.MAV: LOG_FLOOR * mav, fmt.WL: LOG_FLOOR * length, fmt.RMS: LOG_FLOOR * rms}
-    floors[fmt.VAR] = floors[fmt.RMS] ** 2
+    columns = np.split(levels, len(LEVELS), axis=1)
+    quiet = {level.name: _quiet_level(values) for level, values in zip(LEVELS, columns, strict=True)}
+    floors = [max((LOG_FLOOR * quiet[kind.log[0]]) ** kind.log[1], 1e-29) if kind.log else 0.0 for kind in KINDS]
     features = tuple(
-        replace(feature, log_floor=max(floors.get(feature.kind, 1.0), 1e-29)) if name.startswith("log_") else feature
+        replace(feature, log_floor=floors[feature.kind]) if name.startswith("log_") else feature
         for name, feature in zip(names, front_end.features, strict=True)
     )
     # The Willison amplitude counts jumps above the noise: by default, twice the mean jump at rest.
-    jump = threshold or 2 * length / (front_end.window - 1)
+    jump = threshold or 2 * quiet["wl"] / (front_end.window - 1)
     return replace(
         front_end, features=features, zc_threshold=threshold, ssc_threshold=threshold**2, wamp_threshold=jump
     )

@@ -127,7 +127,7 @@ def loads(content):
 
 GUARDED = {
     "lda": lambda: synthetic_model(votes=3),
-    "every-kernel": lambda: synthetic_model(features="wl,wamp,var,ar,mdf,tdpsd", mains_hz=50, window_ms=185),
+    "every-kernel": lambda: synthetic_model(features="wl,var,ar,mdf,tdpsd,ls4", mains_hz=50, window_ms=185),
     "mlp": lambda: random_network(synthetic_model()._plan.front_end, (9, 7, 5), output=fmt.SIGMOID),
 }
 

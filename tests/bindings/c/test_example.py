@@ -16,7 +16,7 @@ TOOLS = {
 }
 STRICT = ("-Wall", "-Wextra", "-Werror", "-pedantic")
 MATCH = "Every score matches the host's"
-EVERY_FEATURE = "hudgins,rms,wamp,var,ar,mnf,mdf,tdpsd"
+EVERY_FEATURE = "hudgins,rms,wamp,var,ar,mnf,mdf,tdpsd,ls4"
 
 
 def export(model, target, folder):
@@ -97,6 +97,7 @@ def test_leaving_kernels_out_shrinks_the_image(sh, tmp_path):
         ("autoregression", {"features": "ar"}),
         ("spectrum", {"features": "mdf"}),
         ("tdpsd", {"features": "tdpsd"}),
+        ("ls4", {"features": "ls4"}),
         ("convolution", {"classifier": "cnn"}),
         ("segments", {"classifier": "spatial"}),
     ],

@@ -24,7 +24,7 @@ def pinned(cost):
 
 def test_the_baseline_keeps_within_its_budgets():
     cost = footprint.lda()
-    assert pinned(cost) == (4979, 16_218, 4152, 2076, 420)
+    assert pinned(cost) == (4959, 16_082, 4152, 2076, 420)
     assert cost.instructions <= 5000
     assert cost.code_bytes <= 16 * KIB
     assert cost.arena_bytes + cost.stack_bytes <= 4 * KIB
@@ -33,7 +33,7 @@ def test_the_baseline_keeps_within_its_budgets():
 
 def test_the_large_network_keeps_within_its_budgets():
     cost = footprint.mlp()
-    assert pinned(cost) == (261_251, 16_794, 351_608, 4876, 412)
+    assert pinned(cost) == (261_245, 16_658, 351_608, 4876, 428)
     assert cost.instructions <= 500_000
     assert cost.code_bytes + cost.model_bytes <= 512 * KIB
     assert cost.arena_bytes + cost.stack_bytes <= 32 * KIB

@@ -8,13 +8,13 @@ import pytest
 from models import HUDGINS, altered, joined, random_network, real
 from myoloop import Decoder
 from myoloop._blueprint import Feature, FrontEnd, Movement
+from myoloop._names import FEATURES
 from myoloop.core import format as fmt
 from myoloop.host import Adapter, train
 
 EVERY_FEATURE = (
-    *(Feature(kind, {fmt.AR: 6, fmt.TDPSD: 6}.get(kind, 1)) for kind in range(fmt.TDPSD + 1)),
+    *(Feature(*shape, 0.01 if name.startswith("log_") else 0.0) for name, shape in FEATURES.items()),
     Feature(fmt.AR, 1),
-    *(Feature(kind, 1, 0.01) for kind in range(fmt.AR)),
 )
 SECTIONS = ((0.8, -1.6, 0.8, -1.56, 0.64), (0.9, 0.1, 0.9, 0.1, 0.8), (0.3, 0.6, 0.3, 0.0, 0.17))
 FRONT = FrontEnd(3, 200.0, 25, 10, HUDGINS, SECTIONS[:2])

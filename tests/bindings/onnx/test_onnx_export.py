@@ -36,7 +36,7 @@ def update(session, state, features, labels):
     return {**state, **dict(zip(names, session.run(None, inputs), strict=True))}
 
 
-@pytest.mark.parametrize("features", ["auto", "hudgins", "tdpsd", FEATURES])
+@pytest.mark.parametrize("features", ["auto", "hudgins", "tdpsd", tuple(FEATURES)])
 def test_window_scores_equal_the_cores_on_real_recordings(sessions, features):
     model, samples = train(real("training"), features=features, filter="none"), joined(real("trial_3"))
     (scores,) = sessions(model)[0].run(None, {"window": windows_of(samples, model)})

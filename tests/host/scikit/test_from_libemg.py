@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 import reference
 from myoloop import Decoder, MyoloopError
 from myoloop.host import Adapter, evaluate, read_recordings
-from myoloop.host.sklearn import from_libemg
+from myoloop.host.sklearn import Features, from_libemg
 from support import data
 
 MYO = {"channels": 8, "rate": 200, "window_samples": 40, "step_samples": 20}
@@ -77,6 +77,19 @@ def test_any_lda_keeps_its_probabilities(before, after, make, classes):
 def test_each_feature_is_in_libemgs_place_and_unit(before, after, names):
     lda = LDA(store_covariance=True).fit(*table(before, names))
     assert_same(from_libemg(lda, names, **MYO), after, lda.predict_proba(table(after, names)[0]))
+
+
+def test_ls4_has_the_values_that_libemg_gave():
+    """Those of release 2.0.3, with WAMP_threshold = 5."""
+    window = [[[3, -7, 12, 12, -1, 0, 25, -18, 4, 4, -9, 6], [40, 41, 39, 44, 52, 38, 38, 47, 43, 36, 45, 50]]]
+    expected = [[6.38636364, 2.96212121, 2.20682588, 1.80617997, 1.90569118, 6.52818521, 8, 5]]
+    np.testing.assert_allclose(Features("ls4", threshold=5).fit_transform(window), expected, rtol=1e-6)
+
+
+def test_an_lda_on_the_ls4_group_keeps_its_probabilities(before, after):
+    names = ["LS", "MFL", "MSR", "WAMP"]
+    lda = LDA().fit(*table(before, names))
+    assert_same(from_libemg(lda, "LS4", **MYO), after, lda.predict_proba(table(after, names)[0]))
 
 
 def test_an_emg_classifier_brings_its_settings_and_exports_to_onnx(before, after, tmp_path):
