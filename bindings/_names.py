@@ -5,8 +5,6 @@ from myoloop.core import kinds
 STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
 ENGINES = ("numba", "onnx", "cortex-m4")
 C_TARGETS = ("cortex-m4", "aarch64", "native")
-NETWORKS = ("mlp", "cnn")
-CLASSIFIERS = ("lda", "spatial", "svm", *NETWORKS)
 
 # Each feature's kind and rows. A kind with a choice of orders has a second name for the highest, such as `ar6`.
 FEATURES = {

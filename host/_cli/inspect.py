@@ -49,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
     from myoloop._model import blueprint_of
-    from myoloop._names import NETWORKS
     from myoloop.core.format import CONVOLUTION, DENSE, NONE
+    from myoloop.host._learning import NETWORKS
 
     model = Model.load(args.model)
     plan = blueprint_of(model)
@@ -91,7 +91,8 @@ def execute(args: argparse.Namespace) -> None:
         classifier = [("classifier", f"svm, {widths[1]:,} one-against-one SVMs and a logistic layer")]
     else:
         shape = " x ".join(map(str, widths))
-        classifier = [("classifier", f"{model.classifier}, {shape}"), ("shrinkage", f"{plan.shrinkage:.3g}")]
+        classifier = [("classifier", f"{model.classifier}, {shape}")]
+        classifier += [("shrinkage", f"{plan.shrinkage:.3g}")] if plan.statistics.size else []
     say_table(
         [
             ("model id", model.model_id),

@@ -14,11 +14,11 @@ Examples:
 
 import argparse
 
-from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
+from myoloop._names import FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
 from myoloop.host._cli.inspect import opposite_pairs
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
-from myoloop.host._learning import PRESETS
+from myoloop.host._learning import CLASSIFIERS, PRESETS
 
 SETTINGS = (
     "preset",

@@ -6,6 +6,7 @@ from myoloop._lazy import lazy_names as _lazy_names
 
 if TYPE_CHECKING:
     from myoloop.host._learning.adaptation.adapter import Adapter
+    from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
     from myoloop.host._learning.presets import NO_CLASS_BELOW, PRESETS
     from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
     from myoloop.host._learning.reinforcement.settings import AwacSettings
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
         describe_movements,
         find_rest,
     )
-    from myoloop.host._learning.training.network import fit_network
     from myoloop.host._learning.training.opposites import named_pairs
     from myoloop.host._learning.training.outputs import Outputs, outputs_of
     from myoloop.host._learning.training.review import review, split_by_repetition

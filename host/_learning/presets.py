@@ -1,4 +1,4 @@
-"""The settings that `train` starts from: each classifier's defaults, and each paper's preset."""
+"""The settings that `train` starts from, and each paper's preset of them."""
 
 from dataclasses import dataclass
 
@@ -46,14 +46,6 @@ class Preset:
         """The share of the averaged scores that a step keeps, so that they fade as fast at any step."""
         return min(float(SMOOTHING ** (step_ms / SMOOTHING_STEP_MS)), 0.999) if self.smoothed else 0.0
 
-
-DEFAULTS = {
-    "lda": Preset(),
-    "spatial": Preset("spatial"),
-    "svm": Preset("svm", "log_rms,mdf", smoothed=True, reject_below=NO_CLASS_BELOW),
-    "mlp": Preset("mlp", schedule=Schedule(steps=400, learning_rate=3e-3, anneal=True, noise=0.8)),
-    "cnn": Preset("cnn", schedule=Schedule(steps=300, batch=64, learning_rate=3e-3, anneal=True, noise=0.8)),
-}
 
 PRESETS = {
     # Campbell et al. 2024.

@@ -7,9 +7,10 @@ import numpy as np
 
 from models import altered, joined, random_convolution, random_network, real, with_mixtures
 from myoloop import Decoder
-from myoloop._names import CLASSIFIERS, FEATURES
+from myoloop._names import FEATURES
 from myoloop.core import format as fmt
 from myoloop.host import read_recordings, train
+from myoloop.host._learning import CLASSIFIERS
 from support import data
 
 PATTERN_3DC = "3dc_EMG_gesture_{rep}_{class}.txt"

@@ -10,13 +10,12 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from myoloop._model import Model
-from myoloop._names import NETWORKS
 from myoloop.host._analysis.studies import measures
 from myoloop.host._analysis.studies.design import Cell, Reading, Source
 from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import Controller, Simulation, simulate
 from myoloop.host._data import Allowed, Recordings, match_to_model
-from myoloop.host._learning import starting_point, train
+from myoloop.host._learning import CLASSIFIERS, starting_point, train
 from myoloop.host.hardware import Arm, ReplayedArm, faults
 from myoloop.host.measures import Evaluation, evaluate
 from myoloop.host.tasks import TASKS
@@ -43,8 +42,8 @@ def run_cell(cell: Cell) -> tuple[list[Score], float]:
 @lru_cache(maxsize=2)
 def _trained(source: Source, reading: Reading, training: tuple[tuple[str, Any], ...], seed: int) -> tuple[Model, float]:
     recordings, arguments = read(source, reading), dict(training)
-    if starting_point(arguments.get("preset"), arguments.get("classifier")).classifier in NETWORKS:
-        from myoloop.host._learning import fit_network  # noqa: F401  # So that loading torch is not timed.
+    name = starting_point(arguments.get("preset"), arguments.get("classifier")).classifier
+    CLASSIFIERS[name].load()  # So that importing its library is not timed.
     start = process_time()
     return train(recordings, seed=seed, **arguments), process_time() - start
 

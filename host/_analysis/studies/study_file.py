@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from myoloop._errors import MyoloopError
-from myoloop._names import CLASSIFIERS, NETWORKS, STRATEGIES
+from myoloop._names import STRATEGIES
 from myoloop.core.format import MAX_VOTES
 from myoloop.host._analysis.studies import measures
 from myoloop.host._analysis.studies.design import Label, Part, Procedure, Reading, Study, Treatment, Trouble
@@ -29,7 +29,7 @@ from myoloop.host._analysis.studies.toml_values import (
 )
 from myoloop.host._control import check_awac
 from myoloop.host._data import Pattern, checked_classes
-from myoloop.host._learning import PRESETS, feature_names, named_pairs, starting_point
+from myoloop.host._learning import CLASSIFIERS, NETWORKS, PRESETS, feature_names, named_pairs, starting_point
 from myoloop.host.tasks import TARGET_RULES, TASKS
 
 Shape = TypeVar("Shape", Reading, Procedure, Trouble)
@@ -67,7 +67,7 @@ def _seeds(value: Any) -> Any:
 
 _TRAINING: dict[str, Check] = {
     "preset": choice(PRESETS),
-    "classifier": choice(CLASSIFIERS),
+    "classifier": choice(tuple(CLASSIFIERS)),
     "features": lambda value: feature_names(",".join(several(text)(value))),
     "window_ms": number(1, 60_000),
     "step_ms": number(0.01, 60_000),

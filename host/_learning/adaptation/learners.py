@@ -10,8 +10,9 @@ from myoloop._decision import Decision
 from myoloop._decoder import Decoder
 from myoloop._errors import ModelError
 from myoloop._model import Model
-from myoloop._names import NETWORKS, STRATEGIES
+from myoloop._names import STRATEGIES
 from myoloop._refusals import REASONS
+from myoloop.host._learning.classifiers import NETWORKS
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 from myoloop._decision import Decision
 from myoloop._errors import ModelError
 from myoloop._model import Model, blueprint_of
-from myoloop._names import NETWORKS
 from myoloop.core import format as fmt
 from myoloop.host._learning.adaptation.background import Background
 from myoloop.host._learning.adaptation.experience import Window, mask_of
 from myoloop.host._learning.adaptation.trainers import trainer_for
+from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.memory import Memory
 
 ROUND_S = 2.0

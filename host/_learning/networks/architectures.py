@@ -31,6 +31,3 @@ def cnn(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
         yield from (nn.Conv1d(rows, filters, taps, padding=taps // 2), nn.BatchNorm1d(filters), nn.LeakyReLU())
     yield from (nn.Flatten(), nn.Linear(filters * channels, hidden), nn.Dropout(0.2), nn.LeakyReLU())
     yield nn.Linear(hidden, outputs)
-
-
-ARCHITECTURES = {"mlp": mlp, "cnn": cnn}

@@ -6,8 +6,8 @@ from numbers import Integral
 
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop._names import NETWORKS
 from myoloop.host._learning.adaptation.network import check_trainable
+from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.reinforcement.records import Context, GameRecord, Played, Tuned, record_game
 from myoloop.host._learning.reinforcement.settings import AwacSettings
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from myoloop._blueprint import Blueprint
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop._names import NETWORKS
 from myoloop.host._data import Recordings
+from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
 from myoloop.host._learning.training.filters import choose_filters
-from myoloop.host._learning.training.lda import fit_lda
 from myoloop.host._learning.training.movements import check_classes, describe_movements, find_rest
 from myoloop.host._learning.training.opposites import find_opposites, named_pairs
 from myoloop.host._learning.training.outputs import Outputs, outputs_of
@@ -99,8 +98,5 @@ def fit_classifier(plan: Blueprint, windows: Windows, outputs: Outputs, settings
         from myoloop.host._learning.training.network import fit_network
 
         return fit_network(plan, windows, outputs, settings)
-    if settings.classifier == "svm":
-        from myoloop.host._learning.training.svm import fit_svm
-
-        return fit_svm(plan, windows)
-    return fit_lda(plan, windows, spatial=settings.classifier == "spatial")
+    model: Model = CLASSIFIERS[settings.classifier].load()(plan, windows)
+    return model

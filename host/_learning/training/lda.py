@@ -32,13 +32,8 @@ def solved(plan: Blueprint, spatial: bool = False) -> Model:
     return Model(sealed(block))
 
 
-def fit_lda(plan: Blueprint, windows: Windows, spatial: bool) -> Model:
+def fit_lda(plan: Blueprint, windows: Windows, spatial: bool = False) -> Model:
     """Every class counts alike, however long it was recorded."""
-    if spatial and plan.rest == fmt.NONE:
-        raise MyoloopError(
-            "The Spatial Classifier measures each movement from rest, but no class is called rest or is clearly the "
-            "quietest. Record rest, or name its class with --rest."
-        )
     groups = [windows.features[windows.labels == k].astype(np.float64) for k in range(len(plan.movements))]
     means = np.array([group.mean(axis=0) for group in groups])
     pooled = sum(np.atleast_2d(np.cov(group, rowvar=False)) for group in groups) / len(groups)
@@ -48,3 +43,12 @@ def fit_lda(plan: Blueprint, windows: Windows, spatial: bool) -> Model:
     baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
     plan = replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else shrinkage)
     return solved(plan, spatial)
+
+
+def fit_spatial(plan: Blueprint, windows: Windows) -> Model:
+    if plan.rest == fmt.NONE:
+        raise MyoloopError(
+            "The Spatial Classifier measures each movement from rest, but no class is called rest or is clearly the "
+            "quietest. Record rest, or name its class with --rest."
+        )
+    return fit_lda(plan, windows, spatial=True)

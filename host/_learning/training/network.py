@@ -1,4 +1,4 @@
-"""The MLP and the CNN, from windows to a model. Importing this needs torch."""
+"""Any network, from windows to a model. Importing this needs torch."""
 
 from dataclasses import replace
 
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from myoloop._blueprint import Blueprint
 from myoloop._model import Model, model_from
 from myoloop.core import format as fmt
+from myoloop.host._learning.classifiers import CLASSIFIERS
 from myoloop.host._learning.memory import Memory
-from myoloop.host._learning.networks.architectures import ARCHITECTURES
 from myoloop.host._learning.networks.runtime import seeded, torch
 from myoloop.host._learning.networks.supervised import Examples, fit
 from myoloop.host._learning.training.outputs import Outputs
@@ -34,7 +34,8 @@ def split_for_validation(windows: Windows, chosen: tuple[int, ...]) -> tuple[NDA
 
 def fit_network(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:
     schedule, count, simultaneous = settings.schedule, len(outputs.names), bool(outputs.combinations)
-    sigmoids = simultaneous or (settings.classifier == "mlp" and count <= fmt.MAX_SIGMOIDS)
+    kind = CLASSIFIERS[settings.classifier]
+    sigmoids = simultaneous or (kind.sigmoids and count <= fmt.MAX_SIGMOIDS)
     trains, validates = split_for_validation(windows, schedule.validation)
     first = standardiser(windows.features[trains])
     features = (windows.features - first.values[0]) * first.values[1]
@@ -42,7 +43,7 @@ def fit_network(plan: Blueprint, windows: Windows, outputs: Outputs, settings: S
     training = Examples(features[trains], targets[trains])
     validation = Examples(features[validates], targets[validates]) if schedule.validation else None
     with seeded(int(settings.seed)):
-        network = torch.nn.Sequential(*ARCHITECTURES[settings.classifier](plan.front_end, count))
+        network = torch.nn.Sequential(*kind.load()(plan.front_end, count))
         layers = fit(network, plan.front_end.channels, sigmoids, schedule, training, validation)
     plan = replace(
         plan,

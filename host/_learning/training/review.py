@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop import Model, MyoloopError
-from myoloop._names import NETWORKS
 from myoloop.host._data import Recordings, Take
+from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate
 
 MAX_FOLDS = 5

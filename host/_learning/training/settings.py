@@ -7,9 +7,10 @@ from numbers import Integral, Real
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop._names import CLASSIFIERS, FEATURE_SETS, FEATURES
+from myoloop._names import FEATURE_SETS, FEATURES
 from myoloop.core import format as fmt
-from myoloop.host._learning.presets import DEFAULTS, PRESETS, Band, Preset, Schedule
+from myoloop.host._learning.classifiers import CLASSIFIERS
+from myoloop.host._learning.presets import PRESETS, Band, Preset, Schedule
 from myoloop.host._learning.training.opposites import Pairs
 
 
@@ -44,14 +45,14 @@ def starting_point(preset: str | None, classifier: str | None) -> Preset:
     """A preset, or a classifier's defaults. Another classifier than a preset's own is fitted as it is by default."""
     classifier = "lda" if preset is None and classifier is None else classifier
     if classifier is not None:
-        _check_choice("classifier", classifier, CLASSIFIERS)
+        _check_choice("classifier", classifier, tuple(CLASSIFIERS))
         if preset is None:
-            return DEFAULTS[classifier]
+            return CLASSIFIERS[classifier].defaults
     _check_choice("preset", preset, tuple(PRESETS))
     chosen = PRESETS[str(preset)]
     if classifier is None or classifier == chosen.classifier:
         return chosen
-    return replace(chosen, classifier=classifier, schedule=DEFAULTS[classifier].schedule)
+    return replace(chosen, classifier=classifier, schedule=CLASSIFIERS[classifier].defaults.schedule)
 
 
 @dataclass(frozen=True)

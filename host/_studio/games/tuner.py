@@ -5,8 +5,7 @@ from threading import Thread
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop._names import NETWORKS
-from myoloop.host._learning import AwacSettings, GameRecord, Tuned, check_can_tune, fine_tune, record_game
+from myoloop.host._learning import NETWORKS, AwacSettings, GameRecord, Tuned, check_can_tune, fine_tune, record_game
 
 SETTINGS = AwacSettings()
 

@@ -9,7 +9,7 @@ from threading import Lock, Thread
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop._names import CLASSIFIERS, HOLD_S, NETWORKS, REPETITIONS, USUAL_MOVEMENTS
+from myoloop._names import HOLD_S, REPETITIONS, USUAL_MOVEMENTS
 from myoloop.host._data import (
     MAX_COUNTDOWN_S,
     MAX_HOLD_S,
@@ -24,7 +24,7 @@ from myoloop.host._data import (
     read_recordings,
     read_signal,
 )
-from myoloop.host._learning import PRESETS, review, train
+from myoloop.host._learning import CLASSIFIERS, NETWORKS, PRESETS, review, train
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.request_body import Action, Body
