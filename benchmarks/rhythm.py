@@ -10,11 +10,11 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 from myoloop import Model
 from myoloop.host import Recordings, evaluate, train
-from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis import plan, study_from
 from myoloop.host._analysis.studies.design import Cell
 from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import simulate
-from myoloop.host._data import match_to_model
+from myoloop.host._data import match_to_model, read_toml
 from myoloop.host._learning import AwacSettings, GameRecord
 from myoloop.host._learning.networks.runtime import seeded, torch
 from myoloop.host._learning.reinforcement.awac import Selection, descend

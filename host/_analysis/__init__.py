@@ -8,13 +8,11 @@ if TYPE_CHECKING:
     from myoloop.host._analysis.reports.report import Reading, build_report, table_beside
     from myoloop.host._analysis.studies.cell_cache import Store
     from myoloop.host._analysis.studies.design import Study
-    from myoloop.host._analysis.studies.measures import is_share
     from myoloop.host._analysis.studies.planning import Plan, plan
     from myoloop.host._analysis.studies.results import write_results
     from myoloop.host._analysis.studies.running import Run, run
     from myoloop.host._analysis.studies.study_file import study_from
     from myoloop.host._analysis.studies.summary import Cohort, Row
-    from myoloop.host._analysis.studies.toml_values import Table, read_toml
     from myoloop.host._analysis.studies.trials import analyse, find_homes
     from myoloop.host._analysis.timing.clock import Latency
     from myoloop.host._analysis.timing.profile import Profile, profile

@@ -16,6 +16,7 @@ from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
 
 MATRIX_COLUMNS = 12
+SHOWN = ("accuracy", "active_error", "instability", "macro_f1")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,7 @@ def execute(args: argparse.Namespace) -> None:
     with progress("Evaluating"):
         from myoloop import Model
         from myoloop.host._data import read_for_model
-        from myoloop.host.measures import evaluate
+        from myoloop.host.measures import evaluate, measure_named
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
@@ -39,15 +40,8 @@ def execute(args: argparse.Namespace) -> None:
         say_json(asdict(result))
         return
     left_out = f" ({result.bad_windows:,} more left out for NaN or infinite samples)" if result.bad_windows else ""
-    say_table(
-        [
-            ("accuracy", percent(result.accuracy)),
-            ("active error", percent(result.active_error)),
-            ("instability", percent(result.instability)),
-            ("macro-F1", percent(result.macro_f1)),
-            ("windows", f"{result.windows:,}{left_out}"),
-        ]
-    )
+    figures = [(measure_named(name).label, measure_named(name).format(getattr(result, name))) for name in SHOWN]
+    say_table([*figures, ("windows", f"{result.windows:,}{left_out}")])
     say()
     say("Confusion matrix, in windows: recorded class (rows) by decided class (columns)")
     # Columns carry short keys, since a row of full names would not fit a terminal.

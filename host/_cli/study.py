@@ -17,7 +17,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from myoloop import MyoloopError
 from myoloop.host._cli import arguments
@@ -25,7 +25,9 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
 from myoloop.host._cli.study_tables import say_missing, say_study, say_trials
 
 if TYPE_CHECKING:
-    from myoloop.host._analysis import Plan, Run, Table
+    from myoloop.host._analysis import Plan, Run
+
+Table = dict[str, Any]
 
 MAX_WORKERS = 256
 
@@ -50,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from myoloop.host._analysis import read_toml
+    from myoloop.host._data import read_toml
 
     if (args.workers or 0) > MAX_WORKERS:
         raise MyoloopError(f"--workers is at most {MAX_WORKERS}. For more, use --cluster.")

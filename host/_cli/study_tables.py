@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from myoloop.host._analysis import is_share
 from myoloop.host._cli.output import say, say_table
+from myoloop.host.measures import measure_named
 
 if TYPE_CHECKING:
     from myoloop.host._analysis import Cohort, Row, Study
@@ -25,22 +25,19 @@ def say_study(cohort: Cohort, record: dict[str, Any]) -> None:
     outcomes = [row for row in cohort.rows() if row.last]
     for measure in study.measures:
         say()
-        say(f"{measure}, in percent" if is_share(measure) else measure)
+        say(f"{measure}, in percent" if measure_named(measure).scale == 100 else measure)
         _say_outcomes(study, [row for row in outcomes if row.measure == measure])
     # The others' are in statistics.csv.
     first = [test for test in record["statistics"] if test["measure"] == study.measures[0]]
     for within, tests in groupby(first, lambda test: ", ".join(filter(None, test["within"].values()))):
         say()
         say(f"{study.measures[0]} by {study.compare}: {within}")
-        _say_tests(list(tests), 100 if is_share(study.measures[0]) else 1)
+        _say_tests(list(tests), measure_named(study.measures[0]).scale)
 
 
 def say_trials(record: dict[str, Any]) -> None:
-    def scale(measure: str) -> int:
-        return 100 if "accuracy" in measure else 1
-
     def shown(row: dict[str, Any]) -> str:
-        return "" if row["mean"] is None else _scaled(row["mean"], scale(row["measure"]))
+        return "" if row["mean"] is None else _scaled(row["mean"], measure_named(row["measure"]).scale)
 
     if record["title"]:
         say(record["title"])
@@ -52,8 +49,8 @@ def say_trials(record: dict[str, Any]) -> None:
         tests = [test for test in record["statistics"] if test["measure"] == measure]
         say()
         say(f"{measure}: is it above 0 in each group, and does it differ between them?")
-        _say_tests([test for test in tests if len(test["conditions"]) == 1], scale(measure))
-        _say_tests([test for test in tests if len(test["conditions"]) > 1], scale(measure))
+        _say_tests([test for test in tests if len(test["conditions"]) == 1], measure_named(measure).scale)
+        _say_tests([test for test in tests if len(test["conditions"]) > 1], measure_named(measure).scale)
 
 
 def say_missing(record: dict[str, Any], note: str | None) -> None:
@@ -70,7 +67,7 @@ def _say_outcomes(study: Study, rows: Sequence[Row]) -> None:
         return say("Nobody has a value.")
 
     def shown(value: float | None) -> str:
-        return "" if value is None else _scaled(value, 100 if is_share(rows[0].measure) else 1)
+        return "" if value is None else _scaled(value, measure_named(rows[0].measure).scale)
 
     names = [key for key in rows[0].label._fields if len({getattr(row.label, key) for row in rows}) > 1] or ["strategy"]
     columns = {key: [getattr(row.label, key) for row in rows] for key in names} | {

@@ -26,5 +26,18 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate
     from myoloop.host._data.registry import Registry
+    from myoloop.host._data.validation import (
+        Keys,
+        Mistake,
+        Several,
+        Share,
+        Text,
+        check_choice,
+        expected,
+        one_of,
+        passed_through,
+        read_toml,
+        under,
+    )
 else:
     __getattr__ = _lazy_names(__name__)

@@ -7,7 +7,7 @@ from itertools import islice
 
 from myoloop import __version__
 from myoloop.host._analysis.reports.section import Section, tag
-from myoloop.host._analysis.reports.wording import spelled, title_of
+from myoloop.host.measures import measure_named
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -34,7 +34,10 @@ def _contents(sections: Sequence[Section]) -> str:
     rows = []
     for number, section in enumerate(sections, 1):
         known = ((measure, value) for measure, value in section.headline.items() if value is not None)
-        lead = "".join(f"{title_of(measure)}: {spelled(measure, value)}" for measure, value in islice(known, 1))
+        lead = "".join(
+            f"{measure_named(measure).title}: {measure_named(measure).format(value)}"
+            for measure, value in islice(known, 1)
+        )
         link = tag("a", section.title, f'href="#part-{number}"')
         cells = (section.kind, section.basis, lead, section.warnings or "")
         rows.append(f'<tr><th scope="row">{link}</th>{"".join(tag("td", cell) for cell in cells)}</tr>')

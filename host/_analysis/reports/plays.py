@@ -8,9 +8,8 @@ import numpy as np
 
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
-from myoloop.host._analysis.reports.wording import title_of
 from myoloop.host._data import Event
-from myoloop.host.measures import fitts
+from myoloop.host.measures import fitts, measure_named
 
 _PATHS = 8  # drawn from each end of a play
 _TRIAL_ONLY = ("end",)  # a place in the signal, and no measure
@@ -70,7 +69,7 @@ class Play:
         if self.name and self.outcome is None:
             section.warn("The play was cut off before it ended, so its measures are missing.")
         measures = self.measures()
-        section.facts({title_of(key): value for key, value in measures.items() if isinstance(value, str)})
+        section.facts({measure_named(key).title: value for key, value in measures.items() if isinstance(value, str)})
         numbers = {key: value for key, value in measures.items() if not isinstance(value, str) and key != "rates"}
         if numbers:
             section.figures(numbers, "Measures of the play")

@@ -18,8 +18,9 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
-from myoloop.host._analysis.reports.wording import time_unit, visible
+from myoloop.host._analysis.reports.section import visible
 from myoloop.host._learning import DecisionSpace
+from myoloop.host.measures import time_unit
 
 Doubles = NDArray[np.float64]
 Arguments = ParamSpec("Arguments")

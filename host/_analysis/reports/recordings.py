@@ -10,10 +10,9 @@ from myoloop._model import Model
 from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of
 from myoloop.host._analysis.reports.plots import Doubles
 from myoloop.host._analysis.reports.section import Section
-from myoloop.host._analysis.reports.wording import spelled
 from myoloop.host._data import Recordings, match_to_model
 from myoloop.host._learning import DecisionSpace, review, split_by_repetition, train
-from myoloop.host.measures import Finding, check_channels, class_separation, class_similarities, evaluate
+from myoloop.host.measures import Finding, check_channels, class_separation, class_similarities, evaluate, measure_named
 
 _POINTS = 60  # of each class, in a plot
 _POOR = 0.8  # of a class's windows decoded right
@@ -102,7 +101,7 @@ def _show_similarity(section: Section, model: Model, recordings: Recordings) -> 
     section.record("d_sep", separation := class_separation(matrix))
     caption = (
         "Between takes, from 0 to 1. Consistent, distinct movements give a dark diagonal and nothing else. "
-        f"Their separation, d_SEP, is {spelled('d_sep', separation)}."
+        f"Their separation, d_SEP, is {measure_named('d_sep').format(separation)}."
     )
     section.matrix("Class similarity", caption, "similarity", (model.classes,) * 2, matrix, matrix, ".2f")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoloop.host._analysis.reports.wording import spelled, title_of, visible
+from myoloop.host.measures import measure_named
 
 MAX_SHOWN_ROWS = 40
 
@@ -22,6 +22,11 @@ class Row(NamedTuple):
     against: object
     time_s: float | None
     value: object
+
+
+def visible(text: object) -> str:
+    """With control codes, and the marks that reverse text, spelled out."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
 def tag(name: str, text: object, attributes: str = "") -> str:
@@ -59,7 +64,9 @@ class Section:
         tiles = []
         for measure, value in values.items():
             self.record(measure, value)
-            tiles.append(f"<div>{tag('dt', title_of(measure))}{tag('dd', spelled(measure, value))}</div>")
+            tiles.append(
+                f"<div>{tag('dt', measure_named(measure).title)}{tag('dd', measure_named(measure).format(value))}</div>"
+            )
         self._block(title, "", f'<dl class="figures">{"".join(tiles)}</dl>')
 
     def facts(self, values: Mapping[str, object]) -> None:
@@ -78,9 +85,12 @@ class Section:
             caption += f" These are the first {MAX_SHOWN_ROWS} of {len(listed):,}; the CSV has all."
         shown = listed[:MAX_SHOWN_ROWS]
         measures = list(dict.fromkeys(measure for _, values in shown for measure in values))
-        rows = [(item, [tag("td", spelled(each, values.get(each))) for each in measures]) for item, values in shown]
+        rows = [
+            (item, [tag("td", measure_named(each).format(values.get(each))) for each in measures])
+            for item, values in shown
+        ]
         if rows:
-            self._block(title, caption, _grid("list", corner, map(title_of, measures), rows))
+            self._block(title, caption, _grid("list", corner, (measure_named(each).title for each in measures), rows))
 
     def matrix(
         self,

@@ -10,8 +10,8 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from myoloop._model import Model
-from myoloop.host._analysis.studies import measures
-from myoloop.host._analysis.studies.design import Cell, Reading, Source
+from myoloop.host._analysis.studies.design import OFFLINE, Cell, Source
+from myoloop.host._analysis.studies.keys import Reading
 from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import Controller, Simulation, simulate
 from myoloop.host._data import Allowed, Recordings, match_to_model
@@ -49,13 +49,13 @@ def _trained(source: Source, reading: Reading, training: tuple[tuple[str, Any], 
 
 
 def _change(cell: Cell) -> faults.Change | None:
-    trouble, changes = cell.treatment.trouble, []
-    if trouble.turn:
-        changes.append(faults.turned(trouble.turn[cell.seed % len(trouble.turn)]))
-    if trouble.flip:
+    condition, changes = cell.treatment.condition, []
+    if condition.turn:
+        changes.append(faults.turned(condition.turn[cell.seed % len(condition.turn)]))
+    if condition.flip:
         changes.append(faults.upside_down)
-    if trouble.flat_channel is not None:
-        changes.append(faults.flat(trouble.flat_channel - 1))
+    if condition.flat_channel is not None:
+        changes.append(faults.flat(condition.flat_channel - 1))
     return (lambda samples: reduce(lambda signal, change: change(signal), changes, samples)) if changes else None
 
 
@@ -65,11 +65,11 @@ def _scored(cell: Cell, source: Source, model: Model) -> Recordings:
 
 
 def _distortion(cell: Cell, model: Model) -> Callable[[Allowed], Allowed]:
-    trouble = cell.treatment.trouble
-    if trouble.stuck_context is not None or not trouble.context:
-        told = None if trouble.stuck_context is None else frozenset({trouble.stuck_context})
+    condition = cell.treatment.condition
+    if condition.stuck_context is not None or not condition.context:
+        told = None if condition.stuck_context is None else frozenset({condition.stuck_context})
         return lambda _: told
-    return faults.WrongContext(model.classes, trouble.wrong_context, _WRONG_SPELL, cell.seed)
+    return faults.WrongContext(model.classes, condition.wrong_context, _WRONG_SPELL, cell.seed)
 
 
 def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
@@ -79,24 +79,24 @@ def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
 
 def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[int, Model]]:
     """The play, and the model as it was at each time to score."""
-    procedure, trouble = cell.treatment.procedure, cell.treatment.trouble
+    procedure, condition = cell.treatment.procedure, cell.treatment.condition
     times = sorted({0, procedure.seconds, *(time for time in procedure.score_at if time < procedure.seconds)})
-    models: dict[int, Model] = {} if trouble.after_s else {0: model}
+    models: dict[int, Model] = {} if condition.after_s else {0: model}
     after_songs = [model]
 
     def keep(second: int, control: Controller) -> None:
-        if second - trouble.after_s in times:
-            models[second - trouble.after_s] = control.model
+        if second - condition.after_s in times:
+            models[second - condition.after_s] = control.model
 
     arm = ReplayedArm(match_to_model(read(source, cell.treatment.reading), model), cell.seed)
     played = _simulate(
         cell,
         model,
-        faults.TroubledArm(arm, _change(cell), trouble.after_s, trouble.only_movement),
+        faults.TroubledArm(arm, _change(cell), condition.after_s, condition.only_movement),
         task=procedure.task,
         strategy=cell.treatment.label.strategy,
         uhc_confidence=procedure.uhc_confidence,
-        seconds=trouble.after_s + procedure.seconds,
+        seconds=condition.after_s + procedure.seconds,
         seed=cell.seed,
         distort=_distortion(cell, model),
         on_second=keep,
@@ -114,7 +114,7 @@ def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
     evaluations = {time: evaluate(each, scored) for time, each in models.items()}
     for time, evaluation in evaluations.items():
         figures = vars(evaluation) | {"accuracy_change": evaluation.accuracy - evaluations[0].accuracy}
-        yield from ((time, name, figures[name]) for name in measures.OFFLINE)
+        yield from ((time, name, figures[name]) for name in OFFLINE)
     end = max(models)
     recall = _recall(evaluations[end])
     yield from ((end, f"recall.{name}", share) for name, share in recall.items())

@@ -2,59 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._analysis.studies.keys import Condition, Procedure, Reading, Statistics
 
-
-@dataclass(frozen=True)
-class Part:
-    """Recordings within a person's folder."""
-
-    folders: tuple[str, ...]
-    repetitions: tuple[int, ...] = ()  # None named means all.
-
-
-@dataclass(frozen=True)
-class Reading:
-    rate: float | None = None
-    pattern: str | None = None
-    classes: tuple[str, ...] | None = None
-    columns: str | None = None
-    mix: tuple[str, ...] = ()
-    channels: tuple[int, ...] = ()  # from 1
-
-
-@dataclass(frozen=True)
-class Procedure:
-    calibrate: Part | None = None
-    play: Part | None = None
-    score: Part | None = None
-    days: str | None = None
-    task: str = "targets"
-    test: str | None = None
-    rules: str = "minimal"
-    seconds: int = 120
-    score_at: tuple[int, ...] = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
-    uhc_confidence: float = PAPER_CONFIDENCE
-    delay_ms: float = 300
-    slips: float = 0.1
-
-    @property
-    def plays(self) -> bool:
-        return self.play is not None and self.seconds > 0
-
-
-@dataclass(frozen=True)
-class Trouble:
-    turn: tuple[float, ...] = ()  # The seeds take these in turn.
-    flip: bool = False
-    flat_channel: int | None = None  # from 1
-    after_s: int = 0
-    context: bool = True
-    wrong_context: float = 0.0
-    stuck_context: str | None = None
-    only_movement: str | None = None
+# What a cell measures each time that it scores a model.
+OFFLINE = ("accuracy", "accuracy_change", "active_error", "instability", "macro_f1")
 
 
 class Label(NamedTuple):
@@ -71,7 +24,7 @@ class Treatment:
     label: Label
     reading: Reading
     procedure: Procedure
-    trouble: Trouble
+    condition: Condition
     training: tuple[tuple[str, Any], ...]  # arguments of `train`
 
 
@@ -101,7 +54,7 @@ class Study:
     treatments: tuple[Treatment, ...]
     seeds: tuple[int, ...]
     measures: tuple[str, ...]
-    statistics: Literal["friedman", "wilcoxon", "t", "anova", "none"]
+    statistics: Statistics
     compare: str  # a field of Label
     published: dict[tuple[Label, str], float]
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.design import Cell, Label, Part, Source, Study, Treatment
+from myoloop.host._analysis.studies.design import Cell, Label, Source, Study, Treatment
+from myoloop.host._analysis.studies.keys import Part
 from myoloop.host._analysis.studies.recordings import check_channel, digest_of, read
-from myoloop.host._analysis.studies.toml_values import Mistake, choice, under
-from myoloop.host._data import in_natural_order
+from myoloop.host._data import Mistake, check_choice, in_natural_order, under
 
 MAX_CELLS, MAX_SCORES, MAX_FOLDERS = 100_000, 1_000_000, 10_000
 
@@ -109,7 +109,7 @@ def _cell(treatment: Treatment, person: str, home: Path, digest: Callable[[tuple
 
 
 def _check_against_recordings(planned: Plan) -> None:
-    """What fails for one person is their trouble. What fails for everyone is a mistake in the file."""
+    """What fails for one person is their own failure. What fails for everyone is a mistake in the file."""
     candidates: dict[Label, list[Cell]] = {each.label: [] for each in planned.study.treatments}
     for cell in planned.cells:
         if cell.seed == planned.study.seeds[0]:
@@ -131,14 +131,14 @@ def _check_against_recordings(planned: Plan) -> None:
 
 
 def _check_cell(cell: Cell) -> None:
-    label, reading, trouble = cell.treatment.label, cell.treatment.reading, cell.treatment.trouble
+    label, reading, condition = cell.treatment.label, cell.treatment.reading, cell.treatment.condition
     with under("people", label.people):
         recordings = read(cell.calibrate, reading)
         for source in filter(None, (cell.play, cell.score[0])):
             read(source, reading)
     with under("conditions", label.condition, "flat_channel"):
-        check_channel(trouble.flat_channel or 0, recordings)
+        check_channel(condition.flat_channel or 0, recordings)
     for key in ("stuck_context", "only_movement"):
-        if (movement := getattr(trouble, key)) is not None:
+        if (movement := getattr(condition, key)) is not None:
             with under("conditions", label.condition, key):
-                choice(recordings.classes)(movement)
+                check_choice(movement, recordings.classes)

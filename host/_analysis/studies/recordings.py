@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.design import Reading, Source
+from myoloop.host._analysis.studies.design import Source
+from myoloop.host._analysis.studies.keys import Reading
 from myoloop.host._data import Recordings, read_recordings, system_errors, walk
 from myoloop.host.hardware import changed, mix
 
@@ -32,7 +33,7 @@ def digest_of(paths: Sequence[Path]) -> str:
 
 
 def read(source: Source, reading: Reading) -> Recordings:
-    recordings = _read_whole(replace(source, repetitions=()), replace(reading, mix=(), channels=()))
+    recordings = _read_whole(replace(source, repetitions=()), reading.model_copy(update={"mix": (), "channels": ()}))
     if source.repetitions:
         held = sorted({take.repetition for take in recordings.takes})
         if lacking := [each for each in source.repetitions if each not in held]:

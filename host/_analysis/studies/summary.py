@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from myoloop.host._analysis.studies.cell_cache import Result
 from myoloop.host._analysis.studies.design import Cell, Label, Study
-from myoloop.host._analysis.studies.measures import lower_is_better
-from myoloop.host.measures import compare
+from myoloop.host.measures import compare, measure_named
 
 # By person, then by seed.
 Values = dict[str, dict[int, float]]
@@ -65,7 +64,7 @@ class Cohort:
 
     def _row(self, label: Label, measure: str, time: int | None, last: bool) -> Row:
         games, means = self._values[label, measure][time].values(), self.by_person(label, measure, time)
-        worst = max if lower_is_better(measure) else min
+        worst = max if measure_named(measure).lower_is_better else min
         by_seed = [fmean(each) for seed in self.study.seeds if (each := [own[seed] for own in games if seed in own])]
         return Row(
             label=label,

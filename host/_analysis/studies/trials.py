@@ -15,18 +15,17 @@ from myoloop._files import write_atomically
 from myoloop.host._analysis.reports.tables import write_table
 from myoloop.host._analysis.studies.cell_cache import claim
 from myoloop.host._analysis.studies.error_augmentation import Row, findings, rows_of
+from myoloop.host._analysis.studies.keys import TrialsFile
 from myoloop.host._analysis.studies.planning import find_people
 from myoloop.host._analysis.studies.results import write_record, write_tests
-from myoloop.host._analysis.studies.study_file import COMMON
-from myoloop.host._analysis.studies.toml_values import Table, table, text, under
-from myoloop.host._data import GROUPS, read_subject
+from myoloop.host._data import GROUPS, read_subject, under
 
 _SUMMARY = ("people", "measure", "n", "mean", "sd", "lowest", "highest")
 
 
-def find_homes(document: Table, roots: Sequence[Path], most_people: int | None) -> list[Path]:
+def find_homes(document: dict[str, Any], roots: Sequence[Path], most_people: int | None) -> list[Path]:
     """Check the file, and list each person's folder."""
-    folder = table({**COMMON, "folder": text}, ["folder"])(document)["folder"]
+    folder = TrialsFile.checked(document).folder
     with under("folder"):
         found = find_people(f"{folder}/*/*", roots).values()
         homes = [home for name in GROUPS for home in islice((h for h in found if h.parent.name == name), most_people)]

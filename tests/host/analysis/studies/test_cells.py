@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from myoloop.host import evaluate, read_recordings, train
-from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis import plan, study_from
 from myoloop.host._analysis.studies.cells import run_cell
 from myoloop.host._control import simulate
+from myoloop.host._data import read_toml
 from myoloop.host.hardware import ReplayedArm
 from support import ROOT, data
 

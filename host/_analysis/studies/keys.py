@@ -1,0 +1,208 @@
+"""Each key of a study file, with its type, limits and default. docs/studies.md says what they mean."""
+
+from pathlib import PurePath
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+
+from myoloop._errors import MyoloopError
+from myoloop._names import STRATEGIES
+from myoloop.core.format import MAX_VOTES
+from myoloop.core.published import PAPER_CONFIDENCE
+from myoloop.host._data import Keys, Pattern, Several, Share, Text, checked_classes, expected, one_of, passed_through
+from myoloop.host._learning import CLASSIFIERS, PRESETS, feature_names, named_pairs
+from myoloop.host.tasks import TARGET_RULES, TASKS
+
+T = TypeVar("T")
+
+MAX_SEEDS, MAX_TIMES = 1000, 100
+Statistics = Literal["friedman", "wilcoxon", "anova", "t", "none"]
+
+
+def _inside(path: str) -> str:
+    if PurePath(path).is_absolute() or ".." in PurePath(path).parts:
+        raise MyoloopError(f"{path} is not within each person's folder. Give a path from there, such as training.")
+    return path
+
+
+def _pattern(text: str) -> str:
+    Pattern(text)
+    return text
+
+
+def _classes(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(checked_classes(names[0] if len(names) == 1 else names))
+
+
+def _test(name: str) -> str:
+    if not TASKS[name].is_test:
+        raise MyoloopError(f"{name} does not end by itself, so it cannot be a test. Choose one such as iso-fitts.")
+    return name
+
+
+def _seeds(value: object) -> object:
+    if isinstance(value, list):
+        return value
+    if type(value) is not int or not 1 <= value <= MAX_SEEDS:
+        raise expected(f"a whole number from 1 to {MAX_SEEDS:,}, or a list", value)
+    return list(range(value))
+
+
+def _at_most(count: int) -> AfterValidator:
+    def check(values: tuple[int, ...]) -> tuple[int, ...]:
+        if len(values) > count:
+            raise expected(f"at most {count:,} values", values)
+        return values
+
+    return AfterValidator(check)
+
+
+def _tables(value: object) -> object:
+    if not (isinstance(value, dict) and value and all(isinstance(each, dict) for each in value.values())):
+        raise expected("tables with names of your choice, as in [people.NAME]", value)
+    return value
+
+
+Inside = Annotated[Text, passed_through(_inside)]
+Seconds = Annotated[int, Field(ge=0, le=43_200)]
+Seed = Annotated[int, Field(ge=0, le=2**32 - 1)]
+Channel = Annotated[int, Field(ge=1, le=1024)]
+Strategy = Annotated[str, one_of((*STRATEGIES, "awac"))]
+Named = Annotated[dict[Text, T], BeforeValidator(_tables)]
+
+
+class Part(Keys):
+    """Recordings within a person's folder."""
+
+    folders: Several[Inside]
+    repetitions: Several[Annotated[int, Field(ge=0, le=10**6)]] = ()  # None named means all.
+
+
+def _part(value: object) -> object:
+    """Folders alone stand for a table of them."""
+    return value if isinstance(value, dict) else Part.model_construct(folders=_FOLDERS.validate_python(value))
+
+
+_FOLDERS: TypeAdapter[tuple[str, ...]] = TypeAdapter(Several[Inside])
+AnyPart = Annotated[Part, BeforeValidator(_part)]
+
+
+class _Parts(Keys):
+    calibrate: AnyPart | None = None
+    play: AnyPart | None = None
+    score: AnyPart | None = None
+
+
+class _Play(Keys):
+    task: Annotated[str, one_of(TASKS)] = "targets"
+    test: Annotated[str, one_of(TASKS), passed_through(_test)] | None = None
+    rules: Annotated[str, one_of(TARGET_RULES)] = "minimal"
+    seconds: Seconds = 120
+    score_at: Annotated[Several[Seconds], _at_most(MAX_TIMES)] = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
+    uhc_confidence: Share = PAPER_CONFIDENCE
+    delay_ms: float = Field(default=300, ge=0, le=10_000)
+    slips: Share = 0.1
+
+
+class Procedure(_Play, _Parts):
+    """What a person does in a cell."""
+
+    days: Inside | None = None
+
+    @property
+    def plays(self) -> bool:
+        return self.play is not None and self.seconds > 0
+
+
+class Reading(Keys):
+    """How a person's recordings are read."""
+
+    rate: float | None = Field(default=None, ge=1, le=1e6)
+    pattern: Annotated[Text, passed_through(_pattern)] | None = None
+    classes: Annotated[Several[str], passed_through(_classes)] | None = None
+    columns: Text | None = None
+    mix: Several[Text] = ()
+    channels: Several[Channel] = ()
+
+
+class Training(Keys):
+    """Arguments of `train`. Only those that are given are passed on."""
+
+    preset: Annotated[str, one_of(PRESETS)] | None = None
+    classifier: Annotated[str, one_of(tuple(CLASSIFIERS))] | None = None
+    features: Annotated[Several[Text], passed_through(lambda names: feature_names(",".join(names)))] = ()
+    window_ms: float | None = Field(default=None, ge=1, le=60_000)
+    step_ms: float | None = Field(default=None, ge=0.01, le=60_000)
+    filter: Literal["auto", "none"] | None = None
+    mains_hz: Annotated[float, one_of((50, 60)), passed_through(int)] | None = None
+    threshold: float | None = Field(default=None, ge=0, le=1e9)
+    ring: bool | None = None
+    rest: Text | None = None
+    opposites: Annotated[Several[Text], passed_through(lambda pairs: named_pairs(",".join(pairs)))] = ()
+    votes: int | None = Field(default=None, ge=1, le=MAX_VOTES)
+    reject_below: Share | None = None
+
+
+class Condition(Keys):
+    """What goes wrong after calibration."""
+
+    turn: Several[Annotated[float, Field(ge=-1024, le=1024)]] = ()  # The seeds take these in turn.
+    flip: bool = False
+    flat_channel: Channel | None = None
+    after_s: Seconds = 0
+    context: bool = True
+    wrong_context: Share = 0.0
+    stuck_context: Text | None = None
+    only_movement: Text | None = None
+
+
+class _Anywhere(_Play):
+    """The keys that may stand at the top, or in a group, a setting or a condition."""
+
+    strategies: Several[Strategy] = ()
+
+
+class PeopleTable(_Anywhere, Procedure, Reading):
+    folders: Text
+
+
+class SettingTable(_Anywhere, Training):
+    pass
+
+
+class ConditionTable(_Anywhere, _Parts, Condition):
+    channels: Several[Channel] = ()
+    people: Several[Text] = ()
+    settings: Several[Text] = ()
+
+
+class Published(Keys):
+    values: dict[Strategy, Annotated[float, Field(ge=-1e12, le=1e12)]]
+    measure: Text = "accuracy"
+    people: Text | None = None
+    condition: Text | None = None
+    setting: Text | None = None
+
+
+class _Heading(Keys):
+    title: Text = ""
+    note: Text = ""
+    kind: Literal["replay", "error-augmentation"] = "replay"
+    version: Annotated[float, one_of([1])] = 1
+
+
+class TrialsFile(_Heading):
+    """A study of the kind `error-augmentation`."""
+
+    folder: Text
+
+
+class StudyFile(_Anywhere, _Heading):
+    people: Named[PeopleTable]
+    settings: Named[SettingTable] = Field(default_factory=lambda: {"default": SettingTable()})
+    conditions: Named[ConditionTable] = Field(default_factory=lambda: {"": ConditionTable()})
+    seeds: Annotated[Several[Seed], _at_most(MAX_SEEDS), BeforeValidator(_seeds)] = (0,)
+    measures: Several[Text] = ("accuracy",)
+    statistics: Statistics | None = None
+    compare: Literal["people", "condition", "setting", "strategy"] | None = None
+    published: list[Published] = Field(default_factory=list)

@@ -1,0 +1,135 @@
+"""Every measure's name, label and unit, and how its values are written. docs/measures.md has the formulas."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+_TIME_UNITS = ((172_800, 86_400, "days"), (7200, 3600, "h"), (600, 60, "min"), (-math.inf, 1, "s"))  # from, size, name
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How a measure is named and written, in the terminal, in reports and in the studio.
+
+    Parameters
+    ----------
+    label : its name for a reader, as it reads within a sentence.
+    unit : `%` is a share from 0 to 1, and `points` a difference of two shares. Both are written times 100.
+    digits : after the point. With None, a count has none and other numbers about three in all.
+    lower_is_better : which end a study calls the worst.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import Measure
+    >>> effort = Measure("mean effort", "%", 1, lower_is_better=True)
+    >>> effort.title, effort.format(0.25), effort.format(None)
+    ('Mean effort', '25.0%', '-')
+    """
+
+    label: str
+    unit: str = ""
+    digits: int | None = None
+    lower_is_better: bool = False
+
+    @property
+    def title(self) -> str:
+        """The label, to start a line or head a column."""
+        return self.label[:1].upper() + self.label[1:]
+
+    @property
+    def scale(self) -> int:
+        """What a value is multiplied by when it is written."""
+        return 100 if self.unit in ("%", "points") else 1
+
+    def format(self, value: object) -> str:
+        """`value` with the unit, or a dash if it could not be measured."""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if not isinstance(value, Real):
+            return "-" if value is None else str(value)
+        if not math.isfinite(number := self.scale * float(value)):
+            return "-"
+        size, unit = time_unit(number) if self.unit == "s" else (1, self.unit)
+        usual = 0 if isinstance(value, Integral) or abs(number) >= 100 else 1 if abs(number) >= 10 else 2
+        written = f"{number / size:{'+' * (unit == 'points')},.{usual if self.digits is None else self.digits}f}"
+        return written + (unit if unit in ("", "%") else f" {unit}")
+
+
+def _share(label: str, *, lower_is_better: bool = False) -> Measure:
+    return Measure(label, "%", 1, lower_is_better)
+
+
+MEASURES = {
+    # Of a model on labelled recordings
+    "accuracy": _share("accuracy"),
+    "active_error": _share("active error", lower_is_better=True),
+    "instability": _share("instability", lower_is_better=True),
+    "macro_f1": _share("macro-F1"),
+    "recall": _share("recall"),
+    "held_out_accuracy": _share("held-out accuracy"),
+    # Of a log or a device
+    "agreement": _share("agreement with context"),
+    "online_accuracy": _share("online accuracy"),
+    "rejected_share": _share("rejected", lower_is_better=True),
+    "worn_share": _share("worn, of time powered"),
+    "seconds": Measure("time", "s", 1),
+    # Of a task
+    "completion_rate": _share("completion rate"),
+    "completion_time_s": Measure("completion time", "s", 1, lower_is_better=True),
+    "limit_s": Measure("time allowed", "s", 1),
+    "throughput": Measure("throughput", "bit/s", 2),
+    "path_efficiency": _share("path efficiency"),
+    "overshoots": Measure("overshoots", lower_is_better=True),
+    "total_return": Measure("return", digits=0),
+    "normalised_return": Measure("normalised return", digits=2),
+    "exact_match_ratio": _share("exact match"),
+    "action_changes": Measure("action changes", lower_is_better=True),
+    "objects_dropped": Measure("objects dropped", lower_is_better=True),
+    "objects_missed": Measure("objects missed", lower_is_better=True),
+    "seconds_per_object": Measure("time per object", "s", 1, lower_is_better=True),
+    "unused_recall": _share("recall of unused movements"),
+    # Of the signal and the person
+    "d_sep": Measure("separation, d_SEP", digits=2),
+    "separation": Measure("separation, d_SEP", digits=2),
+    "nearest_gap": Measure("nearest two classes", "SD"),
+    "snr_db": Measure("signal to noise", "dB"),
+    "rate": Measure("rate", "Hz"),
+    "raw": Measure("raw NASA-TLX", digits=1, lower_is_better=True),
+    "weighted": Measure("weighted NASA-TLX", digits=1, lower_is_better=True),
+}
+
+
+def measure_named(name: str) -> Measure:
+    """The measure that has this key in JSON, in a report's CSV or in a study.
+
+    Parameters
+    ----------
+    name : such as `throughput` or `test.throughput`. Any other is described by its spelling, so a plug-in's
+        `reach_s` is in seconds, `reach_ms` in milliseconds, `idle_share` a share, and `accuracy_change` a change
+        of `accuracy`.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import measure_named
+    >>> measure_named("throughput").format(1.234)
+    '1.23 bit/s'
+    >>> measure_named("accuracy_change").format(0.05)
+    '+5.0 points'
+    """
+    name = "recall" if name.startswith("recall.") else name.rpartition(".")[2]
+    if name in MEASURES:
+        return MEASURES[name]
+    stem, _, ending = name.rpartition("_")
+    if ending == "change" and (changed := MEASURES.get(stem)):
+        unit = "points" if changed.unit == "%" else changed.unit
+        return Measure(name.replace("_", " "), unit, changed.digits, changed.lower_is_better)
+    if ending in ("accuracy", "share"):
+        return _share(name.replace("_", " "))
+    if stem and ending in ("s", "ms"):
+        return Measure(stem.replace("_", " "), ending, 1 if ending == "s" else 0)
+    return Measure(name.replace("_", " "))
+
+
+def time_unit(seconds: float) -> tuple[int, str]:
+    """The unit in which so long a time reads best: its seconds, and its name."""
+    return next((size, name) for start, size, name in _TIME_UNITS if seconds >= start)
