@@ -7,6 +7,8 @@ from myoloop._lazy import lazy_names as _lazy_names
 if TYPE_CHECKING:
     from myoloop.host._learning.adaptation.adapter import Adapter
     from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
+    from myoloop.host._learning.memory import Memory
+    from myoloop.host._learning.networks.modules import converted_network
     from myoloop.host._learning.presets import NO_CLASS_BELOW, PRESETS
     from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
     from myoloop.host._learning.reinforcement.settings import AwacSettings

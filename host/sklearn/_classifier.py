@@ -61,6 +61,14 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         rest: the label for no movement, which `spatial` needs. By default it is found by its name.
         channels: how many electrodes the features come from, which `cnn` needs.
         random_state: the seed of a network.
+
+    Example:
+        >>> from myoloop.host.hardware import SyntheticArm
+        >>> from myoloop.host.sklearn import Features, Windows
+        >>> windows = Windows(SyntheticArm().record())
+        >>> table = Features().fit_transform(windows.X)
+        >>> Classifier("svm").fit(table, windows.y).score(table, windows.y) > 0.9
+        True
     """
 
     def __init__(
@@ -82,7 +90,7 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 return k
         raise EstimatorError(f"Unknown class {self.rest!r} for rest. The labels are {', '.join(names)}.")
 
-    def _stand_in(self, size: int) -> FrontEnd:
+    def _front_end_of_size(self, size: int) -> FrontEnd:
         """A front end with `size` features. Fitting reads only its shape."""
         if self.classifier == "cnn" and self.channels is None:
             raise EstimatorError("The CNN slides along the electrodes. Pass their number, such as channels=8.")
@@ -98,6 +106,7 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         )
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to `X`, which is (windows, features), and a label for each window in `y`."""
         settings = checked_settings(classifier=self.classifier, seed=self.random_state)
         features, given = validate_data(self, X, y, dtype=np.float32)
         check_classification_targets(given)
@@ -108,7 +117,7 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         if counts.min() < 2:
             raise EstimatorError(f"Class {names[counts.argmin()]} has 1 sample, but fitting needs 2 of each.")
         plan = Blueprint(
-            front_end=self._stand_in(features.shape[1]),
+            front_end=self._front_end_of_size(features.shape[1]),
             movements=tuple(Movement(name, windows=int(count)) for name, count in zip(names, counts, strict=True)),
             layers=(),
             rest=self._rest_among(names),
@@ -126,5 +135,6 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(softmax(log_expit(logits) if plan.output == fmt.SIGMOID else logits, axis=1))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The label that scores highest for each row of `X`."""
         best = self.predict_proba(X).argmax(axis=1)
         return np.asarray(self.classes_[best])

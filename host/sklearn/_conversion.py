@@ -11,6 +11,7 @@ from myoloop._model import Model, blueprint_of, model_from
 from myoloop.core import format as fmt
 from myoloop.host._data import Recordings
 from myoloop.host._learning import (
+    Memory,
     check_enough,
     checked_settings,
     describe_movements,
@@ -20,19 +21,22 @@ from myoloop.host._learning import (
     windows_of,
 )
 from myoloop.host.sklearn._classifier import Classifier
+from myoloop.host.sklearn._estimators import FittedEstimator, is_torch, steps_of
 from myoloop.host.sklearn._features import Features
-from myoloop.host.sklearn._lda import FittedLda, steps_of
 from myoloop.host.sklearn._windows import Windows
 
 
-def calibrated(front_end: FrontEnd, recordings: Recordings, rest: object) -> Blueprint:
-    """What recordings tell of each class, whatever the classifier: rest, efforts and statistics."""
+def calibrated(front_end: FrontEnd, recordings: Recordings, rest: object, is_lda: bool) -> Blueprint:
+    """What recordings tell of each class: rest, efforts, and what adapting needs."""
     windows = windows_of(front_end, recordings)
     check_enough(windows, recordings, front_end)
     still = find_rest(recordings, windows, None if rest is None else str(rest))
     outputs = outputs_of(recordings, simultaneous=False)
     movements = describe_movements(outputs, windows, still, [fmt.NONE] * len(outputs.names))
-    return blueprint_of(fit_lda(Blueprint(front_end, movements, (), rest=still), windows, spatial=False))
+    plan = Blueprint(front_end, movements, (), rest=still)
+    if is_lda:
+        return blueprint_of(fit_lda(plan, windows))
+    return Memory.sample(windows.features, outputs.bits[windows.labels]).kept_in(plan)
 
 
 def _in_order(recordings: Recordings, labels: Any) -> Recordings:
@@ -75,17 +79,29 @@ def to_model(
     """The model that decides as a fitted pipeline does, with the classes in the same order.
 
     Args:
-        pipeline: `Features` and then `Classifier` or scikit-learn's LDA, which a `StandardScaler` may precede;
-            or a fitted search over such a pipeline.
+        pipeline: `Features` and then a classifier, or a fitted search over such a pipeline. The classifier is
+            `Classifier`; or, with or without a `StandardScaler` before it, a `LinearDiscriminantAnalysis`,
+            `LogisticRegression`, `MLPClassifier` or `torch.nn.Sequential`. A Sequential's outputs are in the order
+            of `np.unique(windows.y)`, and docs/scikit-learn.md lists the layers that it may have.
         windows: those it was fitted to. They give the rate, step and filters, and each movement's speed.
         ring, rest, votes, reject_below: as for `myoloop.host.train`.
+
+    Example:
+        >>> from sklearn.linear_model import LogisticRegression
+        >>> from sklearn.pipeline import make_pipeline
+        >>> from sklearn.preprocessing import StandardScaler
+        >>> from myoloop.host.hardware import SyntheticArm
+        >>> windows = Windows(SyntheticArm().record())
+        >>> pipeline = make_pipeline(Features(), StandardScaler(), LogisticRegression()).fit(windows.X, windows.y)
+        >>> to_model(pipeline, windows).rest
+        'No_Motion'
     """
     checked_settings(votes=votes, reject_below=reject_below)
     features, *steps = steps_of(pipeline) or [None]
     if not isinstance(features, Features) or not steps:
         raise MyoloopError(
-            "to_model takes a fitted pipeline from Features to a classifier. "
-            "For an LDA that was fitted to LibEMG's features, use from_libemg."
+            "to_model takes a pipeline from fitted Features to a classifier, such as make_pipeline(features, network). "
+            "For a classifier that was fitted to LibEMG's features, use from_libemg."
         )
     if not isinstance(windows, Windows):
         raise MyoloopError(f"to_model takes the Windows that were fitted to, not {type(windows).__name__}.")
@@ -97,12 +113,16 @@ def to_model(
         if name == "cnn" and last.channels != front_end.channels:
             raise MyoloopError(f"Classifier has channels={last.channels}, but the windows have {front_end.channels}.")
         own_rest = None if fitted.rest == fmt.NONE else last._model.rest
-        plan = calibrated(front_end, _in_order(windows._recordings, last.classes_), own_rest if rest is None else rest)
+        recordings = _in_order(windows._recordings, last.classes_)
+        plan = calibrated(front_end, recordings, own_rest if rest is None else rest, is_lda=False)
         if fitted.spatial and plan.rest != fitted.rest:
             raise MyoloopError(f"The Spatial Classifier was fitted with {own_rest} as rest. Leave rest= out.")
-        plan = replace(fitted, front_end=front_end, movements=plan.movements, rest=plan.rest)
+        plan = replace(
+            fitted, front_end=front_end, movements=plan.movements, rest=plan.rest, notes={"classifier": name}
+        )
     else:
-        lda, name = FittedLda.of(steps, np.arange(front_end.size), np.ones(front_end.size)), "lda"
-        plan = lda.put_in(calibrated(front_end, _in_order(windows._recordings, last.classes_), rest))
-    notes = {"classifier": name, "filters": [each.description for each in windows._filters]}
+        other = FittedEstimator.of(steps, np.arange(front_end.size), np.ones(front_end.size))
+        recordings = _in_order(windows._recordings, np.unique(windows.y) if is_torch(last) else last.classes_)
+        plan = other.added_to(calibrated(front_end, recordings, rest, other.is_lda))
+    notes = plan.notes | {"filters": [each.description for each in windows._filters]}
     return model_from(replace(plan, ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))

@@ -33,9 +33,16 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     Fitting sets the floor of each logarithm and the threshold of WAMP from the signal's quiet level.
 
     Args:
-        features: a set such as `hudgins`, or names such as `"rms,mdf"`.
+        features: a set such as `hudgins` or `ls4`, or names such as `"rms,mdf"`.
         threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
         rate: samples a second. Only `mnf` and `mdf` need it.
+
+    Example:
+        >>> from myoloop.host.hardware import SyntheticArm
+        >>> from myoloop.host.sklearn import Windows
+        >>> windows = Windows(SyntheticArm().record())
+        >>> Features("ls4").fit(windows.X).get_feature_names_out()[::8].tolist()
+        ['ls_ch1', 'mfl_ch1', 'msr_ch1', 'wamp_ch1']
     """
 
     def __init__(self, features: str | Sequence[str] = "auto", *, threshold: float = 0.0, rate: float | None = None):
@@ -57,6 +64,7 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(validate_data(self, X, reset=reset, dtype=np.float32, allow_nd=True))
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Find the quiet level of `X`, which is (windows, channels, samples). `y` is not used."""
         names, windows = feature_names(self.features), self._checked(X, reset=True)
         checked_settings(threshold=self.threshold)
         _, channels, samples = windows.shape
@@ -74,6 +82,7 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def transform(self, X: ArrayLike) -> NDArray[np.float64]:
+        """The features of `X`, as (windows, features): each feature's channels lie together."""
         check_is_fitted(self, "_front_end")
         # scikit-learn would fit float32 features in float32, and lose digits.
         return _extract(self._front_end, self._checked(X, reset=False)).astype(np.float64)

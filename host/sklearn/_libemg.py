@@ -1,4 +1,4 @@
-"""From an LDA that was fitted to LibEMG's features to a `Model`. LibEMG itself is not needed."""
+"""From a classifier that was fitted to LibEMG's features to a `Model`. LibEMG itself is not needed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from myoloop.core.kinds import NUMBERS
 from myoloop.host._data import Recordings, is_called_rest, match_to_model
 from myoloop.host._learning import SPEED_FROM, SPEED_TO, check_range, check_size, checked_settings
 from myoloop.host.sklearn._conversion import calibrated
-from myoloop.host.sklearn._lda import FittedLda, steps_of
+from myoloop.host.sklearn._estimators import FittedEstimator, is_torch, steps_of
 from myoloop.host.sklearn._windows import check_recordings
 
 _TDPSD = ("M0", "M2", "M4", "SPARSI", "IRF", "WLF")
@@ -38,7 +38,7 @@ def _names(features: str | Sequence[str]) -> list[str]:
     names = list(dict.fromkeys(name for each in given for name in _GROUPS.get(each, (each,))))
     if unknown := [repr(name) for name in names if name not in _KINDS] or ([] if names else ["no features"]):
         raise MyoloopError(
-            f"myoloop does not compute {', '.join(unknown)} as LibEMG does. Fit the LDA again on some of "
+            f"myoloop does not compute {', '.join(unknown)} as LibEMG does. Fit the classifier again on some of "
             f"{', '.join(_KINDS)}, or on one of the groups {', '.join(_GROUPS)}."
         )
     return names
@@ -87,7 +87,7 @@ def _movements(labels: list[Any], classes: Sequence[str] | None, recordings: Rec
         named = dict(enumerate(map(str, classes)))
         if isinstance(classes, str) or not set(labels) <= set(named) or len(set(named.values())) < len(named):
             raise MyoloopError(
-                f"The LDA's labels are {', '.join(map(str, labels))}. "
+                f"The classifier's labels are {', '.join(map(str, labels))}. "
                 "classes must be a list of different names for 0, 1, 2 and so on, up to the highest."
             )
     return [
@@ -96,13 +96,15 @@ def _movements(labels: list[Any], classes: Sequence[str] | None, recordings: Rec
     ]
 
 
-def _uncalibrated(front_end: FrontEnd, movements: list[Movement], lda: FittedLda, rest: object) -> Blueprint:
+def _uncalibrated(front_end: FrontEnd, movements: list[Movement], means: NDArray[Any], rest: object) -> Blueprint:
     """With no recordings, a class's effort is its mean MAV, and it counts for as much as a usual calibration."""
     if rest is None:
         found = [k for k, each in enumerate(movements) if is_called_rest(each.name)]
     elif not (found := [k for k, each in enumerate(movements) if str(rest) in (each.name, str(each.number))]):
-        raise MyoloopError(f"Unknown class {rest!r} for rest. The LDA has {', '.join(m.name for m in movements)}.")
-    rows = lda.means(front_end.size).reshape(len(movements), -1, front_end.channels).mean(axis=2)
+        raise MyoloopError(
+            f"Unknown class {rest!r} for rest. The classifier has {', '.join(m.name for m in movements)}."
+        )
+    rows = means.reshape(len(movements), -1, front_end.channels).mean(axis=2)
     kinds = [each.kind for each in front_end.features for _ in range(each.rows)]
     efforts = rows[:, kinds.index(fmt.MAV)].clip(0) if fmt.MAV in kinds else np.zeros(len(movements))
     still = float(efforts[found[0]]) if found else 0.0
@@ -128,17 +130,28 @@ def from_libemg(
     ring: bool = False,
     rest: str | int | None = None,
 ) -> Model:
-    """The model with the predictions and probabilities of an LDA that was fitted to LibEMG's features.
+    """The model with the predictions and probabilities of a classifier that was fitted to LibEMG's features.
 
     Args:
-        classifier: a fitted `LinearDiscriminantAnalysis`, alone or in a pipeline after a `StandardScaler`;
-            or LibEMG's `EMGClassifier` around one.
-        features: LibEMG's names in the order that they were extracted, or a group such as `HTD`.
+        classifier: a fitted `LinearDiscriminantAnalysis`, `LogisticRegression` or `MLPClassifier`, alone or in a
+            pipeline after a `StandardScaler`; or LibEMG's `EMGClassifier` around one.
+        features: LibEMG's names in the order that they were extracted, or a group such as `HTD` or `LS4`.
+        channels, rate: the signal's columns, and its samples a second.
         window_samples, step_samples: LibEMG's `window_size` and `window_increment`.
         feature_dic: as given to `extract_features`. By default, any that the `EMGClassifier` has installed.
         classes: names for the labels 0, 1, 2 and so on.
-        recordings: those it was fitted to. With them, an LDA that kept no covariance can adapt too.
+        recordings: those it was fitted to. With them, a network, or an LDA with no covariance, can adapt.
         ring, rest: as for `myoloop.host.train`.
+
+    Example:
+        >>> from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+        >>> from myoloop.host.hardware import SyntheticArm
+        >>> from myoloop.host.sklearn import Features, Windows
+        >>> raw = Windows(SyntheticArm().record(), filter="none")
+        >>> table = Features("ls4", threshold=2e-3).fit_transform(raw.X)  # as LibEMG's extract_features would give
+        >>> lda = LinearDiscriminantAnalysis().fit(table, raw.y)
+        >>> from_libemg(lda, "LS4", channels=8, rate=200, window_samples=40, step_samples=20).features
+        ('ls', 'mfl', 'msr', 'wamp')
     """
     check_range("channels", channels, 1, fmt.MAX_CHANNELS, Integral)
     check_range("rate", rate, 1, fmt.MAX_RATE_HZ)
@@ -156,19 +169,24 @@ def from_libemg(
     front_end, columns, gain = _layout(names, _parameters(given, names), bare)
     # Early releases of LibEMG call the estimator `classifier`, and later ones `model`.
     steps = steps_of(getattr(classifier, "model", getattr(classifier, "classifier", classifier)))
-    lda = FittedLda.of(steps, columns, gain)
-    movements = _movements(lda.lda.classes_.tolist(), classes, recordings)
+    if any(map(is_torch, steps)):
+        raise MyoloopError("from_libemg takes scikit-learn's classifiers. For a torch network, use to_model.")
+    fitted = FittedEstimator.of(steps, columns, gain)
+    movements = _movements(fitted.estimator.classes_.tolist(), classes, recordings)
     if recordings is None:
-        plan = _uncalibrated(front_end, movements, lda, rest)
+        plan = _uncalibrated(front_end, movements, fitted.class_means(front_end.size), rest)
     else:
-        matched = match_to_model(recordings, model_from(lda.put_in(Blueprint(front_end, tuple(movements), ()))))
+        matched = match_to_model(recordings, model_from(fitted.added_to(Blueprint(front_end, tuple(movements), ()))))
         if absent := {each.name for each in movements} - {take.label for take in matched.takes}:
-            raise MyoloopError(f"The recordings lack class {min(absent)}. Pass those that the LDA was fitted to.")
+            raise MyoloopError(
+                f"The recordings lack class {min(absent)}. Pass those that the classifier was fitted to."
+            )
         ordered = replace(
             matched,
             classes=tuple(each.name for each in movements),
             class_numbers=tuple(None if each.number == fmt.NONE else each.number for each in movements),
         )
-        plan = calibrated(front_end, ordered, rest)
-    notes = {"classifier": "lda", "filters": []}
-    return model_from(replace(lda.put_in(plan), ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))
+        plan = calibrated(front_end, ordered, rest, fitted.is_lda)
+    plan = fitted.added_to(plan)
+    notes: dict[str, Any] = plan.notes | {"filters": []}
+    return model_from(replace(plan, ring=bool(ring), votes=votes, reject_below=reject_below, notes=notes))

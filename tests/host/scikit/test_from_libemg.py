@@ -7,6 +7,7 @@ import onnxruntime
 import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -137,3 +138,10 @@ def test_it_adapts_from_its_own_covariance_or_from_the_recordings(before, after,
 def test_what_cannot_be_converted_is_refused_by_name(before, changes, message):
     with pytest.raises(MyoloopError, match=message):
         from_libemg(**{"classifier": LDA().fit(*table(before)), "features": HTD, **MYO} | changes)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("names", [HTD, ["IAV", "AR", "MAV", "M2"]])
+def test_an_mlp_keeps_its_probabilities_in_libemgs_order_and_units(before, after, names):
+    mlp = make_pipeline(StandardScaler(), MLPClassifier((10,), max_iter=30, random_state=0)).fit(*table(before, names))
+    assert_same(from_libemg(SimpleNamespace(model=mlp), names, **MYO), after, mlp.predict_proba(table(after, names)[0]))
