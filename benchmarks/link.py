@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from link_rigs import BYTES_A_SECOND, Player, Wire
+from link_rigs import BYTES_A_SECOND, Wearer, Wire
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
@@ -94,7 +94,7 @@ def adapt_through_pty(person, model, board_kind, seconds, seed=0):
     with TemporaryDirectory() as folder:
         board = board_kind(NorFlash(spec.flash_size, spec.page_size, Path(folder) / "flash"), spec)
         arm = ReplayedArm(match_to_model(person.play, model), seed)
-        with Player(board, model, arm, seed) as player, Device(player.address) as device:
+        with Wearer(board, model, arm, seed) as player, Device(player.address) as device:
             device.pair()
             device.push(model)
             return device.adapt(player.context, seconds=seconds, on_progress=player.go_on), device.pull()

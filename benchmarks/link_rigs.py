@@ -11,7 +11,7 @@ from myoloop.firmware_sim.server import looped
 from myoloop.host import Device
 from myoloop.host.hardware import seeded
 from myoloop.host.hardware._link.errors import Lost
-from myoloop.host.tasks import Habits, Person, open_task
+from myoloop.host.tasks import Player, open_task
 
 BYTES_A_SECOND = 115_200 / 10  # A start bit, eight data bits and a stop bit.
 FAULTS = ("dropped", "corrupted", "repeated", "split")
@@ -112,7 +112,7 @@ class Wire:
             queue += [None, frame]
 
 
-class Player:
+class Wearer:
     """A simulated person who wears a board on a pty and plays the target game, in lock-step with the host.
 
     A step is played whenever the host has caught up, and also for as long as the host's bytes would take at
@@ -121,10 +121,10 @@ class Player:
 
     def __init__(self, board, model, arm, seed):
         self._board, self._arm, self._step = board, arm, model.step_samples
-        self._step_s = step_s = model.step_samples / model.rate
+        self._step_s = model.step_samples / model.rate
         rng = Random(int(seeded(seed).integers(2**63)))
         self._game = open_task("targets", model, seed=rng)
-        self._person = Person(self._game.intend, model.classes, Habits(300, 0.1), step_s, rng)
+        self._person = Player(self._game)
         self._port, self._lock, self._over = open_port("pty"), threading.Lock(), threading.Event()
         self._contexts, self._playing = {}, False
         self._thread = threading.Thread(target=self._serve, daemon=True)

@@ -51,7 +51,7 @@ def main():
     minutes, costs = parser.parse_args().minutes, []
     with TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         minute, arm = Path(folder, "minute.myolog"), SyntheticArm()
-        simulate(train(arm.record()), arm, seconds=60, log_to=minute)
+        simulate(train(arm.record()), arm, seconds=60, log=minute)
         for length in (minutes, TIMES * minutes):
             log = repeated(minute, Path(folder, f"{length}.myolog"), length)
             costs.append(pool.apply(cost, (minute, log)))

@@ -21,7 +21,7 @@ from myoloop.host._learning.reinforcement.awac import Selection, descend
 from myoloop.host._learning.reinforcement.policy import Policy
 from myoloop.host._learning.reinforcement.transitions import Replay
 from myoloop.host.hardware import ReplayedArm
-from myoloop.host.tasks import Habits, Person, open_task
+from myoloop.host.tasks import Player, open_task
 from myoloop.host.tasks._rhythm import Round
 from support import DATA, ROOT
 
@@ -48,7 +48,7 @@ def ceiling(model: Model, recordings: Recordings, seed: int) -> Round:
     """One song under a decoder that knows at once what the person is doing."""
     movements = ReplayedArm(match_to_model(recordings, model)).classes
     game = open_task("rhythm", model, movements=movements, seed=seed)
-    person = Person(game.intend, game.movements, Habits(300, 0.1), game.setting.step_s, game.setting.rng)
+    person = Player(game)
     while not game.is_over(True):
         game.step(SimpleNamespace(label=person.act(game.state()), speed=1.0))
     return game.outcome().rounds[0]

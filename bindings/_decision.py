@@ -65,6 +65,16 @@ class Decision:
 
     `label` is a class name, after rejection and voting, with simultaneous movements joined by `+`.
     `end` is how many samples had been pushed when the window closed.
+
+    Examples
+    --------
+    >>> from myoloop import Decision, Decoder
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> decision = Decoder(train(arm.record())).push(arm.perform("Hand_Open", 400))[-1]
+    >>> isinstance(decision, Decision), decision.label, decision.end, decision.fault
+    (True, 'Hand_Open', 400, None)
     """
 
     __slots__ = ("_record", "end", "label")

@@ -39,8 +39,21 @@ def checked_samples(samples: ArrayLike, channels: int) -> NDArray[Any]:
 class Decoder:
     """Runs a model on a stream of samples, in fixed memory. Use each decoder from one thread at a time.
 
-    `engine` is `numba`, `onnx` (the streaming graph in ONNX Runtime) or `cortex-m4` (the exported machine code,
-    in an emulator).
+    Parameters
+    ----------
+    model : the `Model` to run.
+    engine : `numba`, `onnx` (the streaming graph in ONNX Runtime) or `cortex-m4` (the exported machine code, in an
+        emulator).
+
+    Examples
+    --------
+    >>> from myoloop import Decoder
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> decoder = Decoder(train(arm.record()))
+    >>> [decision.end for decision in decoder.push(arm.perform("Hand_Open", 100))]
+    [40, 60, 80, 100]
     """
 
     def __init__(self, model: Model, engine: str = "numba") -> None:

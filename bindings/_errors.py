@@ -2,12 +2,44 @@
 
 
 class MyoloopError(Exception):
-    """Bad input. The message names the place, the cause and the way out."""
+    """Bad input. The message names the place, the cause and the way out.
+
+    Examples
+    --------
+    >>> from myoloop import MyoloopError
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> try:
+    ...     SyntheticArm().perform("Wave", 100)
+    ... except MyoloopError as error:
+    ...     print(error)
+    The arm cannot make 'Wave'. Choose from ...
+    """
 
 
 class ModelError(MyoloopError):
-    """A model file that is damaged, too new, or does not fit where it is used."""
+    """A model file that is damaged, too new, or does not fit where it is used.
+
+    Examples
+    --------
+    >>> from myoloop import Model, ModelError
+    >>> try:
+    ...     Model.from_bytes(b"some text")
+    ... except ModelError as error:
+    ...     print(error)
+    Model: ...
+    """
 
 
 class RecordingError(MyoloopError):
-    """A recording that cannot be read, or only by guessing."""
+    """A recording that cannot be read, or only by guessing.
+
+    Examples
+    --------
+    >>> from myoloop import RecordingError
+    >>> from myoloop.host import read_recordings
+    >>> try:
+    ...     read_recordings("absent")
+    ... except RecordingError as error:
+    ...     print(error)
+    Cannot read absent: No such file or directory. Check the path.
+    """

@@ -20,6 +20,18 @@ class Model:
     """Filters, features and a classifier for one person. It never changes: adapting makes new models.
 
     Get one from `myoloop.host.train`, `Model.load` or `Model.from_bytes`.
+
+    Examples
+    --------
+    >>> from myoloop import Model
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> model = train(SyntheticArm().record())
+    >>> model.save("arm.myo")
+    >>> Model.load("arm.myo") == model
+    True
+    >>> model.channels, model.rate, model.rest
+    (8, 200.0, 'No_Motion')
     """
 
     def __init__(self, content: bytes, *, _place: str = "Model") -> None:

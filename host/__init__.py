@@ -1,10 +1,20 @@
-"""The host's side of the loop: read recordings, train, evaluate and adapt."""
+"""The host's side of the loop: read recordings, train, evaluate, adapt and simulate."""
 
 from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__ = ["Adapter", "Controller", "Device", "Recordings", "Take", "evaluate", "read_log", "read_recordings", "train"]
+__all__ = [
+    "Adapter",
+    "Controller",
+    "Device",
+    "Recordings",
+    "Take",
+    "evaluate",
+    "read_log",
+    "read_recordings",
+    "train",
+]
 
 if TYPE_CHECKING:
     from myoloop.host._control import Controller, Device

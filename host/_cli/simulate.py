@@ -73,18 +73,17 @@ def execute(args: argparse.Namespace) -> None:
             seed=args.seed,
             delay_ms=args.delay_ms,
             slips=args.slips,
-            log_to=args.log,
+            log=args.log,
             on_second=lambda second, _: report(second / args.seconds),
             # Saved after each round, so that an interruption loses only the round in play.
-            on_round=lambda adapted: None if args.output is None else adapted.save(args.output),
+            _on_round=lambda adapted: None if args.output is None else adapted.save(args.output),
         )
     if args.output is not None:
         played.model.save(args.output)
-    game = TASKS[args.task]
     if args.json:
         setting = {"task": args.task, "strategy": args.strategy, "model_id": played.model.model_id}
         signal = {"signal": [asdict(song) for song in played.signal]} if played.signal else {}
-        say_json(setting | {name: getattr(played, name) for name in FIELDS} | game.figures(played.outcome) | signal)
+        say_json(setting | {name: getattr(played, name) for name in FIELDS} | played.figures | signal)
         return
     say_table(
         [
@@ -92,7 +91,7 @@ def execute(args: argparse.Namespace) -> None:
             ("strategy", args.strategy),
             ("decisions", f"{played.decisions:,}"),
             ("model updates", f"{played.updates:,}"),
-            *game.describe(played.outcome),
+            *TASKS[args.task].describe(played.outcome),
             ("online accuracy", f"{percent(played.online_accuracy)}, changes of movement included"),
         ]
     )

@@ -40,10 +40,32 @@ _LOGGER = logging.getLogger("myoloop")
 
 
 class Device:
-    """The device at a serial port, a pyserial URL or `ble:ADDRESS`. Use it from one thread, in a `with` block.
+    """A take-home device. Use it from one thread, in a `with` block.
 
-    It connects when first needed, and again whenever the link is lost. `key` is a key file; by default it is found
-    by the device's serial. Each `on_progress` is called with the share that is done.
+    It connects when first needed, and again whenever the link is lost. Each `on_progress` is called with the share
+    that is done.
+
+    Parameters
+    ----------
+    address : a serial port, a pyserial URL or `ble:ADDRESS`.
+    key : a key file. By default it is found by the device's serial.
+    baud : the speed of a serial port.
+
+    Examples
+    --------
+    >>> from myoloop.host import Device, train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> import subprocess
+    >>> serve = "myoloop device serve --state arm --source synthetic".split()
+    >>> with subprocess.Popen(serve, stdout=subprocess.PIPE, text=True) as simulated:
+    ...     try:
+    ...         with Device(simulated.stdout.readline().strip()) as device:
+    ...             key_file = device.pair()
+    ...             device.push(model := train(SyntheticArm().record()))
+    ...             print(device.status().model_id == model.model_id)
+    ...     finally:
+    ...         simulated.terminate()
+    True
     """
 
     def __init__(

@@ -16,7 +16,7 @@ from myoloop.host._data import Allowed, Coding
 from myoloop.host._learning import AwacSettings, GameRecord, Songs
 from myoloop.host.hardware import Arm, seeded
 from myoloop.host.measures import SignalQuality
-from myoloop.host.tasks import Habits, Person, RhythmGame, open_task
+from myoloop.host.tasks import Player, RhythmGame, open_task
 
 _MAX_SECONDS = 86_400
 # Each round of AWAC reads all the earlier ones, so its cost grows with their number.
@@ -30,6 +30,7 @@ class Simulation:
     decisions: int
     updates: int
     online_accuracy: float  # the share of labels that named the movement being made, changes included
+    figures: dict[str, object]  # the task's measures
     outcome: Any  # the task's own
     signal: tuple[SignalQuality, ...]  # of each song
     records: tuple[GameRecord, ...]  # the songs that AWAC learned from
@@ -47,17 +48,38 @@ def simulate(
     seed: int = 0,
     delay_ms: float = 300,
     slips: float = 0.1,
+    log: StrPath | None = None,
     on_second: Callable[[int, Controller], object] | None = None,
-    distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,
-    awac: AwacSettings | None = None,
-    on_round: Callable[[Model], object] = lambda _: None,
-    log_to: StrPath | None = None,
+    _distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,  # what the adapter is told of a context
+    _on_round: Callable[[Model], object] = lambda _: None,  # after each song, and any training on it
 ) -> Simulation:
-    """Have a simulated person play `task` with `arm` while `strategy` adapts `model`.
+    """Have a simulated person play a task while the model adapts. They see only what the task shows.
 
-    The adapter is told `distort(context)`.
-    `on_second(seconds_played, controller)` is called after each whole second of play. After each song of
-    the rhythm game the strategy `awac` trains, and then `on_round(model)` is called.
+    To measure the gain, `evaluate` the adapted model on signal that was not played.
+
+    Parameters
+    ----------
+    model : the model to start from.
+    arm : a `ReplayedArm`, a `SyntheticArm`, or any object with their `rate`, `channels`, `classes` and `perform`.
+    task : one of `myoloop.host.tasks.task_names()`.
+    rules : `minimal` or `shift`. With `shift`, a cursor's speed follows the decision's.
+    strategy : as for `Controller`, or `awac`, which tunes a network after each song of the rhythm game.
+    uhc_confidence : as for `Controller`.
+    seconds : the length of play. A song or a test is played to its end.
+    seed : fixes the chance of the task and of the player. The arm has its own.
+    delay_ms : the person's reaction delay.
+    slips : the share of time that they spend on a wrong movement.
+    log : a new file for the log of the play.
+    on_second : called with the seconds played and the `Controller`, after each whole second.
+
+    Examples
+    --------
+    >>> from myoloop.host import simulate, train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> played = simulate(train(arm.record()), arm, task="targets", seconds=30)
+    >>> played.decisions, played.figures["targets_reached"] > 0
+    (299, True)
     """
     _check_fit(model, arm)
     rng = Random(int(seeded(seed).integers(2**63)))
@@ -67,22 +89,22 @@ def simulate(
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
-    person = Person(game.intend, game.movements, Habits(delay_ms, slips), step_s, rng)
+    person = Player(game, delay_ms=delay_ms, slips=slips)
     control = Controller(model, "none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
 
     step = decisions = correct = reported = 0
     with control, ExitStack() as stack:
-        songs = Songs(control, seed, (awac or AwacSettings()) if strategy == "awac" else None)
+        songs = Songs(control, seed, AwacSettings() if strategy == "awac" else None)
         play = None
-        if log_to is not None:
+        if log is not None:
             about = {"source": "simulation", "strategy": strategy, "task": task, "seed": seed}
-            play = PlayLog(control._start_log(log_to, about), task, game, step_s)
+            play = PlayLog(control._start_log(log, about), task, game, step_s)
             stack.callback(lambda ended: ended(game.figures(game.outcome())), play.ended)
         while not game.is_over(step >= steps):
             step += 1
             movement = person.act(game.state())
-            for decision in control.push(arm.perform(movement, step_samples), lambda _: distort(game.allowed)):
+            for decision in control.push(arm.perform(movement, step_samples), lambda _: _distort(game.allowed)):
                 game.step(decision)
                 decisions += 1
                 correct += coding.same(decision.label, movement)
@@ -92,7 +114,7 @@ def simulate(
                     songs.observe(decision, control._allowed)
                     if game.between_songs:
                         songs.end_round()
-                        on_round(control.model)
+                        _on_round(control.model)
             while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
                 reported += 1
                 on_second(reported, control)
@@ -102,6 +124,7 @@ def simulate(
         decisions=decisions,
         updates=control.updates + songs.updates,
         online_accuracy=correct / decisions,
+        figures=game.figures(game.outcome()),
         outcome=game.outcome(),
         signal=tuple(songs.signal),
         records=tuple(songs.records),

@@ -4,7 +4,17 @@ from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__ = ["Driver", "Layout", "Output", "Reading", "Request", "open_output", "open_source"]
+__all__ = [
+    "Driver",
+    "Layout",
+    "Output",
+    "Reading",
+    "ReplayedArm",
+    "Request",
+    "SyntheticArm",
+    "open_output",
+    "open_source",
+]
 
 if TYPE_CHECKING:
     from myoloop.host.hardware._arms import faults

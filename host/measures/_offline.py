@@ -34,7 +34,21 @@ class Evaluation:
 
 
 def evaluate(model: Model, recordings: Recordings) -> Evaluation:
-    """Score `model` on labelled recordings, with a fresh decoder for each take."""
+    """Score `model` on labelled recordings, with a fresh decoder for each take.
+
+    Parameters
+    ----------
+    model : the model to score.
+    recordings : of its classes, and none that it was trained or adapted on.
+
+    Examples
+    --------
+    >>> from myoloop.host import evaluate, train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> evaluate(train(arm.record()), arm.record()).accuracy > 0.9
+    True
+    """
     recordings = match_to_model(recordings, model)
     takes = recordings.takes
     windows = _decoded_labels(model, [take.samples for take in takes])

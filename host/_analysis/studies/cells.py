@@ -98,9 +98,9 @@ def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[in
         uhc_confidence=procedure.uhc_confidence,
         seconds=condition.after_s + procedure.seconds,
         seed=cell.seed,
-        distort=_distortion(cell, model),
+        _distort=_distortion(cell, model),
         on_second=keep,
-        on_round=after_songs.append,
+        _on_round=after_songs.append,
     )
     if procedure.task == "rhythm":
         song_s = played.seconds / (len(after_songs) - 1)
@@ -143,7 +143,7 @@ def _recall(evaluation: Evaluation) -> dict[str, float]:
 
 def _figures(task: str, played: Simulation, recall: dict[str, float]) -> list[dict[str, Any]]:
     """The task's measures: once, or for each song."""
-    every = list(map(asdict, played.outcome.rounds)) if task == "rhythm" else [TASKS[task].figures(played.outcome)]
+    every = list(map(asdict, played.outcome.rounds)) if task == "rhythm" else [dict(played.figures)]
     if task == "objects":
         unused = [recall[name] for name in played.outcome.unused if name in recall]
         every[0]["unused_recall"] = fmean(unused) if unused else None

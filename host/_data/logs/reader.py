@@ -167,7 +167,22 @@ class Log:
 
 
 def read_log(path: StrPath) -> Log:
-    """Open the log that `myoloop run --log` or `myoloop simulate --log` wrote."""
+    """Open the log that a `Controller`, `myoloop run --log` or `myoloop simulate --log` wrote.
+
+    Parameters
+    ----------
+    path : the log's file.
+
+    Examples
+    --------
+    >>> from myoloop.host import Controller, read_log, train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> with Controller(train(arm.record()), log="monday.myolog") as control:
+    ...     decisions = control.push(arm.perform("Hand_Open", 400))
+    >>> read_log("monday.myolog").arrays()["samples"].shape
+    (400, 8)
+    """
     return Log(path)
 
 

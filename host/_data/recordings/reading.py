@@ -27,9 +27,26 @@ def read_recordings(
 ) -> Recordings:
     """Read labelled EMG from one or more files or folders: text, .npy, .npz, .mat, EDF or BDF.
 
-    `rate`, in hertz, is needed where the files do not state it. `pattern` says how file names give class
-    and repetition, as in "x_{rep}_{class}.txt". `classes` names the classes 0, 1, 2 and so on. `columns`
-    picks columns by name or by number from 1, as in "2-9,label=10". Raises RecordingError rather than guess.
+    It raises RecordingError rather than guess.
+
+    Parameters
+    ----------
+    paths : a file or a folder, or several.
+    rate : samples a second. It is needed where the files do not state it.
+    pattern : how file names give class and repetition, as in "x_{rep}_{class}.txt".
+    classes : names for the classes 0, 1, 2 and so on, as a list or as "rest,open,close".
+    columns : those to read, by name or by number from 1, as in "2-9,label=10".
+
+    Examples
+    --------
+    >>> from myoloop.host import read_recordings
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> import numpy as np
+    >>> np.save("R_0_C_0.npy", SyntheticArm().perform("No_Motion", 600))
+    >>> np.save("R_0_C_1.npy", SyntheticArm().perform("Hand_Open", 600))
+    >>> recordings = read_recordings(["R_0_C_0.npy", "R_0_C_1.npy"], rate=200, classes="rest,open")
+    >>> recordings.classes, recordings.channels
+    (('rest', 'open'), 8)
     """
     return read_takes(paths, rate=rate, pattern=pattern, classes=classes, columns=columns, channels=None)
 

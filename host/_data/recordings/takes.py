@@ -47,7 +47,22 @@ def as_samples(values: object, source: str) -> Samples:
 
 @dataclass(frozen=True, eq=False)
 class Take:
-    """One movement, held once. `samples` is (samples, channels); `source` names it in messages."""
+    """One movement, held once.
+
+    Parameters
+    ----------
+    samples : (samples, channels).
+    label : the movement's name.
+    repetition : which time it was made, from 0.
+    source : what messages call it.
+
+    Examples
+    --------
+    >>> from myoloop.host import Take
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> Take(SyntheticArm().perform("Hand_Open", 600), "open").samples.shape
+    (600, 8)
+    """
 
     samples: Samples
     label: str
@@ -67,10 +82,23 @@ class Take:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recordings:
-    """Takes with one sample rate, in hertz, and one channel count.
+    """Labelled signal in memory. Make one yourself to train on arrays.
 
-    `classes` and `class_numbers` (the number that each class had in the files, or None) follow from
-    the takes unless they are given. Numbered classes then come first, in the order of their numbers.
+    Parameters
+    ----------
+    takes : each a `Take`, all with one number of channels.
+    rate : samples a second.
+    classes : the names, in order. By default they follow from the takes, with numbered classes first.
+    class_numbers : the number that each class had in the files, or None.
+
+    Examples
+    --------
+    >>> from myoloop.host import Recordings, Take
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> takes = [Take(arm.perform(name, 600), name) for name in ("Hand_Open", "No_Motion")]
+    >>> Recordings(takes, rate=200).classes
+    ('Hand_Open', 'No_Motion')
     """
 
     takes: tuple[Take, ...]

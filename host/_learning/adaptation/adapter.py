@@ -17,9 +17,29 @@ from myoloop.host._learning.adaptation.learners import Learner, Method, Statisti
 class Adapter:
     """Learns from a decoder's decisions, and swaps better parameters into it between two of them.
 
-    `strategy` is `auto`, `none`, or one of Campbell et al. 2024: `uhc`, `p`, `n` or `p+n`.
-    `uhc` learns from windows whose highest score is at least `uhc_confidence`.
-    With `background`, a network trains in another process and `observe` never waits for it. `close` ends that process.
+    A `Controller` does this for you.
+
+    Parameters
+    ----------
+    decoder : the `Decoder` whose model is to adapt.
+    strategy : `auto`, `none`, or one of Campbell et al. 2024: `uhc`, `p`, `n` or `p+n`.
+    uhc_confidence : `uhc` learns from windows whose highest score is at least this.
+    background : train a network in another process, so that `observe` never waits for it. `close` ends that process.
+
+    Examples
+    --------
+    >>> from myoloop import Decoder
+    >>> from myoloop.host import Adapter, train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> decoder = Decoder(train(arm.record()))
+    >>> with Adapter(decoder) as adapter:
+    ...     for movement in arm.classes * 2:
+    ...         for _ in range(30):
+    ...             for decision in decoder.push(arm.perform(movement, 20)):
+    ...                 adapter.observe(decision, allowed={movement})
+    >>> adapter.updates > 0 and decoder.model == adapter.model
+    True
     """
 
     def __init__(

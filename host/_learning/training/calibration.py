@@ -35,18 +35,30 @@ def train(
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
 
-    Args:
-        preset: a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
-        features: a set such as `hudgins`, or names such as `"rms,mdf"`.
-        classifier: `lda` (the default), `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch` to train.
-        filter: `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
-        mains_hz: 50 or 60, to notch that frequency whether or not the recordings hum.
-        threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
-        ring: whether the channels circle the arm, evenly and in order.
-        rest: the class for no movement. By default it is found by its name or its quietness.
-        opposites: pairs of movements never to command together. By default they are found by their names.
-        votes: how many decisions the majority vote spans.
-        reject_below: the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
+    Parameters
+    ----------
+    recordings : from `read_recordings`, or `Recordings` of your own.
+    preset : a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
+    features : a set such as `hudgins`, or names such as `"rms,mdf"`.
+    classifier : `lda` (the default), `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch` to train.
+    window_ms, step_ms : the signal behind one decision, and the time between two. By default 200 and 100.
+    filter : `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
+    mains_hz : 50 or 60, to notch that frequency whether or not the recordings hum.
+    threshold : the noise level for ZC, SSC and WAMP, in the signal's unit.
+    ring : whether the channels circle the arm, evenly and in order.
+    rest : the class for no movement. By default it is found by its name or its quietness.
+    opposites : pairs of movements never to command together. By default they are found by their names.
+    votes : how many decisions the majority vote spans.
+    reject_below : the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
+    seed : fixes all chance.
+
+    Examples
+    --------
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> model = train(SyntheticArm().record(), features="hudgins", ring=True)
+    >>> model.features, model.classifier
+    (('mav', 'zc', 'ssc', 'wl'), 'lda')
     """
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")

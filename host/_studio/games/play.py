@@ -10,10 +10,9 @@ from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.games.comparison import FrozenComparison
 from myoloop.host._studio.games.tuner import Tuner
 from myoloop.host._studio.session import Session
-from myoloop.host.tasks import Habits, Person, RhythmGame, Task
+from myoloop.host.tasks import Player, RhythmGame, Task
 
 COUNTDOWN_S, BETWEEN_ROUNDS_S = 3.0, 5.0
-_AUTOPILOT = Habits(delay_ms=300, slips=0.1)
 _SHOWN_POINTS = 60
 
 
@@ -30,7 +29,7 @@ class Play(Activity):
         self.name = name
         self._session, self._length, self._step_s = session, length, task.setting.step_s
         self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
-        self._autopilot = Person(task.intend, task.movements, _AUTOPILOT, self._step_s, task.setting.rng)
+        self._autopilot = Player(task)
         self._comparison = FrozenComparison(session.need_model())
         self._tuner = Tuner() if tune and self._songs else None
         self._tunings: list[dict[str, int]] = []

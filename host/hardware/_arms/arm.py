@@ -42,6 +42,17 @@ class ReplayedArm:
 
     Each movement runs through all its takes in a shuffled order before any comes again, and
     resumes where it last stopped.
+
+    Parameters
+    ----------
+    recordings : one person's takes.
+    seed : fixes their order.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import ReplayedArm, SyntheticArm
+    >>> ReplayedArm(SyntheticArm().record()).perform("Hand_Open", 5000).shape
+    (5000, 8)
     """
 
     def __init__(self, recordings: Recordings, seed: int = 0) -> None:

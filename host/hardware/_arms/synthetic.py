@@ -51,7 +51,23 @@ _MAX_RECORDING_S = 3600
 
 
 class SyntheticArm:
-    """Makes the five movements of Campbell et al. 2024. Each seed is a slightly different person."""
+    """Made-up muscles under a ring of 8 electrodes at 200 Hz, which make the five movements of Campbell et al. 2024.
+
+    It shows how myoloop works, and is no evidence of how well.
+
+    Parameters
+    ----------
+    seed : each is a slightly different person.
+
+    Examples
+    --------
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> arm = SyntheticArm()
+    >>> arm.perform("Hand_Open", 200).shape
+    (200, 8)
+    >>> len(arm.record(repetitions=2).takes)
+    10
+    """
 
     _activation: NDArray[np.float64]  # of each muscle now, on its way to the goal
     _goal: NDArray[np.float64]

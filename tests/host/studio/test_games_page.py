@@ -10,7 +10,7 @@ import pytest
 from myoloop.host._data import read_log
 from myoloop.host._learning import AwacSettings
 from myoloop.host._studio.games import play, tuner
-from myoloop.host.tasks import Habits
+from myoloop.host.tasks import Player
 from studio_support import PATIENCE_S, eventually
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -25,7 +25,7 @@ PAINTED = """layers => layers.some(
 def quick_plays(monkeypatch):
     """A faultless autopilot, and a whole step of signal at each read."""
     monkeypatch.setattr("myoloop.host.hardware._sources.playback.BLOCK_S", 0.1)
-    monkeypatch.setattr(play, "_AUTOPILOT", Habits(delay_ms=0, slips=0))
+    monkeypatch.setattr(play, "Player", lambda task: Player(task, delay_ms=0, slips=0))
 
 
 def open_games(studio, page, speed=FAST, **settings):

@@ -53,7 +53,7 @@ def recordings(change=lambda samples: samples):
 )
 def test_a_condition_changes_what_is_played_and_scored_but_not_the_calibration(keys, change, told):
     model, played, scored = recordings(change)
-    adapted = simulate(model, ReplayedArm(played, 4), seconds=10, seed=4, distort=told).model
+    adapted = simulate(model, ReplayedArm(played, 4), seconds=10, seed=4, _distort=told).model
     before, after = (evaluate(each, scored).accuracy for each in (model, adapted))
     found = scores(keys)
     assert [found[0, "accuracy"], found[10, "accuracy"], found[10, "accuracy_change"]] == [

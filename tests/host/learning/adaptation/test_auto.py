@@ -171,7 +171,7 @@ def test_the_c_library_holds_still_exactly_when_python_does():
 def test_a_log_with_held_decisions_replays_exactly(tmp_path):
     adapter, arm = wearing()
     path = tmp_path / "lost.myolog"
-    simulate(adapter.model, TroubledArm(arm, turned(2)), seconds=20, distort=lambda _: None, log_to=path)
+    simulate(adapter.model, TroubledArm(arm, turned(2)), seconds=20, _distort=lambda _: None, log=path)
     done = subprocess.run([sys.executable, "-m", "myoloop.host._cli", "replay", path, "--json"], capture_output=True)
     assert done.returncode == 0, done.stderr
     assert {json.loads(line)["fault"] for line in done.stdout.splitlines()} == {None, "lost"}

@@ -1,10 +1,11 @@
 from collections import namedtuple
 from itertools import groupby
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
-from myoloop.host.tasks import Habits, Person, Setting
+from myoloop.host.tasks import Player, Setting
 from myoloop.host.tasks._targets import TargetAim, TargetGame
 
 Command = namedtuple("Command", "label speed")
@@ -12,7 +13,8 @@ CLASSES = ("a", "b", "c", "d", "rest")
 
 
 def copy_prompts(prompts, delay_ms=0, slips=0.0, step_s=0.1):
-    person = Person(lambda prompt: prompt, CLASSES, Habits(delay_ms, slips), step_s, Random(0))
+    task = SimpleNamespace(intend=lambda prompt: prompt, movements=CLASSES, setting=Setting(CLASSES, "rest", step_s))
+    person = Player(task, delay_ms=delay_ms, slips=slips)
     return [person.act(prompt) for prompt in prompts]
 
 
@@ -34,8 +36,8 @@ def test_no_movement_is_held_for_less_than_300_ms():
 
 @pytest.mark.parametrize("classes", [CLASSES, CLASSES[2:], CLASSES[:4], (*"abcdefghij", "rest")])
 def test_with_a_perfect_decoder_a_person_reaches_nearly_every_target(classes):
-    game, rng = TargetGame(Setting(classes, "rest", 0.1)), Random(0)
-    person = Person(TargetAim(0.1, rng), classes, Habits(300, 0.1), 0.1, rng)
+    game = TargetGame(Setting(classes, "rest", 0.1))
+    person = Player(game)
     for _ in range(3000):
         game.step(Command(person.act(game.state()), 1.0))
     assert game.outcome().reached >= 25

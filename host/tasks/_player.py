@@ -5,55 +5,49 @@ They know only the task's drawn state, never its context, the decisions or the m
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from random import Random
-from typing import Generic, TypeVar
+from typing import Any
 
 from myoloop._errors import MyoloopError
-
-State = TypeVar("State")
+from myoloop.host.tasks._task import Task
 
 _MAX_DELAY_MS = 10_000
 _SHORTEST_HOLD_S = 0.3
 _SLIP_S = (0.3, 0.8)
 
 
-@dataclass(frozen=True)
-class Habits:
-    delay_ms: float
-    slips: float  # the share of time spent on a wrong movement
+class Player:
+    """A simulated person who plays `task`. They add a reaction delay, slips and holds to what it says they `intend`.
 
-    def __post_init__(self) -> None:
-        if not 0 <= self.delay_ms <= _MAX_DELAY_MS:
-            raise MyoloopError(f"The reaction delay is {self.delay_ms} ms. Give 0 to {_MAX_DELAY_MS}.")
-        if not 0 <= self.slips <= 1:
-            raise MyoloopError(f"The share of slips is {self.slips}. Give 0 to 1, such as 0.1 for 10%.")
+    Parameters
+    ----------
+    task : the task, whose `setting.rng` fixes their chance too.
+    delay_ms : their reaction delay.
+    slips : the share of time that they spend on a wrong movement.
 
+    Examples
+    --------
+    >>> from myoloop.host import train
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.tasks import Player, open_task
+    >>> task = open_task("targets", train(SyntheticArm().record()))
+    >>> Player(task, slips=0).act(task.state()) in task.allowed
+    True
+    """
 
-class Person(Generic[State]):
-    """Plays any task, given `intend`: the movement that they want on seeing a state."""
-
-    def __init__(
-        self,
-        intend: Callable[[State], str],
-        movements: Sequence[str],
-        habits: Habits,
-        step_s: float,
-        rng: Random,
-    ) -> None:
-        self._intend = intend
-        self._movements = movements
-        self._slips = habits.slips
-        self._step_s = step_s
-        self._rng = rng
-        self._sights: deque[State] = deque(maxlen=1 + round(habits.delay_ms / 1000 / step_s))
+    def __init__(self, task: Task[Any, Any], *, delay_ms: float = 300, slips: float = 0.1) -> None:
+        if not 0 <= delay_ms <= _MAX_DELAY_MS:
+            raise MyoloopError(f"The reaction delay is {delay_ms} ms. Give 0 to {_MAX_DELAY_MS}.")
+        if not 0 <= slips <= 1:
+            raise MyoloopError(f"The share of slips is {slips}. Give 0 to 1, such as 0.1 for 10%.")
+        self._intend, self._movements, self._slips = task.intend, task.movements, slips
+        self._step_s, self._rng = task.setting.step_s, task.setting.rng
+        self._sights: deque[object] = deque(maxlen=1 + round(delay_ms / 1000 / self._step_s))
         self._movement = ""
         self._hold_steps = 0
         self._slipping = False
         self._steps_to_slip = self._steps_between_slips(self._steps(sum(_SLIP_S) / 2))
 
-    def act(self, state: State) -> str:
+    def act(self, state: object) -> str:
         """The movement that they make for the next step, while the task shows `state`."""
         self._sights.append(state)
         intended = self._intend(self._sights[0])
