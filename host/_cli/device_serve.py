@@ -68,7 +68,7 @@ def execute(args: argparse.Namespace) -> None:
         if len(args.source) == 1 and is_sensor(args.source[0]) and not Path(args.source[0]).exists():
             known_rate = kept.rate if kept and args.rate is None else args.rate
             sensor = stack.enter_context(open_source(args.source[0], rate=known_rate, columns=args.columns))
-            feed, channels, rate, speed = sensed(sensor), sensor.channels, sensor.rate, math.inf
+            feed, channels, rate, speed = sensor_feed(sensor), sensor.channels, sensor.rate, math.inf
         else:
             samples, rate = read_source(args, kept.rate if kept else None)
             feed, channels, speed = looped(samples), samples.shape[1], 1.0
@@ -92,23 +92,23 @@ def boot(kind: str, state: StateFolder, channels: int, rate: float) -> Board:
     return (QemuBoard if kind == "qemu" else HostBoard)(state.flash(spec), spec)
 
 
-def sensed(sensor: Source) -> Feed:
+def sensor_feed(sensor: Source) -> Feed:
     """Whatever the sensor has sent. The waiting is done here, so that the sensor sets the pace and no backlog grows."""
     import numpy as np
 
     from myoloop.firmware_sim.board import TICK_MS
 
-    heard_s = time.monotonic()
+    arrived_s = time.monotonic()
 
     def take(_: int) -> Floats | None:
-        nonlocal heard_s
+        nonlocal arrived_s
         for notice in sensor.notices():
             say_aside(notice)
-        silent = time.monotonic() > heard_s + BUNCH_S
+        silent = time.monotonic() > arrived_s + BUNCH_S
         block = sensor.read(TICK_MS / 1000 if silent else GLANCE_S)
         if block is None:
             return None if silent else np.empty((0, sensor.channels), np.float32)
-        heard_s = time.monotonic()
+        arrived_s = time.monotonic()
         return block.samples
 
     return take

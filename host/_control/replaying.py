@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from myoloop._blueprint import Floats
 from myoloop._decision import Decision
@@ -11,9 +10,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._control.controller import Controller
 from myoloop.host._data import RESET, RESUME, Allowed, Coding, Decided, Event, Log, ModelChange, SampleBlock
-
-if TYPE_CHECKING:
-    from myoloop.host._learning import Tuned
+from myoloop.host._learning import Tuned, check_can_tune, fine_tune, record_game
 
 MAX_UNDECIDED_BYTES = 1 << 28  # of samples and models that are logged ahead of the decisions
 _BYTES_TO_KEEP_ONE = 256
@@ -72,7 +69,7 @@ class Replay:
         self._control = Controller(first, str(strategy) if self._adapting else "none", engine=engine)
         self._blocks: deque[Floats] = deque()
         self._changes: deque[ModelChange] = deque()
-        self._undecided_bytes = self._pushed = self._before_reset = 0
+        self._undecided_bytes = self._before_reset = 0
 
     @property
     def model(self) -> Model:
@@ -116,7 +113,7 @@ class Replay:
         if self._strategy is None:
             self._changes.append(change)
             self._keep(change.model._block.size)
-            self._swap_up_to(self._pushed)
+            self._swap_up_to(self._control._pushed)
 
     def _swap_up_to(self, end: float) -> None:
         while self._changes and self._changes[0].end <= end:
@@ -126,23 +123,22 @@ class Replay:
 
     def _reset(self) -> None:
         self._swap_up_to(float("inf"))
-        self._before_reset += self._pushed + sum(map(len, self._blocks))
+        self._before_reset += self._control._pushed + sum(map(len, self._blocks))
         self._blocks.clear()
-        self._undecided_bytes = self._pushed = 0
+        self._undecided_bytes = 0
         self._control.reset()
 
     def _decide(self, logged: Decision, allowed: Allowed) -> Decision:
         decisions: list[Decision] = []
-        while self._blocks and self._pushed < logged.end and not decisions:
-            self._swap_up_to(self._pushed)
+        while self._blocks and self._control._pushed < logged.end and not decisions:
+            self._swap_up_to(self._control._pushed)
             if self._strategy is None:
                 self._control._decoder._lost = logged.fault == "lost"
             block, until = self._blocks.popleft(), self._changes[0].end if self._changes else logged.end
-            wanted = min(min(until, logged.end) - self._pushed, self.model.window_samples, len(block))
+            wanted = min(min(until, logged.end) - self._control._pushed, self.model.window_samples, len(block))
             if wanted < len(block):
                 self._blocks.appendleft(block[wanted:])
             self._undecided_bytes -= block[:wanted].nbytes + _BYTES_TO_KEEP_ONE * (wanted == len(block))
-            self._pushed += wanted
             decisions = self._control.push(block[:wanted], allowed)
         if [decision.end for decision in decisions] != [logged.end]:
             raise self._unsound(f"the next one ends at sample {logged.end:,}, which its samples do not lead to")
@@ -156,9 +152,7 @@ def replay(log: Log, strategy: str | None = None, seed: int = 0) -> Replay:
     return replayed
 
 
-def _fine_tuned(log: Log, seed: int) -> "Tuned":
-    from myoloop.host._learning import check_can_tune, fine_tune, record_game
-
+def _fine_tuned(log: Log, seed: int) -> Tuned:
     model = log.first_model
     check_can_tune(model)
     played: list[Decided] = []

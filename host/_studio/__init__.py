@@ -1,5 +1,7 @@
 """The studio: a local web app around one `Session`, which decodes whether or not a tab is open.
 
+One `Controller` (wearing.py) decodes, adapts and logs until the person or the source changes, whatever the activity.
+
 A page is one line in `pages.PAGES`, a module `pages/NAME.py` and an ES module `static/pages/NAME.js`.
 
 Python

@@ -22,14 +22,14 @@ _HEADERS = {
 }
 
 
-class Allowance:
+class RateLimit:
     """A token bucket."""
 
     def __init__(self, a_second: float, at_once: float) -> None:
         self._a_second, self._at_once = a_second, at_once
         self._left, self._then_s = at_once, time.monotonic()
 
-    def spend(self) -> bool:
+    def admits(self) -> bool:
         now_s = time.monotonic()
         self._left, self._then_s = min(self._at_once, self._left + (now_s - self._then_s) * self._a_second), now_s
         if self._left < 1:
@@ -38,13 +38,13 @@ class Allowance:
         return True
 
 
-class Guard:
+class AccessCheck:
     """The page is at /?token=TOKEN, and all else under /TOKEN/. A cookie would also go to every other local port."""
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self._app, self._token = app, token.encode()
         self._hosts = {name if port == 80 else f"{name}:{port}" for name in ("127.0.0.1", "localhost")}
-        self._allowance = Allowance(REQUESTS_A_SECOND, REQUESTS_AT_ONCE)
+        self._limit = RateLimit(REQUESTS_A_SECOND, REQUESTS_AT_ONCE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -72,4 +72,4 @@ class Guard:
         if not secrets.compare_digest(given.encode(errors="replace"), self._token):
             return PlainTextResponse(_NO_TOKEN, 403)
         # Counted last, so that nobody without the token can use the allowance up.
-        return None if self._allowance.spend() else PlainTextResponse("Too many requests. Wait a moment.", 429)
+        return None if self._limit.admits() else PlainTextResponse("Too many requests. Wait a moment.", 429)

@@ -51,23 +51,23 @@ class Wearer:
         if self.model_file.is_file():
             with suppress(ModelError):
                 old = Model.load(self.model_file)
-                old.save(made(self.path / "earlier-models") / f"{old.model_id}.myo")
+                old.save(private_folder(self.path / "earlier-models") / f"{old.model_id}.myo")
         model.save(self.model_file)
 
     def begin_calibration(self) -> None:
         """Leave the newest calibration as it is, and start an empty one."""
-        made(self.path / f"calibration-{max(_numbers(self.path, 'calibration-'), default=0) + 1}")
+        private_folder(self.path / f"calibration-{max(_numbers(self.path, 'calibration-'), default=0) + 1}")
 
     def new_file(self, kind: str, suffix: str) -> Path:
         """A free name in logs/, by the time and `kind`, which is never the user's text."""
-        stem = made(self.path / "logs") / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}"
+        stem = private_folder(self.path / "logs") / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}"
         names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
         return next(name for name in names if not name.exists())
 
 
 class People:
     def __init__(self, folder: Path) -> None:
-        self._path, self._adding = made(folder / "people"), Lock()
+        self._path, self._adding = private_folder(folder / "people"), Lock()
 
     def all(self) -> list[Wearer]:
         """By name. A person whose file cannot be read is listed by number, so that no recording goes out of reach."""
@@ -89,7 +89,7 @@ class People:
             if len(known) >= MAX_PEOPLE:
                 raise MyoloopError(f"{self._path} holds {MAX_PEOPLE:,} people. Start the studio with another --folder.")
             number = max((person.number for person in known), default=0) + 1
-            path = made(self._path / str(number))
+            path = private_folder(self._path / str(number))
             write_atomically(path / _FILE, json.dumps({"version": VERSION, "name": name}).encode() + b"\n")
         return Wearer(number, name, path)
 
@@ -104,7 +104,7 @@ class People:
         return Wearer(number, f"Person {number} (name unreadable)", path)
 
 
-def made(folder: Path) -> Path:
+def private_folder(folder: Path) -> Path:
     """`folder`, which only its owner can open if it is new."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -81,7 +81,7 @@ class ReviewerScene:
 
     def _watch(self, decision: Decision, model: Model) -> None:
         if model is not self._model:
-            if self._model is None or _outline(model) != _outline(self._model):
+            if self._model is None or _shape_of(model) != _shape_of(self._model):
                 self._hand = _hand_for(model)
                 self._trail = deque(maxlen=max(2, round(_TRAIL_S * model.rate / model.step_samples)))
             self._model = model
@@ -100,7 +100,7 @@ class ReviewerScene:
         return {"trail": points, "hand": hand, "label": label}
 
 
-def _outline(model: Model) -> object:
+def _shape_of(model: Model) -> object:
     return model.classes, model.features, model.channels, model.step_samples
 
 

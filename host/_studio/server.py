@@ -20,7 +20,7 @@ from starlette.websockets import WebSocket
 from myoloop._errors import MyoloopError
 from myoloop.host._data import to_json
 from myoloop.host._studio import pages
-from myoloop.host._studio.access import Guard
+from myoloop.host._studio.access import AccessCheck
 from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.tab import Tab
@@ -43,7 +43,7 @@ class Server:
         token, port = secrets.token_urlsafe(24), self._socket.getsockname()[1]
         self.url = f"http://127.0.0.1:{port}/?token={token}"
         config = uvicorn.Config(
-            Guard(_Routes(session, token).app, token, port),
+            AccessCheck(_Routes(session, token).app, token, port),
             ws="websockets-sansio",
             ws_max_size=MAX_MESSAGE_BYTES,
             ws_per_message_deflate=False,

@@ -10,7 +10,7 @@ from contextlib import suppress
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from myoloop.host._data import to_json
-from myoloop.host._studio.access import Allowance
+from myoloop.host._studio.access import RateLimit
 from myoloop.host._studio.session import Session
 
 MAX_TOPICS = 32
@@ -47,13 +47,13 @@ class Tab:
             self._loop.call_soon_threadsafe(self._stirred.set)
 
     async def _listen(self) -> None:
-        allowance = Allowance(MESSAGES_A_SECOND, MESSAGES_AT_ONCE)
+        limit = RateLimit(MESSAGES_A_SECOND, MESSAGES_AT_ONCE)
         while (message := await self._socket.receive())["type"] == "websocket.receive":
-            if not (allowance.spend() and self._obey(message.get("text") or "")):
+            if not (limit.admits() and self._handle(message.get("text") or "")):
                 await self._socket.close(_POLICY_VIOLATION)
                 return
 
-    def _obey(self, text: str) -> bool:
+    def _handle(self, text: str) -> bool:
         try:
             message = json.loads(text)
         except (ValueError, RecursionError):

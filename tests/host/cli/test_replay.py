@@ -6,6 +6,7 @@ import pytest
 
 from myoloop import Decoder, Model
 from myoloop.host import _learning, read_log
+from myoloop.host._control import replaying
 from myoloop.host._data import LogWriter
 
 
@@ -68,7 +69,7 @@ def test_a_torn_log_replays_with_a_warning_and_no_output_replaces_a_log(myoloop,
 
 def test_awac_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, monkeypatch):
     quick = _learning.AwacSettings(steps=400, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
-    monkeypatch.setattr(_learning, "fine_tune", partial(_learning.fine_tune, settings=quick))
+    monkeypatch.setattr(replaying, "fine_tune", partial(_learning.fine_tune, settings=quick))
     myoloop("train", takes, "--rate", 200, "--rest", "0", "--classifier", "mlp", "-o", "net.myo")
     for rep in range(3):
         one, two = (takes / f"R_{rep}_C_{number}.csv" for number in (1, 2))

@@ -4,8 +4,8 @@ import { surface, theme } from "../../dom.js";
 import { around, Layers } from "../../layers.js";
 import { lookOf, titleOf } from "../../movements.js";
 import { placeLabels, showLabel } from "./labels.js";
-import { Orbit } from "./orbit.js";
-import { Pen, showCursor } from "./pen.js";
+import { OrbitCamera } from "./orbit_camera.js";
+import { SpacePainter, showCursor } from "./space_painter.js";
 import { mix } from "./vectors.js";
 
 const ORIGIN = [0, 0, 0];
@@ -47,7 +47,7 @@ export class Space {
 
   constructor(canvas, model) {
     [this.#canvas, this.#model] = [canvas, model];
-    this.orbit = new Orbit(canvas, () => this.#repaint());
+    this.orbit = new OrbitCamera(canvas, () => this.#repaint());
     new ResizeObserver(() => this.#repaint()).observe(canvas);
   }
 
@@ -100,67 +100,69 @@ export class Space {
 
   #paint({ movements, close, frame }) {
     const { context, width, height } = surface(this.#canvas);
-    const pen = new Pen(context, this.orbit.lens(frame, width, height));
+    const painter = new SpacePainter(context, this.orbit.projection(frame, width, height));
     const below = ([x, , z]) => [x, frame.floor, z];
     const looks = movements.map((movement) => ({ ...movement, ...lookOf(movement.name, this.#model) }));
-    this.#drawFloor(pen, frame);
+    this.#drawFloor(painter, frame);
     for (const { end, colour } of looks) {
-      pen.line(pen.ring(below(end), SPREAD * 0.8), { fill: colour, alpha: 0.12 });
-      pen.line([end, below(end)], { stroke: colour, alpha: 0.5, dash: [2, 4] });
-      pen.glow(end, SPREAD * 1.35, colour);
+      painter.line(painter.ring(below(end), SPREAD * 0.8), { fill: colour, alpha: 0.12 });
+      painter.line([end, below(end)], { stroke: colour, alpha: 0.5, dash: [2, 4] });
+      painter.glow(end, SPREAD * 1.35, colour);
     }
     for (const pair of close) {
       const ends = pair.map((name) => movements.find((movement) => movement.name === name).end);
-      pen.line(ends, { stroke: this.#colours.problem, width: 3, dash: [7, 5] });
+      painter.line(ends, { stroke: this.#colours.problem, width: 3, dash: [7, 5] });
     }
-    for (const { end, colour } of looks) pen.line([ORIGIN, end], { stroke: colour, width: 2.5, alpha: 0.85 });
+    for (const { end, colour } of looks) painter.line([ORIGIN, end], { stroke: colour, width: 2.5, alpha: 0.85 });
     const marks = looks.flatMap(({ points, colour, shape }) => {
       const path = new Path2D(shape);
-      return points.map((point) => ({ ...pen.lens(point), colour, path }));
+      return points.map((point) => ({ ...painter.project(point), colour, path }));
     });
-    for (const mark of marks.sort((a, b) => a.near - b.near)) pen.mark(mark);
+    for (const mark of marks.sort((a, b) => a.near - b.near)) painter.mark(mark);
     const names = looks.map(({ name, end, colour, shape }) => {
-      const { x, y, scale } = pen.lens(end);
+      const { x, y, scale } = painter.project(end);
       return { name, text: titleOf(name), x, y, reach: SPREAD * scale, colour, shape };
     });
-    const labels = placeLabels(context, names, { width, height, from: pen.lens(ORIGIN) });
-    return { width, height, lens: pen.lens, frame, below, looks, labels };
+    const labels = placeLabels(context, names, { width, height, from: painter.project(ORIGIN) });
+    return { width, height, project: painter.project, frame, below, looks, labels };
   }
 
-  #showLive(view, { lens, frame, below, looks, labels }) {
+  #showLive(view, { project, frame, below, looks, labels }) {
     const { ink, edge } = this.#colours;
     const { trail, label } = this.#live;
     const through = (points, margin, look, draw) => {
-      const seen = points.map(lens).map(({ x, y }) => [x, y]);
-      view.patch(around(seen, margin), [seen, look], (context) => draw(new Pen(context, lens)));
+      const seen = points.map(project).map(({ x, y }) => [x, y]);
+      view.patch(around(seen, margin), [seen, look], (context) => draw(new SpacePainter(context, project)));
     };
     const { end = ORIGIN, colour } = looks.find(({ name }) => name === label) ?? {};
-    through([ORIGIN, end], 4, colour, (pen) => pen.line([ORIGIN, end], { stroke: colour, width: 5, alpha: 0.85 }));
+    through([ORIGIN, end], 4, colour, (painter) =>
+      painter.line([ORIGIN, end], { stroke: colour, width: 5, alpha: 0.85 }),
+    );
     const cursor = trail.at(-1);
     if (cursor) {
       const [foot, size] = [below(cursor), 0.02 * frame.radius];
-      through([...trail, foot], 3 + 1.5 * size * lens(foot).scale, "trail", (pen) => {
-        pen.line(pen.ring(foot, size), { fill: ink, alpha: 0.35 });
-        pen.line([cursor, foot], { stroke: edge, dash: [2, 4] });
+      through([...trail, foot], 3 + 1.5 * size * project(foot).scale, "trail", (painter) => {
+        painter.line(painter.ring(foot, size), { fill: ink, alpha: 0.35 });
+        painter.line([cursor, foot], { stroke: edge, dash: [2, 4] });
         for (let k = 1; k < trail.length; k++) {
           const age = k / (trail.length - 1);
-          pen.line([trail[k - 1], trail[k]], { stroke: ink, width: 1 + 2.5 * age, alpha: 0.1 + 0.5 * age });
+          painter.line([trail[k - 1], trail[k]], { stroke: ink, width: 1 + 2.5 * age, alpha: 0.1 + 0.5 * age });
         }
       });
     }
     for (const each of labels) showLabel(view.sprite, each, ink, each.name === label);
-    if (cursor) showCursor(view, lens(cursor), ink);
+    if (cursor) showCursor(view, project(cursor), ink);
   }
 
-  #drawFloor(pen, { centre, radius, floor }) {
+  #drawFloor(painter, { centre, radius, floor }) {
     const middle = [centre[0], floor, centre[2]];
-    pen.line(pen.ring(middle, radius), { fill: this.#colours.line, alpha: 0.3 });
-    pen.line(pen.ring(middle, radius), { stroke: this.#colours.line, width: 1.5 });
+    painter.line(painter.ring(middle, radius), { fill: this.#colours.line, alpha: 0.3 });
+    painter.line(painter.ring(middle, radius), { stroke: this.#colours.line, width: 1.5 });
     for (let k = -4; k <= 4; k++) {
       const [along, half] = [(k / 5) * radius, radius * Math.sqrt(1 - (k / 5) ** 2)];
       const across = [-half, half].map((side) => [middle[0] + along, floor, middle[2] + side]);
       const lengthwise = [-half, half].map((side) => [middle[0] + side, floor, middle[2] + along]);
-      for (const ends of [across, lengthwise]) pen.line(ends, { stroke: this.#colours.line });
+      for (const ends of [across, lengthwise]) painter.line(ends, { stroke: this.#colours.line });
     }
   }
 }

@@ -3,7 +3,7 @@
 export const add = (a, b) => a.map((value, i) => value + b[i]);
 export const mix = (a, b, share) => a.map((value, i) => value + share * (b[i] - value));
 
-function turning(i, j) {
+function rotation(i, j) {
   return (degrees) => {
     const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
     return (point) => {
@@ -15,9 +15,9 @@ function turning(i, j) {
   };
 }
 
-export const aboutX = turning(1, 2);
-export const aboutY = turning(2, 0);
-export const aboutZ = turning(0, 1);
+export const aboutX = rotation(1, 2);
+export const aboutY = rotation(2, 0);
+export const aboutZ = rotation(0, 1);
 
 /** One function that applies each of `moves` in turn. */
 export const inTurn =

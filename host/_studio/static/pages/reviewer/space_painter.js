@@ -1,11 +1,11 @@
-// Draws at points in space, through a camera's lens. What is nearer is larger and stronger.
+// Draws at points in space, as a camera projects them. What is nearer is larger and stronger.
 import { around } from "../../layers.js";
 
 const CURSOR_PX = 11;
 
-export class Pen {
-  constructor(context, lens) {
-    [this.context, this.lens] = [context, lens];
+export class SpacePainter {
+  constructor(context, project) {
+    [this.context, this.project] = [context, project];
   }
 
   /** The points of a level circle. */
@@ -21,14 +21,14 @@ export class Pen {
     context.lineCap = dash.length ? "butt" : "round";
     context.setLineDash(dash);
     context.beginPath();
-    for (const { x, y } of points.map(this.lens)) context.lineTo(x, y);
+    for (const { x, y } of points.map(this.project)) context.lineTo(x, y);
     if (fill) context.fill();
     if (stroke) context.stroke();
     context.restore();
   }
 
   glow(point, radius, colour) {
-    const { x, y, scale } = this.lens(point);
+    const { x, y, scale } = this.project(point);
     const size = radius * scale;
     const gradient = this.context.createRadialGradient(x, y, 0, x, y, size);
     gradient.addColorStop(0, `${colour}48`);
@@ -37,7 +37,7 @@ export class Pen {
     this.context.fillRect(x - size, y - size, 2 * size, 2 * size);
   }
 
-  /** A movement's shape, at a point that has been through the lens. */
+  /** A movement's shape, at a point that has been projected. */
   mark({ x, y, near, colour, path }) {
     const { context } = this;
     const size = 0.3 + 0.26 * near;

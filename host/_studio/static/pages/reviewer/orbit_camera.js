@@ -22,7 +22,7 @@ function fromSegment([x, y], [endX, endY]) {
   return Math.hypot(x - along * endX, y - along * endY);
 }
 
-export class Orbit {
+export class OrbitCamera {
   #home = HOME;
   #view = HOME;
 
@@ -71,7 +71,7 @@ export class Orbit {
   }
 
   /** From a point to {x, y, scale, near} on a canvas: `scale` is pixels a unit there, and `near` runs from 0 to 1. */
-  lens({ centre, radius }, width, height) {
+  projection({ centre, radius }, width, height) {
     const { yaw, pitch, zoom } = this.#view;
     const turn = inTurn(aboutY(yaw), aboutX(pitch));
     const pixels = (zoom * 0.47 * Math.min(width * 0.9, height)) / radius;
