@@ -31,7 +31,7 @@ from myoloop.host._control.listener import ContextMessages
 from myoloop.host._control.replaying import replay
 from myoloop.host._data.logs import format as log_format
 from myoloop.host._data.recordings.signals import stream_signal
-from myoloop.host.hardware import Frame, Store, words
+from myoloop.host.hardware import DeviceFolder, Frame, words
 from myoloop.host.hardware._link.frames import Splitter, session_key
 from myoloop.host.hardware._sources.device import SamplesParser
 from myoloop.host.hardware._sources.serial_lines import LineParser
@@ -123,7 +123,7 @@ ACTIONS = [Device.pull, Device.pull_log, Device.rollback, stream_samples, lambda
 def converse(action, line, scratch):
     shutil.rmtree(scratch / "devices", ignore_errors=True)
     if action is not Device.pull:
-        Store(rigs.SMALL.serial.hex()).keep(rigs.lda(1))
+        DeviceFolder(rigs.SMALL.serial.hex()).keep(rigs.lda(1))
     with Device("fuzz", written(scratch / "key", rigs.KEY.hex().encode()), _over=line, _clock=line) as device:
         return action(device)
 

@@ -7,7 +7,7 @@ from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.state import StateFolder
 from myoloop.host._control import open_context
 from myoloop.host._data import read_grips
-from myoloop.host.hardware import Store, known_serials
+from myoloop.host.hardware import DeviceFolder, known_serials
 from myoloop.host.hardware._link.device_folder import Event
 from myoloop.host.hardware._link.pairing import read_key
 from support import ROOT
@@ -20,7 +20,7 @@ SERIAL = "00aa11bb22cc33dd"
 def test_a_devices_folder_gives_its_key_its_models_and_its_history_past_a_torn_line(tmp_path, monkeypatch):
     monkeypatch.setenv("MYOLOOP_DEVICES", str(shutil.copytree(GOLDEN / "devices-1", tmp_path / "devices")))
     assert known_serials() == [SERIAL]
-    store = Store(SERIAL)
+    store = DeviceFolder(SERIAL)
     assert read_key(store.key_path) == bytes(range(32))
     assert store.find("5ae7") == MODEL
     store.note("push", "0123456789abcdef")

@@ -119,7 +119,7 @@ def _push(args: argparse.Namespace) -> None:
 
 def _pull(args: argparse.Namespace) -> None:
     """Fetch the model that the device runs, and add what is new in its log of use to a file."""
-    from myoloop.host.hardware import Store
+    from myoloop.host.hardware import DeviceFolder
 
     if args.output:
         arguments.check_model_output(args.output, args.log)
@@ -128,7 +128,7 @@ def _pull(args: argparse.Namespace) -> None:
             model = device.pull(on_progress=advance)
         with progress("Pulling the log") as advance:
             log = device.pull_log(args.log, on_progress=advance)
-    store, use = Store(log.serial), log.pulls[-1].use
+    store, use = DeviceFolder(log.serial), log.pulls[-1].use
     model_id, log_file = model and model.model_id, str(args.log or store.log_path)
     if model and args.output:
         model.save(args.output)
@@ -154,15 +154,15 @@ def _rollback(args: argparse.Namespace) -> None:
 def _history(args: argparse.Namespace) -> None:
     """List the models that this host has sent to or fetched from a device. `rollback --to` takes their ids. Only an
     address needs the device to be there."""
-    from myoloop.host.hardware import Store, known_serials
+    from myoloop.host.hardware import DeviceFolder, known_serials
 
     serials = known_serials()
     if args.address in serials:
         serials = [args.address]
     elif args.address:
         with _device(args) as device:
-            serials = [device._store().serial]
-    stores = [Store(serial) for serial in serials]
+            serials = [device._folder().serial]
+    stores = [DeviceFolder(serial) for serial in serials]
     if args.json:
         devices = [
             {"serial": each.serial, "folder": str(each.folder), "history": [asdict(e) for e in each.history()]}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from myoloop.host._cli.output import percent, say, say_table
 
 if TYPE_CHECKING:
-    from myoloop.host.hardware import Status, Store, Use
+    from myoloop.host.hardware import DeviceFolder, Status, Use
 
 
 def _duration(seconds: int) -> str:
@@ -45,7 +45,7 @@ def say_status(status: "Status") -> None:
     )
 
 
-def say_histories(stores: Sequence["Store"]) -> None:
+def say_histories(stores: Sequence["DeviceFolder"]) -> None:
     if not stores:
         say("This host keeps nothing for any device yet. Start with `myoloop device pair`.")
     for store in stores:

@@ -18,10 +18,10 @@ from myoloop.host._control.device_adaptation import Adaptation, DeviceAdaptation
 from myoloop.host.hardware import (
     BAUD,
     Clock,
+    DeviceFolder,
     Link,
     Progress,
     Status,
-    Store,
     Transport,
     device_folder,
     make_private_folder,
@@ -91,14 +91,14 @@ class Device:
         self._link.close()
 
     def _key_path(self, serial: str) -> Path:
-        return self._key or Store(serial).key_path
+        return self._key or DeviceFolder(serial).key_path
 
-    def _store(self) -> Store:
-        return Store(self._link.persist(self._link.hello).serial)
+    def _folder(self) -> DeviceFolder:
+        return DeviceFolder(self._link.persist(self._link.hello).serial)
 
     def pair(self) -> Path:
         """Give the device this host's key, and return the key's file. A file that exists is used, never replaced."""
-        path = self._key_path(self._store().serial)
+        path = self._key_path(self._folder().serial)
         if self._key is None:
             make_private_folder(path.parent)
         self._link.persist(partial(pairing.pair, self._link, path))
@@ -119,13 +119,13 @@ class Device:
 
     def _keep_what_it_learned(self, status: Status) -> None:
         """A model that the device adapted alone exists nowhere else."""
-        if status.model_id and Store(status.serial).held(status.model_id) is None:
+        if status.model_id and DeviceFolder(status.serial).held(status.model_id) is None:
             transfers.running_model(self._link)
 
     def rollback(self, to: str = "previous", *, on_progress: Progress = unwatched) -> str | None:
         """Return to the `previous` model, the `calibration`, or a kept model by the start of its id. Gives the id."""
         status = self.status()
-        kept = Store(status.serial)
+        kept = DeviceFolder(status.serial)
         model = None if to in _ON_DEVICE else kept.find(to)
         self._keep_what_it_learned(status)
         if model:
@@ -138,7 +138,7 @@ class Device:
 
     def history(self) -> list[device_folder.Event]:
         """What this host has done to the device's model, oldest first: each has a `time`, `action` and `model_id`."""
-        return self._store().history()
+        return self._folder().history()
 
     def pull(self, *, on_progress: Progress = unwatched) -> Model | None:
         """The model that the device runs, which the host then keeps."""
@@ -147,7 +147,7 @@ class Device:
     def pull_log(self, path: StrPath | None = None, *, on_progress: Progress = unwatched) -> use_log.UseLog:
         """Add what is new in the device's log of use to a file, by default in its folder, and return all of it."""
         if path is None:
-            path = self._store().log_path
+            path = self._folder().log_path
             make_private_folder(path.parent)
         return use_log.pull_log(self._link, Path(path), on_progress)
 

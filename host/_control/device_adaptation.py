@@ -15,7 +15,7 @@ from myoloop.host._control.contexts import ContextSource, open_context
 from myoloop.host._control.controller import Controller
 from myoloop.host._control.listener import is_listening_address
 from myoloop.host._data import Context, checked_context
-from myoloop.host.hardware import DeviceError, Frame, Link, Notify, Status, Store, read_id, transfers
+from myoloop.host.hardware import DeviceError, DeviceFolder, Frame, Link, Notify, Status, read_id, transfers
 
 _RENEW_S = 1.0
 _ID_BYTES, _END = 8, state.Decision.FIELDS["end"].offset
@@ -111,7 +111,7 @@ class DeviceAdaptation:
 
     def _kept(self, error: DeviceError) -> DeviceError:
         self._link.stop_stream()
-        path = Store(self._start.serial).keep(self._control.model)
+        path = DeviceFolder(self._start.serial).keep(self._control.model)
         return DeviceError(f"{error} The model as adapted so far is kept at {path}.")
 
     def _receive(self, frame: Frame) -> None:

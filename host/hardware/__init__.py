@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._capture import STALL_S, Capture, Phase, SignalLostError
     from myoloop.host.hardware._link import device_folder, pairing, transfers, use_log
     from myoloop.host.hardware._link.addresses import transport_to
-    from myoloop.host.hardware._link.device_folder import Store, known_serials, make_private_folder
+    from myoloop.host.hardware._link.device_folder import DeviceFolder, known_serials, make_private_folder
     from myoloop.host.hardware._link.errors import DeviceError, Refused
     from myoloop.host.hardware._link.frames import Frame, words
     from myoloop.host.hardware._link.link import Clock, Link

@@ -128,7 +128,7 @@ class DevicePage:
 
     def _read(self, device: Device) -> None:
         """A device that this computer is not paired with has no status."""
-        store, status = device._store(), None
+        store, status = device._folder(), None
         try:
             status = device.status() if store.key_path.exists() else None
         except Refused as refusal:

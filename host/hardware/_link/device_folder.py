@@ -43,7 +43,7 @@ class Event:
     model_id: str
 
 
-class Store:
+class DeviceFolder:
     def __init__(self, serial: str) -> None:
         self.serial, self.folder = serial, devices_folder() / serial
         self.key_path, self.log_path = self.folder / "key", self.folder / "use.json"

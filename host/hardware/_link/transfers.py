@@ -10,7 +10,7 @@ from myoloop._model import Model
 from myoloop._packing import aligned
 from myoloop.core import entries
 from myoloop.core.device import protocol as wire
-from myoloop.host.hardware._link.device_folder import Store
+from myoloop.host.hardware._link.device_folder import DeviceFolder
 from myoloop.host.hardware._link.errors import DeviceError, Lost, Refused
 from myoloop.host.hardware._link.frames import words
 from myoloop.host.hardware._link.link import Link
@@ -102,7 +102,7 @@ def push(
 ) -> None:
     """Stage, try and confirm a model. The host keeps it first, and notes `action` in the history after."""
     check_fit(model, status)
-    store = Store(status.serial)
+    store = DeviceFolder(status.serial)
     store.keep(model)
     transfer = _Push(link, model, flags, on_progress, status)
     try:
@@ -137,7 +137,7 @@ def running_model(link: Link, on_progress: Progress = unwatched) -> Model | None
     status = link.persist(link.status)
     if status.model_id is None:
         return None
-    store = Store(status.serial)
+    store = DeviceFolder(status.serial)
     if model := store.held(status.model_id):
         return model
     content, reading = bytearray(), b""

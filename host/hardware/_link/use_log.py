@@ -9,7 +9,7 @@ from typing import Any
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop.core.device import protocol as wire
-from myoloop.host.hardware._link.device_folder import Store, now_text
+from myoloop.host.hardware._link.device_folder import DeviceFolder, now_text
 from myoloop.host.hardware._link.frames import words
 from myoloop.host.hardware._link.link import Link
 from myoloop.host.hardware._link.status import Status, Use, read_use
@@ -105,7 +105,7 @@ def pull_log(link: Link, path: Path, on_progress: Progress) -> UseLog:
     if log.serial != status.serial:
         raise MyoloopError(f"{path} is the log of device {log.serial}, not {status.serial}. Name another file.")
     entries = _new_entries(link, status, log.entries, on_progress)
-    store, classes = Store(status.serial), dict(log.classes)
+    store, classes = DeviceFolder(status.serial), dict(log.classes)
     for model_id in sorted({use.model_id for use in [*entries, status.use] if use.model_id} - set(classes)):
         if model := store.held(model_id):
             classes[model_id] = list(model.classes)

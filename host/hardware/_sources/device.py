@@ -7,7 +7,7 @@ import numpy as np
 from myoloop.core.device import protocol as wire
 from myoloop.host.hardware._link import pairing
 from myoloop.host.hardware._link.addresses import transport_to
-from myoloop.host.hardware._link.device_folder import Store
+from myoloop.host.hardware._link.device_folder import DeviceFolder
 from myoloop.host.hardware._link.frames import Frame
 from myoloop.host.hardware._link.link import Link
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, port_and_baud
@@ -46,7 +46,7 @@ class DeviceSamples(Driver):
     def __init__(self, request: Request) -> None:
         self._link = Link(
             transport_to(*port_and_baud(request)),
-            lambda serial: pairing.read_key(request.key or Store(serial).key_path),
+            lambda serial: pairing.read_key(request.key or DeviceFolder(serial).key_path),
         )
 
     def open(self) -> Layout:
