@@ -4,19 +4,35 @@ Accuracy is the share of windows whose highest score is the recorded class, befo
 rejection. With simultaneous movements, all of them must be right.
 Each take is decoded from a fresh start.
 
+Right, wrong, frozen, stray, twitch and added delay say what the hand would do. For these, a file
+with labels inside is played uncut. Twitch and added delay need such a file.
+
 Examples:
   myoloop evaluate arm.myo subject0/trial_3 subject0/trial_4
   myoloop evaluate arm.myo test --pattern 'gesture_{rep}_{class}.txt' --json
+  myoloop evaluate arm.myo uncut/visit2 --columns label=9
 """
 
 import argparse
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
 
+if TYPE_CHECKING:
+    from myoloop.host.measures import Evaluation
+
 MATRIX_COLUMNS = 12
 SHOWN = ("accuracy", "active_error", "instability", "macro_f1")
+OF_THE_HAND = {
+    "right": "of decisions in holds are the movement",
+    "wrong": "are another movement",
+    "frozen": "are stopped by a fault",
+    "stray": "of decisions at rest are a movement",
+    "twitch": "of contractions have a wrong movement at onset or release",
+    "added_delay_ms": "from the first right score to the movement",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,8 +56,11 @@ def execute(args: argparse.Namespace) -> None:
         say_json(asdict(result))
         return
     left_out = f" ({result.bad_windows:,} more left out for NaN or infinite samples)" if result.bad_windows else ""
+    stopped = f", of which a fault stopped {result.stopped_windows:,}" if result.stopped_windows else ""
     figures = [(measure_named(name).label, measure_named(name).format(getattr(result, name))) for name in SHOWN]
-    say_table([*figures, ("windows", f"{result.windows:,}{left_out}")])
+    say_table([*figures, ("windows", f"{result.windows:,}{stopped}{left_out}")])
+    say()
+    _say_hand(result)
     say()
     say("Confusion matrix, in windows: recorded class (rows) by decided class (columns)")
     # Columns carry short keys, since a row of full names would not fit a terminal.
@@ -54,3 +73,14 @@ def execute(args: argparse.Namespace) -> None:
         ]
         say()
         say_table(rows, ("recorded", "", *keys[shown], "correct"))
+
+
+def _say_hand(result: "Evaluation") -> None:
+    from myoloop.host.measures import measure_named
+
+    say("What the hand does")
+    for name, meaning in OF_THE_HAND.items():
+        if (value := getattr(result, name)) is not None:
+            say(f"{measure_named(name).label:<12}{measure_named(name).format(value):>7}  {meaning}")
+    if result.twitch is None:
+        say("Twitches show only in uncut recordings, with the rest around each movement.")

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.reading import read_recordings
     from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate
+    from myoloop.host._data.recordings.uncut import Prompt, Uncut, uncut
     from myoloop.host._data.registry import Registry
     from myoloop.host._data.validation import (
         Keys,

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         fitts_measures,
         on_a_cylinder,
     )
+    from myoloop.host.measures._hand import MARGIN_S, REACTION_S, Cycle, HandMeasures, Trace, cycles_of, hand_measures
     from myoloop.host.measures._labels import Agreement, agreement, reward
     from myoloop.host.measures._offline import Evaluation, evaluate
     from myoloop.host.measures._quality import FLAT_SPREAD, Finding, check_channels, check_take, clipped_share

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from myoloop.host._data import Coding
 
 
@@ -14,15 +16,16 @@ class Agreement:
     action_changes: int
 
 
-def agreement(coding: Coding, decoded: Sequence[str], asked: Sequence[str]) -> Agreement:
-    """With no labels, both shares are 0."""
-    made, wanted = coding.bits(decoded), coding.bits(asked)
+def agreement(coding: Coding, decoded: Sequence[str | None], asked: Sequence[str]) -> Agreement:
+    """With no labels, both shares are 0. None is a decision that a fault stopped, which is never right."""
+    labels, sound = [label or coding.rest for label in decoded], np.array([bool(label) for label in decoded], bool)
+    made, wanted = coding.bits(labels) & sound[:, None], coding.bits(asked)
     appearances = made.sum(axis=0) + wanted.sum(axis=0)
     f1 = 2 * (made & wanted).sum(axis=0)[appearances > 0] / appearances[appearances > 0]
     return Agreement(
-        exact_match_ratio=int((made == wanted).all(axis=1).sum()) / max(1, len(made)),
+        exact_match_ratio=int((made == wanted).all(axis=1)[sound].sum()) / max(1, len(made)),
         macro_f1=float(f1.sum()) / max(1, len(f1)),
-        action_changes=sum(not coding.same(*pair) for pair in pairwise(decoded)),
+        action_changes=sum(not coding.same(*pair) for pair in pairwise(labels)),
     )
 
 

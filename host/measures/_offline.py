@@ -8,16 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._batch import decode_takes
-from myoloop._decoder import Decoder
+from myoloop._decision import FAULTS, Labels
 from myoloop._errors import RecordingError
 from myoloop._model import Model, blueprint_of, model_from
-from myoloop.host._data import Coding, Recordings, Samples, match_to_model
+from myoloop.host._data import Coding, Recordings, Samples, Take, match_to_model, uncut
+from myoloop.host.measures._hand import HandMeasures, Trace, cycle_of_take, cycles_of, hand_measures
 from myoloop.host.measures._labels import agreement
+
+# A window that a fault stops is decoded as no class, but as the fault's name in brackets.
+_STOPPED = {code: f"({name})" for code, name in enumerate(FAULTS) if name not in (None, "bad_samples")}
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Every measure is a share from 0 to 1, taken before voting and rejection.
+    """The first four measures are shares of windows, by their highest score. The last six are of what the hand does.
 
     With simultaneous movements, each combination that was recorded or decoded is one more of `classes`, so `accuracy`
     is the exact match ratio. `macro_f1` is still over the single movements.
@@ -31,10 +35,19 @@ class Evaluation:
     classes: tuple[str, ...]
     windows: int
     bad_windows: int  # left out of all the above, for holding NaN or infinite samples
+    stopped_windows: int = 0  # counted as wrong in all the above, for any other fault
+    right: float | None = None
+    wrong: float | None = None
+    frozen: float | None = None
+    stray: float | None = None
+    twitch: float | None = None
+    added_delay_ms: float | None = None
 
 
 def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     """Score `model` on labelled recordings, with a fresh decoder for each take.
+
+    For what the hand does, takes that were cut from one file are joined again and played as one.
 
     Parameters
     ----------
@@ -51,37 +64,70 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     """
     recordings = match_to_model(recordings, model)
     takes = recordings.takes
-    windows = _decoded_labels(model, [take.samples for take in takes])
-    decoded = [[label for label in labels if label is not None] for labels in windows]
+    decided = _decide(model, [take.samples for take in takes])
+    decoded = [_decoded(trace, faults) for trace, faults in decided]
     if not any(decoded):
         raise RecordingError(
             f"{takes[0].source}: nothing to score, here or in any other take. "
             f"The model needs {model.window_samples} finite samples in a row; give longer recordings."
         )
     every = list(chain.from_iterable(decoded))
-    classes = tuple(dict.fromkeys((*model.classes, *recordings.classes, *sorted(set(every)))))
+    stops = {_STOPPED[code] for _, faults in decided for code in set(faults.tolist()) if code in _STOPPED}
+    classes = tuple(dict.fromkeys((*model.classes, *recordings.classes, *sorted(set(every) - stops), *sorted(stops))))
     index = {name: k for k, name in enumerate(classes)}
     numbered = [
         (index[take.label], np.array([index[label] for label in labels], np.intp))
         for take, labels in zip(takes, decoded, strict=True)
     ]
-    result = measure(numbered, classes, model.rest, sum(map(len, windows)) - len(every))
+    bad_windows = sum(len(faults) for _, faults in decided) - len(every)
+    hand = _hand(model, takes, [trace for trace, _ in decided])
+    result = replace(measure(numbered, classes, model.rest, bad_windows), **vars(hand))
     if not blueprint_of(model).simultaneous:
         return result
     asked = [take.label for take, labels in zip(takes, decoded, strict=True) for _ in labels]
-    return replace(result, macro_f1=agreement(Coding(model.classes, model.rest), every, asked).macro_f1)
+    made = [None if label in stops else label for label in every]
+    return replace(result, macro_f1=agreement(Coding(model.classes, model.rest), made, asked).macro_f1)
 
 
-def _decoded_labels(model: Model, takes: Sequence[Samples]) -> list[list[str | None]]:
-    """For each take, each window's label on its own, or None if its samples are bad."""
-    plan, classes = blueprint_of(model), model.classes
+def _decide(model: Model, signals: Sequence[Samples]) -> list[tuple[Trace, NDArray[np.int32]]]:
+    """For each signal, what a fresh decoder decides, and each decision's place in FAULTS."""
+    plan, names = blueprint_of(model), np.array([*model.classes, model.rest], object)
+    records = decode_takes(model, signals)
     if plan.simultaneous:
         unvoted = model_from(replace(plan, votes=1, reject_below=0.0, smoothing=0.0))
-        return [[None if each.fault else each.label for each in Decoder(unvoted).push(take)] for take in takes]
+        labels, best = _combinations(model, records), _combinations(model, decode_takes(unvoted, signals))
+    else:
+        labels = [names[each["label"]] for each in records]
+        best = [names[each["scores"].argmax(axis=1)] for each in records]
+    ends = model.window_samples + model.step_samples * np.arange(max(map(len, records), default=0))
     return [
-        [None if fault else classes[k] for k, fault in zip(each["scores"].argmax(axis=1), each["fault"], strict=True)]
-        for each in decode_takes(model, takes)
+        (Trace(ends[: len(each)], own, highest, each["fault"] != 0), each["fault"])
+        for each, own, highest in zip(records, labels, best, strict=True)
     ]
+
+
+def _combinations(model: Model, records: Sequence[NDArray[np.void]]) -> list[NDArray[np.object_]]:
+    labels = Labels(model)
+    return [np.array([labels[record.tobytes()[:8]] for record in each], object) for each in records]
+
+
+def _decoded(trace: Trace, faults: NDArray[np.int32]) -> list[str]:
+    """Each window's highest score, or the fault that stopped it. Windows of bad samples are left out."""
+    pairs = zip(trace.best.tolist(), faults.tolist(), strict=True)
+    return [_STOPPED[fault] if fault else best for best, fault in pairs if not fault or fault in _STOPPED]
+
+
+def _hand(model: Model, takes: Sequence[Take], traces: Sequence[Trace]) -> HandMeasures:
+    played = [
+        (trace, [cycle_of_take(take.label, len(take.samples), model)])
+        for take, trace in zip(takes, traces, strict=True)
+        if take.start is None
+    ]
+    for samples, prompts in uncut(takes):
+        ((trace, _),) = _decide(model, [samples])
+        cycles = list(cycles_of(prompts, len(samples), model.rest, model.rate))
+        played.append((trace, cycles or [cycle_of_take(model.rest, len(samples), model)]))
+    return hand_measures(played, model.rest, model.rate)
 
 
 def measure(
@@ -96,9 +142,10 @@ def measure(
     confusion.flags.writeable = False
     windows = int(confusion.sum())
     hits, decoded = confusion.diagonal(), confusion.sum(axis=0)
-    active = np.array([name != rest for name in classes])
+    stopped = np.array([name in _STOPPED.values() for name in classes])
+    active = np.array([name != rest for name in classes]) & ~stopped
     appearances = decoded + confusion.sum(axis=1)
-    present = appearances > 0
+    present = (appearances > 0) & ~stopped
     return Evaluation(
         accuracy=int(hits.sum()) / windows,
         active_error=int((decoded - hits)[active].sum()) / max(1, int(decoded[active].sum())),
@@ -108,4 +155,5 @@ def measure(
         classes=classes,
         windows=windows,
         bad_windows=bad_windows,
+        stopped_windows=int(decoded[stopped].sum()),
     )

@@ -67,6 +67,15 @@ MEASURES = {
     "macro_f1": _share("macro-F1"),
     "recall": _share("recall"),
     "held_out_accuracy": _share("held-out accuracy"),
+    # Of what the hand does
+    "right": _share("right"),
+    "wrong": _share("wrong", lower_is_better=True),
+    "frozen": _share("frozen", lower_is_better=True),
+    "stray": _share("stray", lower_is_better=True),
+    "twitch": _share("twitch", lower_is_better=True),
+    "added_delay_ms": Measure("added delay", "ms", 0, lower_is_better=True),
+    "motors_run": _share("motors run", lower_is_better=True),
+    "time_to_rest_ms": Measure("time to rest", "ms", 0, lower_is_better=True),
     # Of a log or a device
     "agreement": _share("agreement with context"),
     "online_accuracy": _share("online accuracy"),

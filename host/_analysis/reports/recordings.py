@@ -1,6 +1,7 @@
 """Labelled recordings: their signal, how well their movements can be told apart, and how a model does on them."""
 
 from collections import Counter
+from dataclasses import fields
 
 import numpy as np
 
@@ -12,12 +13,24 @@ from myoloop.host._analysis.reports.plots import Doubles
 from myoloop.host._analysis.reports.section import Section
 from myoloop.host._data import Recordings, match_to_model
 from myoloop.host._learning import DecisionSpace, review, split_by_repetition, train
-from myoloop.host.measures import Finding, check_channels, class_separation, class_similarities, evaluate, measure_named
+from myoloop.host.measures import (
+    Finding,
+    HandMeasures,
+    check_channels,
+    class_separation,
+    class_similarities,
+    evaluate,
+    measure_named,
+)
 
 _POINTS = 60  # of each class, in a plot
 _POOR = 0.8  # of a class's windows decoded right
 _MAX_TRIALS = 3000  # Similarity compares every two.
 _ORIGIN = "The files do not say whether a person or a simulator made the signal."
+_HAND = (
+    "After voting and rejection. Right, wrong and frozen are shares of the decisions while a movement is held, and "
+    "stray of those at rest. A twitch is a wrong movement at a contraction's onset or release."
+)
 
 
 def recordings_section(name: str, recordings: Recordings) -> Section:
@@ -65,6 +78,11 @@ def score_section(name: str, recordings: Recordings, model_name: str, model: Mod
     section = Section("Offline score", name, "labelled recordings", explained, model_name)
     measures = ("accuracy", "active_error", "instability", "macro_f1", "windows")
     section.figures({measure: getattr(result, measure) for measure in measures})
+    hand = {field.name: getattr(result, field.name) for field in fields(HandMeasures)}
+    section.figures({name: value for name, value in hand.items() if value is not None}, "What the hand does")
+    section.note(_HAND if result.twitch is not None else f"{_HAND} Twitches show only in uncut recordings.")
+    if result.stopped_windows:
+        section.warn(f"A fault stopped {result.stopped_windows:,} windows, which count as wrong. Check the signal.")
     if result.bad_windows:
         section.warn(f"{result.bad_windows:,} more windows are left out, for NaN or infinite samples.")
     caption = "Windows, by recorded class (rows) and decoded class (columns)."

@@ -25,6 +25,8 @@ class Piece:
     series: str
     source: str
     exercise: int | None = None
+    start: int | None = None  # in its file, unless it is the whole file
+    unlabelled: Samples | None = None  # the samples between it and the next piece
 
     @property
     def label(self) -> str:
@@ -47,13 +49,16 @@ def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, 
         return [Piece(block.samples, label, number, name.repetition, name.series, source)]
     _check_spans(block.spans, source)
     pieces = []
-    for span, repetition in zip(block.spans, _repetitions(block.spans, source), strict=True):
+    following = [*(span.start for span in block.spans[1:]), len(block.samples)]
+    for span, repetition, end in zip(block.spans, _repetitions(block.spans, source), following, strict=True):
         label, number = _parse(span.label, source)
         label = label if number is None else known.get(number)
         if repetition is None and name:
             repetition = name.repetition
         series = name.series if name and name.repetition is not None and not span.repetition else source
-        pieces.append(Piece(block.samples[span.start : span.stop], label, number, repetition, series, source))
+        samples, unlabelled = block.samples[span.start : span.stop], block.samples[span.stop : end]
+        start = span.start if len(samples) < len(block.samples) else None
+        pieces.append(Piece(samples, label, number, repetition, series, source, start=start, unlabelled=unlabelled))
     return pieces
 
 

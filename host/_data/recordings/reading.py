@@ -77,7 +77,7 @@ def read_takes(
     pieces, numbers = name_classes(pieces, given_names)
     order = sorted(numbers, key=lambda name: class_order(name, numbers[name]))
     takes = tuple(
-        Take(piece.samples, piece.label, repetition, piece.source)
+        Take(piece.samples, piece.label, repetition, piece.source, piece.start, piece.unlabelled)
         for piece, repetition in zip(pieces, number_repetitions(pieces), strict=True)
     )
     rate = rate or _rate_of_files(rates, ", ".join(map(str, roots[:3])))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
@@ -55,6 +55,8 @@ class Take:
     label : the movement's name.
     repetition : which time it was made, from 0.
     source : what messages call it.
+    start : if it was cut at its prompt from a longer recording, the number of its first sample in `source`.
+        `evaluate` plays takes that follow one another as the one signal that they were.
 
     Examples
     --------
@@ -68,6 +70,8 @@ class Take:
     label: str
     repetition: int = 0
     source: str = ""
+    start: int | None = None
+    _unlabelled: Samples | None = field(default=None, repr=False)  # what follows it in its file, up to the next take
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", str(self.label))
@@ -76,6 +80,8 @@ class Take:
             raise RecordingError(f"{self.source}: the label is empty. Name the movement.")
         if not isinstance(self.repetition, int | np.integer):
             raise RecordingError(f"{self.source}: repetition {self.repetition!r} is not a whole number.")
+        if self.start is not None and not (isinstance(self.start, int | np.integer) and self.start >= 0):
+            raise RecordingError(f"{self.source}: the start {self.start!r} is not the number of a sample, from 0.")
         object.__setattr__(self, "repetition", int(self.repetition))
         object.__setattr__(self, "samples", as_samples(self.samples, self.source))
 
