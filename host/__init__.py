@@ -13,11 +13,12 @@ __all__ = [
     "evaluate",
     "read_log",
     "read_recordings",
+    "simulate",
     "train",
 ]
 
 if TYPE_CHECKING:
-    from myoloop.host._control import Controller, Device
+    from myoloop.host._control import Controller, Device, simulate
     from myoloop.host._data import Recordings, Take, read_log, read_recordings
     from myoloop.host._learning import Adapter, train
     from myoloop.host.measures import evaluate

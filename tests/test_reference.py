@@ -1,16 +1,17 @@
 """docs/reference.md lists exactly what is public, so nothing becomes a promise, or stops being one, unnoticed."""
 
-import ast
 import inspect
 import re
 import tomllib
 from importlib import import_module
 
 import pytest
+from release import surface
 
+from myoloop.host._control import Simulation
 from myoloop.host._control.device_adaptation import Adaptation
 from myoloop.host._data import Log
-from myoloop.host.hardware import Status, Use, UseLog
+from myoloop.host.hardware import Block, Health, Source, Status, Use, UseLog
 from myoloop.host.hardware._link.device_folder import Event
 from myoloop.host.hardware._link.use_log import Pull
 from myoloop.host.measures import Evaluation
@@ -29,9 +30,10 @@ def column(text, number):
 
 
 PAGE = sections((ROOT / "docs" / "reference.md").read_text("utf-8"), "##")
-MODULES = ("myoloop", "myoloop.host", "myoloop.host.sklearn")
+MODULES = ("myoloop", "myoloop.host", "myoloop.host.hardware", "myoloop.host.tasks", "myoloop.host.sklearn")
 PUBLIC = {name: {each: getattr(import_module(name), each) for each in import_module(name).__all__} for name in MODULES}
 RETURNED = {kind.__name__: kind for kind in (Adaptation, Evaluation, Event, Log, Pull, Status, Use, UseLog)}
+RETURNED |= {kind.__name__: kind for kind in (Block, Health, Simulation, Source)}
 HANDED_OUT = {"Model", "Decision", "MyoloopError", "ModelError", "RecordingError", *RETURNED}
 LISTED = PUBLIC | {"What calls return": RETURNED}
 
@@ -47,16 +49,8 @@ def call(name, function):
 
 
 def members(kind):
-    names = set()
-    for own in (base for base in kind.__mro__ if base.__module__.startswith("myoloop")):
-        names |= {*vars(own), *inspect.get_annotations(own)}
-        for node in ast.walk(ast.parse(inspect.getsource(own))):
-            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
-                names |= {node.attr} if ast.unparse(node.value) == "self" else set()
-    # scikit-learn adds set_..._request to each estimator.
-    public = {name: getattr(kind, name, None) for name in names if not re.match(r"_|set_\w+_request", name)}
-    is_method = {name: inspect.isfunction(value) or inspect.ismethod(value) for name, value in public.items()}
-    return {call(name, value) if is_method[name] else name for name, value in public.items()}
+    found = surface.members(kind).items()
+    return {name if parameters is None else call(name, getattr(kind, name)) for name, parameters in found}
 
 
 @pytest.mark.parametrize("heading", LISTED)

@@ -41,7 +41,7 @@ _WORDS = {
 
 
 @dataclass(frozen=True)
-class Game:
+class DiceGame:
     start: Die
     goal: Die
     path: tuple[str, ...]  # movements that win it in the fewest moves
@@ -72,9 +72,9 @@ class Dice:
             if (gap := goal[axis] - die[axis]) and (gap * direction > 0 or (axis, -direction) not in steps)
         ]
 
-    def deal(self, games: int, rng: Random) -> list[Game]:
+    def deal(self, games: int, rng: Random) -> list[DiceGame]:
         """Each four games use the movements as evenly as they can: the paper's eight, three times each."""
-        dealt: list[Game] = []
+        dealt: list[DiceGame] = []
         while len(dealt) < games:
             sides = [cycle(side) for side in self._sides(rng)]
             dealt += [self._game(list(islice(side, MOVES_A_GAME)), rng) for side in sides * 2]
@@ -90,7 +90,7 @@ class Dice:
                 side += way
         return [rng.sample(side, len(side)) for side in sides if side]
 
-    def _game(self, movements: list[str], rng: Random) -> Game:
+    def _game(self, movements: list[str], rng: Random) -> DiceGame:
         travel: Counter[str] = Counter()
         path = []
         for movement in rng.sample(movements, len(movements)):
@@ -102,4 +102,4 @@ class Dice:
             axis: rng.randrange(max(0, -travel[axis]), places - max(0, travel[axis])) if travel[axis] else places // 2
             for axis, places in PLACES.items()
         }
-        return Game(start, {axis: place + travel[axis] for axis, place in start.items()}, tuple(path))
+        return DiceGame(start, {axis: place + travel[axis] for axis, place in start.items()}, tuple(path))

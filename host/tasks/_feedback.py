@@ -14,7 +14,7 @@ from myoloop.host._data import Recordings, Samples, Take
 from myoloop.host._learning import PRESETS
 from myoloop.host.measures import THRESHOLD, FeedbackTrial, decided
 from myoloop.host.tasks._dice import MOVES_A_GAME, PLACES, Dice, Die
-from myoloop.host.tasks._probability_bars import Bars
+from myoloop.host.tasks._probability_bars import ProbabilityBars
 
 Item = TypeVar("Item")
 
@@ -82,7 +82,7 @@ class FeedbackTraining:
         self._signal: list[Samples] = []
         self._examples: list[tuple[Take, int]] = []
         self._model: Model | None = None
-        self._bars: Bars | None = None
+        self._bars: ProbabilityBars | None = None
         self._probabilities: list[float] | None = None
         self._board: dict[str, Die] | None = None
         self._prompt: str | None = None
@@ -193,7 +193,7 @@ class FeedbackTraining:
 
     def _live(self) -> Iterator[tuple[str, float]]:
         assert self._model is not None
-        self._bars = Bars(self._model, self._condition)
+        self._bars = ProbabilityBars(self._model, self._condition)
         for prompt in self._counted(self._active):
             window = yield from self._movement(prompt, self._course.live_s)
             self._record(prompt, "prompted", *self._classify(window), self._heard)

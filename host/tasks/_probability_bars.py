@@ -11,7 +11,7 @@ from myoloop.host._learning import PRESETS
 CONDITIONS = {"control": None, "veridical": 1.0, "modified": 0.75}
 
 
-class Bars:
+class ProbabilityBars:
     """It decodes for the screen alone, so nothing that it shows can reach a decision or a model."""
 
     def __init__(self, model: Model, condition: str) -> None:

@@ -10,7 +10,7 @@ from myoloop import Decoder
 from myoloop.host import train
 from myoloop.host.hardware import SyntheticArm
 from myoloop.host.tasks import COURSES, GESTURES, FeedbackTraining
-from myoloop.host.tasks._probability_bars import Bars
+from myoloop.host.tasks._probability_bars import ProbabilityBars
 
 RATE = 200
 
@@ -104,7 +104,11 @@ def test_a_trial_with_bad_samples_is_asked_for_again():
 def test_bars_are_smoothed_as_in_the_paper_whatever_the_step():
     arm = SyntheticArm()
     model = train(arm.record(2, 1), step_ms=135)
-    samples, bars, control = arm.perform("Hand_Open", 150), Bars(model, "veridical"), Bars(model, "control")
+    samples, bars, control = (
+        arm.perform("Hand_Open", 150),
+        ProbabilityBars(model, "veridical"),
+        ProbabilityBars(model, "control"),
+    )
     bars.hear(samples)
     expected = np.full(5, 0.2)
     for decision in Decoder(model).push(samples):
