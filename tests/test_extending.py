@@ -79,6 +79,22 @@ assert np.array_equal(decided, expected)
 assert np.array_equal(Classifier("centroid").fit(x, y).predict(later), expected)
 """
 
+NETWORK_CHECK = """
+from myoloop import Decoder
+from myoloop.host import Adapter, evaluate, train
+from myoloop.host.hardware import SyntheticArm
+
+arm = SyntheticArm()
+model = train(arm.record(), classifier="small")
+assert evaluate(model, arm.record()).accuracy > 0.9
+decoder = Decoder(model)
+with Adapter(decoder, "p+n") as adapter:
+    for take in arm.record().takes:
+        for decision in decoder.push(take.samples):
+            adapter.observe(decision, {take.label})
+assert adapter.model != model
+"""
+
 
 def applied(heading, folder):
     """Follow a recipe in a copy of the source, which keeps the cached machine code. Returns the files changed."""
@@ -100,8 +116,8 @@ def applied(heading, folder):
 
 @pytest.mark.parametrize(
     ("heading", "files", "check"),
-    [("A feature", 4, FEATURE_CHECK), ("A classifier", 2, CLASSIFIER_CHECK)],
-    ids=["feature", "classifier"],
+    [("A feature", 4, FEATURE_CHECK), ("A classifier", 2, CLASSIFIER_CHECK), ("A network", 2, NETWORK_CHECK)],
+    ids=["feature", "classifier", "network"],
 )
 def test_a_recipe_works_as_written_in_this_many_files(heading, files, check, tmp_path):
     source, work = tmp_path / "source", tmp_path / "work"
