@@ -9,7 +9,7 @@ import numpy as np
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of
+from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of, warn_of_close
 from myoloop.host._analysis.reports.plays import Play
 from myoloop.host._analysis.reports.recordings import ChannelFaults
 from myoloop.host._analysis.reports.section import Section
@@ -189,4 +189,5 @@ def _show_models(section: Section, first: Model, last: Model) -> None:
         moved = "The last model's classes. A cross marks where each lay in the first model's own space."
         show_space(section, space, moved if before else "The model's classes.", before=before)
         show_gaps(section, space)
+        warn_of_close(section, last)
     section.facts({"First model": first.model_id, "Last model": last.model_id} if changed else {"Model": last.model_id})

@@ -7,7 +7,7 @@ import numpy as np
 from myoloop._model import Model, blueprint_of
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
-from myoloop.host._learning import CLOSE, DecisionSpace
+from myoloop.host._learning import TOO_CLOSE_SD, DecisionSpace, closeness_advice, too_close
 
 
 def space_of(model: Model, like: DecisionSpace | None = None) -> DecisionSpace | None:
@@ -33,11 +33,13 @@ def show_space(
 
 def show_gaps(section: Section, space: DecisionSpace) -> None:
     gaps = np.where(np.eye(len(space.classes), dtype=bool), np.nan, space.gaps)
-    caption = f"Standard deviations between classes, over all axes. Darker is closer, and under {CLOSE:g} is too close."
-    section.matrix("Separability", caption, "gap", (space.classes,) * 2, gaps, 1.4 - gaps / (2 * CLOSE), ".1f")
-    if close := space.too_close():
-        pairs = "; ".join(f"{one} and {other}" for one, other in close[:10]) + ("; and more" if close[10:] else "")
-        section.warn(f"Too close to tell apart reliably: {pairs}. Make them more distinct, or leave one out.")
+    caption = f"Standard deviations between classes. Darker is closer, and under {TOO_CLOSE_SD:g} is too close."
+    section.matrix("Separability", caption, "gap", (space.classes,) * 2, gaps, 1.4 - gaps / (3 * TOO_CLOSE_SD), ".1f")
+
+
+def warn_of_close(section: Section, model: Model) -> None:
+    for pair in too_close(model)[:10]:
+        section.warn(closeness_advice(pair, model.rest))
 
 
 def model_section(name: str, model: Model) -> Section:
@@ -62,6 +64,7 @@ def model_section(name: str, model: Model) -> Section:
     if space:
         show_space(section, space, "Where the model expects each movement.")
         show_gaps(section, space)
+        warn_of_close(section, model)
     else:
         section.note("This model keeps no class statistics. Add recordings to see how far apart its movements lie.")
     windows = ((each.name, {"windows": round(each.windows)}) for each in blueprint_of(model).movements if each.windows)

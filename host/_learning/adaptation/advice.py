@@ -5,9 +5,8 @@ The sentences hold no figures, so that one stays the same for as long as its cau
 
 from collections import Counter
 
-import numpy as np
-
-from myoloop._model import Model, blueprint_of
+from myoloop._model import Model
+from myoloop.host._learning.training.space import closeness_advice, too_close
 
 LOST = (
     "Holding still: the signal has changed more than adapting can follow without context. "
@@ -17,8 +16,6 @@ LOST = (
 _MEMORY_S = 30.0
 # Late reactions and slips alone go against the context about a fifth of the time.
 _FAILING, _MENDED = 0.5, 0.4
-# At this Mahalanobis distance, two normal classes are taken for each other one time in ten.
-_TOO_CLOSE = 2.56
 
 
 def about_electrode(channel: int, channels: int) -> str:
@@ -29,20 +26,8 @@ def about_electrode(channel: int, channels: int) -> str:
 
 
 def crowding(model: Model) -> tuple[str, ...]:
-    """Advice on the two classes of an LDA that lie closest, if they overlap."""
-    plan, classes = blueprint_of(model), model.classes
-    if not plan.statistics.size:
-        return ()
-    means = plan.statistics[: len(classes) * plan.front_end.size].reshape(len(classes), -1).astype(np.float64)
-    products = means @ plan.layers[1].values[:-1]
-    squared = np.diag(products)[:, None] + np.diag(products) - products - products.T
-    np.fill_diagonal(squared, np.inf)
-    other, name = (classes[k] for k in sorted(np.unravel_index(squared.argmin(), squared.shape)))
-    if squared.min() >= _TOO_CLOSE**2:
-        return ()
-    if model.rest in (name, other):
-        return (f"Recalibrate {other if name == model.rest else name}, with more effort: its signal is like rest.",)
-    return (f"Recalibrate {name}, making it more distinct: its signal is too like that of {other}.",)
+    """Advice on the two classes that lie closest, if they are too close."""
+    return tuple(closeness_advice(pair, model.rest) for pair in too_close(model)[:1])
 
 
 class Confusions:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from myoloop import Model, MyoloopError
 from myoloop.host._data import Recordings, Take
 from myoloop.host._learning.classifiers import NETWORKS
+from myoloop.host._learning.training.space import closeness_advice, too_close
 from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate
 
 MAX_FOLDS = 5
@@ -58,7 +59,7 @@ def review(
             on_progress(done / len(splits))
     # With nothing to hold out, classes that are confused even in their own calibration still show.
     classes, mistakes = _pooled(results or [evaluate(model, recordings)])
-    warnings += confusion_warnings(mistakes, classes)
+    warnings += confusion_warnings(model, mistakes, classes)
     return Review(len(results), classes, mistakes if results else np.zeros_like(mistakes), tuple(warnings))
 
 
@@ -123,13 +124,16 @@ def _is_constant(values: NDArray[np.float32]) -> bool:
     return values.size > 1 and bool(values.min() == values.max())
 
 
-def confusion_warnings(confusion: NDArray[np.int64], classes: tuple[str, ...]) -> Iterator[str]:
-    """One warning for each pair of classes that is often confused, in its worse direction, worst first."""
+def confusion_warnings(model: Model, confusion: NDArray[np.int64], classes: tuple[str, ...]) -> Iterator[str]:
+    """One warning for each pair of classes that is too close, then for each other pair that is often confused."""
+    close = too_close(model)
+    yield from (closeness_advice(pair, model.rest) for pair in close)
     shares = confusion / np.maximum(confusion.sum(axis=1, keepdims=True), 1)
     np.fill_diagonal(shares, 0)
     pairs = [(i, j) for i, j in np.argwhere(shares >= CONFUSED_SHARE) if (shares[i, j], j) > (shares[j, i], i)]
-    for recorded, decided in sorted(pairs, key=lambda pair: -shares[pair]):
-        yield (
-            f"{classes[recorded]} is confused with {classes[decided]} in {shares[recorded, decided]:.0%} of "
-            "its windows. Make the two more distinct and record them again, or leave one out."
-        )
+    for i, j in sorted(pairs, key=lambda pair: -shares[pair]):
+        if {classes[i], classes[j]} not in map(set, close):
+            yield (
+                f"{classes[i]} is confused with {classes[j]} in {shares[i, j]:.0%} of its windows. "
+                "Record both again, each in its own way and alike every time, or leave one out."
+            )

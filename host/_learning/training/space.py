@@ -1,7 +1,6 @@
 """A model's decision space in three dimensions, as the Reviewer draws it (Yang et al., section II-C)."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,8 @@ from myoloop.core.lda import MIN_OWN_VARIANCE, MIN_RELATIVE_VARIANCE
 Doubles = NDArray[np.float64]
 
 AXES = 3
-# Two clusters this many standard deviations apart lose 2% of their windows to each other, and more in use.
-CLOSE = 4.0
+# At this Mahalanobis distance, two normal classes are taken for each other one time in ten, and more often in use.
+TOO_CLOSE_SD = 2.56
 
 
 def _whitener(plan: Blueprint, means: Doubles) -> Doubles:
@@ -36,13 +35,41 @@ def _whitener(plan: Blueprint, means: Doubles) -> Doubles:
     return whitener
 
 
-def _gaps_to_segments(points: Doubles, gaps: Doubles, rest: int) -> Doubles:
-    """To the Spatial Classifier, a movement is as close to another as its mean is to the other's segment."""
-    products = points @ points.T
-    positions = np.clip(products / np.maximum(products.diagonal(), TINY), 0, 1)
-    distances = np.linalg.norm(points[:, None] - positions[..., None] * points, axis=2)
-    distances[rest] = gaps[rest]
-    return np.asarray(np.minimum(distances, distances.T))
+def _means(plan: Blueprint) -> tuple[Doubles, Doubles]:
+    """Each class's mean features, and their origin: rest, or without rest their centre."""
+    means = plan.statistics[: len(plan.movements) * plan.front_end.size].astype(np.float64)
+    means = means.reshape(len(plan.movements), -1)
+    return means, means.mean(axis=0) if plan.rest == fmt.NONE else means[plan.rest]
+
+
+def _gaps(plan: Blueprint) -> Doubles:
+    """(classes, classes), in standard deviations. The LDA's weights hold the inverse covariance, so this is quick."""
+    (means, origin), weights = _means(plan), plan.layers[1].values[:-1].astype(np.float64)
+    products = (means - origin) @ (weights if plan.rest == fmt.NONE else weights - weights[:, [plan.rest]])
+    lengths = products.diagonal()
+    # To the Spatial Classifier, a movement is as close to another as its mean is to the other's segment.
+    along = np.clip(products / np.maximum(lengths, TINY), 0, 1) if plan.spatial else np.ones_like(products)
+    if plan.spatial:
+        along[plan.rest] = 1
+    squared = lengths[:, None] - 2 * along * products + along**2 * lengths
+    return np.asarray(np.sqrt(np.maximum(np.minimum(squared, squared.T), 0)))
+
+
+def too_close(model: Model) -> list[tuple[str, str]]:
+    """The pairs of classes that will be confused, the closest first. A model with no class statistics has none."""
+    if not (plan := blueprint_of(model)).statistics.size:
+        return []
+    gaps = _gaps(plan)
+    pairs = sorted(np.argwhere(np.triu(gaps < TOO_CLOSE_SD, 1)).tolist(), key=lambda pair: gaps[*pair])
+    return [(model.classes[i], model.classes[j]) for i, j in pairs]
+
+
+def closeness_advice(pair: tuple[str, str], rest: str) -> str:
+    """It holds no figure, so that it stays the same for as long as its cause does."""
+    other, name = pair
+    if rest in pair:
+        return f"Recalibrate {other if name == rest else name}, with more effort: its signal is too close to rest."
+    return f"Recalibrate {name}, making it more distinct: its signal is too close to that of {other}."
 
 
 def _turn(ends: Doubles, classes: tuple[str, ...], like: "DecisionSpace | None") -> NDArray[Any]:
@@ -75,26 +102,16 @@ class DecisionSpace:
                 f"This {model.classifier} model has no class statistics, so it has no decision space to draw. "
                 "Train with the classifier lda or spatial."
             )
-        size = plan.front_end.size
-        means = plan.statistics[: len(model.classes) * size].astype(np.float64).reshape(-1, size)
-        origin = means.mean(axis=0) if plan.rest == fmt.NONE else means[plan.rest]
+        means, origin = _means(plan)
         whitener = _whitener(plan, means)
         points = (means - origin) @ whitener
         _, lengths, directions = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
         count = min(AXES, int(np.sum(lengths > 1e-9 * lengths.max(initial=0))))
         axes = np.pad(whitener @ directions[:count].T, ((0, 0), (0, AXES - count)))
         axes = axes @ _turn((means - origin) @ axes, model.classes, like)
-        gaps = np.linalg.norm(points[:, None] - points, axis=2)
-        if plan.spatial:
-            gaps = _gaps_to_segments(points, gaps, plan.rest)
         shown = float(np.sum(lengths[:count] ** 2) / np.sum(lengths**2)) if count else 1.0
-        return DecisionSpace(model.classes, (means - origin) @ axes, gaps, shown, origin, axes)
+        return DecisionSpace(model.classes, (means - origin) @ axes, _gaps(plan), shown, origin, axes)
 
     def project(self, features: ArrayLike) -> Doubles:
         """From decisions' features, (n, features) or (features,), to points: (n, 3) or (3,)."""
         return (np.asarray(features, np.float64) - self._origin) @ self._axes
-
-    def too_close(self) -> list[tuple[str, str]]:
-        """The pairs of classes that will be confused, the closest first."""
-        pairs = sorted(combinations(range(len(self.classes)), 2), key=lambda pair: self.gaps[pair])
-        return [(self.classes[i], self.classes[j]) for i, j in pairs if self.gaps[i, j] < CLOSE]

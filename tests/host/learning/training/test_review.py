@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from myoloop import MyoloopError
-from myoloop.host import Recordings, Take, read_recordings, train
+from myoloop import Decoder, MyoloopError
+from myoloop.host import Adapter, Recordings, Take, read_recordings, train
 from myoloop.host._learning import review, split_by_repetition
 from myoloop.host._learning.training.review import signal_warnings
 from support import data
@@ -51,6 +51,14 @@ def test_movements_swapped_between_repetitions_are_all_wrong_when_held_out():
 def test_two_alike_movements_get_one_warning(repetitions):
     (warning,) = reviewed(recordings(LEVELS | {"fist": LEVELS["close"]}, repetitions)).warnings
     assert "fist" in warning and "close" in warning
+
+
+@pytest.mark.parametrize(("louder", "is_close"), [(1.1, True), (4, False)])
+def test_the_review_and_the_adapter_give_one_verdict_on_close_movements(louder, is_close):
+    recorded = recordings(LEVELS | {"fist": (1, 20 * louder, 1)})
+    with Adapter(Decoder(train(recorded))) as adapter:
+        assert adapter.advice == reviewed(recorded).warnings
+        assert ["too close" in each for each in adapter.advice] == [True] * is_close
 
 
 def test_a_round_that_cannot_be_fitted_is_reported_and_not_counted():

@@ -2,13 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import pdist, squareform
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoloop import MyoloopError
 from myoloop._batch import extractor
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Movement
-from myoloop.host._learning import DecisionSpace
+from myoloop.core.format import NONE
+from myoloop.host._learning import DecisionSpace, too_close
 from myoloop.host._learning.training.lda import solved
 
 FRONT = FrontEnd(6, 200.0, 40, 20, (Feature(0),))
@@ -36,9 +37,17 @@ def test_the_axes_are_the_leading_discriminants_with_rest_at_the_origin(groups):
 
 
 def test_only_classes_that_overlap_are_too_close(groups):
-    assert DecisionSpace.of(lda_of(groups)).too_close() == []
+    assert too_close(lda_of(groups)) == []
     groups[4] += 0.95 * (groups[2].mean(axis=0) - groups[4].mean(axis=0))
-    assert DecisionSpace.of(lda_of(groups)).too_close() == [("c", "e")]
+    assert too_close(lda_of(groups)) == [("c", "e")]
+
+
+@pytest.mark.parametrize("rest", [1, NONE])
+def test_gaps_are_mahalanobis_distances(groups, rest):
+    model = solved(replace(lda_of(groups)._plan, rest=rest))
+    inverse = np.linalg.inv(np.mean([np.cov(group, rowvar=False) for group in groups], axis=0))
+    expected = squareform(pdist(groups.mean(axis=1), "mahalanobis", VI=inverse))
+    assert DecisionSpace.of(model).gaps == pytest.approx(expected, rel=5e-3, abs=1e-6)
 
 
 def test_a_new_space_is_turned_to_match_the_one_on_screen(groups):

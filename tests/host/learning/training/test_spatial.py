@@ -13,7 +13,7 @@ from myoloop._names import STRATEGIES
 from myoloop.core import format as fmt
 from myoloop.host import Adapter, Recordings, evaluate, train
 from myoloop.host._control import simulate
-from myoloop.host._learning import DecisionSpace
+from myoloop.host._learning import DecisionSpace, too_close
 from myoloop.host._learning.training.lda import solved
 from myoloop.host.hardware import ReplayedArm
 
@@ -78,8 +78,8 @@ def test_a_movement_on_the_segment_of_another_is_too_close():
     statistics = plan.statistics.copy()
     means = statistics[: len(plan.movements) * plan.front_end.size].reshape(len(plan.movements), -1)
     means[0] = 2 * means[1] - means[plan.rest]  # The same movement, twice as far.
-    spaces = [DecisionSpace.of(solved(replace(plan, statistics=statistics), spatial)) for spatial in (False, True)]
-    assert [("Hand_Close", "Hand_Open") in space.too_close() for space in spaces] == [False, True]
+    models = [solved(replace(plan, statistics=statistics), spatial) for spatial in (False, True)]
+    assert [("Hand_Close", "Hand_Open") in too_close(model) for model in models] == [False, True]
 
 
 def test_recordings_without_rest_are_refused():
