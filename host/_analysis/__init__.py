@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from myoloop._lazy import lazy_names as _lazy_names
 
 if TYPE_CHECKING:
+    from myoloop.host._analysis.plot_style import COLOURS, DASHES, GREY, picture, share_axis
     from myoloop.host._analysis.reports.report import Reading, build_report, table_beside
     from myoloop.host._analysis.studies.cell_cache import Store
     from myoloop.host._analysis.studies.design import Study

@@ -66,7 +66,7 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop.host._cli.bench_plot import draw_profile
 
         title = f"{work.model.classifier.upper()} {work.model.model_id} on {signal}, {fields['machine']}"
-        write_atomically(plot, draw_profile(measured, title, plot_format))
+        write_atomically(plot, draw_profile(plot_format, measured, title))
     if args.json:
         say_json(fields | {"plot": plot})
     else:

@@ -72,7 +72,7 @@ def execute(args: argparse.Namespace) -> None:
         ("synthetic arm", "accuracy", "active error"),
     )
     say()
-    write_atomically(args.output, draw_recovery(calibrated, recovery, plot_format))
+    write_atomically(args.output, draw_recovery(plot_format, calibrated, recovery))
     say(f"Saved the plot as {args.output}")
     if args.save_model:
         model.save(args.save_model)

@@ -1,16 +1,12 @@
-"""Plots as inline SVG. Nothing is told by hue alone, and names stay text."""
+"""Plots as inline SVG."""
 
-import io
 import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from itertools import cycle
-from threading import Lock
 from typing import Any, ParamSpec
 
 import numpy as np
-from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
@@ -18,6 +14,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
+from myoloop.host._analysis.plot_style import COLOURS, INK, SHADES, picture, share_axis
 from myoloop.host._analysis.reports.section import visible
 from myoloop.host._learning import DecisionSpace
 from myoloop.host.measures import time_unit
@@ -25,40 +22,15 @@ from myoloop.host.measures import time_unit
 Doubles = NDArray[np.float64]
 Arguments = ParamSpec("Arguments")
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#55636f")  # after Okabe and Ito
-_SHADES = ("#f5f7fa", "#e0edf8", "#b5d4ec", "#7ab2db", "#2b76b1", "#0b4a7d")
 _MARKERS = "os^Dv<>PX"
 _WIDTH, _LONGEST_NAME = 9.0, 28
-_STYLE: Any = {name: value for name, value in dict.items(rcParamsDefault) if name != "backend"} | {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "myoloop",
-    "text.parse_math": False,
-    "font.size": 9,
-    "text.color": "#1b2733",
-    "axes.edgecolor": "#aab5bf",
-    "axes.labelcolor": "#55636f",
-    "axes.titlesize": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "xtick.color": "#55636f",
-    "ytick.color": "#55636f",
-    "grid.color": "#e6ebf0",
-    "legend.frameon": False,
-    "figure.constrained_layout.use": True,
-    "figure.constrained_layout.w_pad": 0.15,  # Equal axes choose their ticks after the layout.
-}
-_STYLE_IN_USE = Lock()  # Matplotlib's settings are global, and the studio reports from threads.
 
 
 def _as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
     @wraps(draw)
     def drawn(*args: Arguments.args, **kwargs: Arguments.kwargs) -> str:
-        text = io.StringIO()
-        with _STYLE_IN_USE, rc_context(_STYLE), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # The browser draws the text.
-            blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-            draw(*args, **kwargs).savefig(text, format="svg", metadata=blank)
-        opening, _, body = text.getvalue().partition("<svg")[2].partition(">")
+        text = picture(draw)("svg", *args, **kwargs).decode()
+        opening, _, body = re.sub(r"(?s)<metadata>.*?</metadata>", "", text).partition("<svg")[2].partition(">")
         box = re.findall(r'viewBox="[^"]*"', opening)[0]
         # Every plot would repeat the ids of its groups.
         return f"<svg {box}>" + re.sub(r'<g id="[^"]*"', "<g", body)
@@ -78,11 +50,6 @@ def _time_axis(axes: Axes, edges_s: Sequence[float], clock: str) -> Doubles:
     return np.array(edges_s, np.float64) / size
 
 
-def _share_axis(axes: Axes) -> None:
-    axes.set_ylim(0, 1.03)
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-
-
 @_as_svg
 def over_time(edges_s: Sequence[float], clock: str, panels: Mapping[str, tuple[Sequence[float], bool]]) -> Figure:
     """A panel for each name: its value between each two edges, and whether that is a share."""
@@ -90,15 +57,14 @@ def over_time(edges_s: Sequence[float], clock: str, panels: Mapping[str, tuple[S
     column = figure.subplots(len(panels), squeeze=False)[:, 0]
     for axes, (name, (values, is_share)) in zip(column, panels.items(), strict=True):
         edges, heights = _time_axis(axes, edges_s, clock), np.array(values, np.float64)
-        axes.stairs(heights, edges, fill=True, color=_SHADES[1])
-        axes.stairs(heights, edges, baseline=None, color=_COLOURS[0], linewidth=1.8)
+        axes.stairs(heights, edges, fill=True, color=SHADES[1])
+        axes.stairs(heights, edges, baseline=None, color=COLOURS[0], linewidth=1.8)
         axes.set_title(name, loc="left")
         axes.set_ylim(0, 1.15 * np.nanmax([*heights, 1]))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=not is_share, steps=[1, 2, 5, 10]))
         if is_share:
-            _share_axis(axes)
+            share_axis(axes)
         axes.grid(axis="y")
-        axes.set_axisbelow(True)
         if axes is not column[-1]:
             axes.set_xlabel("")
     return figure
@@ -111,7 +77,7 @@ def strips(edges_s: Sequence[float], clock: str, names: Sequence[str], values: D
     axes = figure.subplots()
     top = 1 if shares else 5 * np.ceil(max(1, values.max()) / 5)
     levels = np.linspace(0, top, 6) + (0 if shares else 1e-6)
-    colours = ListedColormap(_SHADES[1:]).with_extremes(bad=_SHADES[0])
+    colours = ListedColormap(SHADES[1:]).with_extremes(bad=SHADES[0])
     edges, rows = _time_axis(axes, edges_s, clock), np.arange(len(names) + 1)
     mesh = axes.pcolormesh(edges, rows, np.ma.masked_equal(values, 0), cmap=colours, norm=BoundaryNorm(levels, 5))
     axes.hlines(rows, 0, edges[-1], color="white", linewidth=2)
@@ -128,14 +94,13 @@ def progress(steps: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Fig
     """A line for each name, through its share at each of `steps`."""
     figure = Figure((_WIDTH, 3.2))
     axes = figure.subplots()
-    for (name, values), colour, marker in zip(shares.items(), cycle(_COLOURS), cycle(_MARKERS)):
+    for (name, values), colour, marker in zip(shares.items(), cycle(COLOURS), cycle(_MARKERS)):
         axes.plot(values, color=colour, marker=marker, label=_label(name), clip_on=False)
     named = range(0, len(steps), 1 + len(steps) // 24)
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if len(steps) > 4 else {}
     axes.set_xticks(named, [_label(steps[k]) for k in named], **slant)
     axes.set_xlim(-0.5, len(steps) - 0.5)
-    axes.grid(axis="y")
-    _share_axis(axes)
+    share_axis(axes)
     figure.legend(loc="outside right upper")
     return figure
 
@@ -146,7 +111,7 @@ def decision_space(space: DecisionSpace, clouds: Mapping[str, Doubles], before: 
     figure = Figure((_WIDTH, 3.7))
     numbered = any(name.isdecimal() for name in space.classes)  # Keys of our own would be mistaken for those.
     for axes, upward in zip(figure.subplots(1, 2), (1, 2), strict=True):
-        for k, (name, colour, marker) in enumerate(zip(space.classes, cycle(_COLOURS), cycle(_MARKERS))):
+        for k, (name, colour, marker) in enumerate(zip(space.classes, cycle(COLOURS), cycle(_MARKERS))):
             x, y = space.ends[k, [0, upward]]
             axes.add_patch(Circle((x, y), 2, color=colour, alpha=0.13, linewidth=0))
             if name in clouds:
@@ -155,7 +120,7 @@ def decision_space(space: DecisionSpace, clouds: Mapping[str, Doubles], before: 
                 old = before.ends[before.classes.index(name)]
                 axes.plot([old[0], x], [old[upward], y], color=colour, marker="x", markevery=[0], linestyle=":")
             mark, key = (_label(name), _label(name)) if numbered else (str(k + 1), f"{k + 1} {_label(name)}")
-            axes.plot(x, y, marker, color=colour, markersize=8, markeredgecolor="#1b2733", label=key, zorder=3)
+            axes.plot(x, y, marker, color=colour, markersize=8, markeredgecolor=INK, label=key, zorder=3)
             axes.annotate(mark, (x, y), (6, 6), textcoords="offset points", weight="bold")
         axes.set(xlabel="Axis 1 (SD)", ylabel=f"Axis {upward + 1} (SD)")
         axes.set_aspect("equal", adjustable="datalim")
@@ -171,7 +136,7 @@ def cursor_paths(panels: Mapping[str, Sequence[tuple[Doubles, Doubles, bool]]], 
     figure = Figure((_WIDTH, 4.0))
     for axes, (name, trials) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
         for path, target, reached in trials:
-            colour, dashes = (_COLOURS[0], "-") if reached else (_COLOURS[1], "--")
+            colour, dashes = (COLOURS[0], "-") if reached else (COLOURS[1], "--")
             # Orientation wraps round, and the line breaks where it does.
             breaks = np.flatnonzero(np.abs(np.diff(path[:, 1])) > 0.5) + 1 if ring else np.zeros(0, np.intp)
             axes.plot(*np.insert(path, breaks, np.nan, axis=0).T, dashes, color=colour, linewidth=1.2, clip_on=False)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from typing import NamedTuple
 
 import numpy as np
@@ -29,18 +28,13 @@ def visible(text: object) -> str:
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
-def tag(name: str, text: object, attributes: str = "") -> str:
-    """The only way in which text reaches a page."""
-    return f"<{name}{attributes and ' ' + attributes}>{escape(visible(text))}</{name}>"
-
-
 class Section:
     """`basis` says in a few words what the figures rest on, and `explained` says it in full."""
 
     def __init__(self, kind: str, source: str, basis: str, explained: str, model: str = "") -> None:
         self.kind, self.source, self.basis, self.explained, self.model = kind, source, basis, explained, model
         self.title = f"{model} on {source}" if model and source and model != source else source or kind
-        self.html: list[str] = []
+        self.blocks: list[tuple[str, dict[str, object]]] = []  # for each, a macro of page.html and its content
         self.rows: list[Row] = []
         self.headline: dict[str, object] = {}
         self.warnings = 0
@@ -51,27 +45,22 @@ class Section:
         self.rows.append(Row(self.source, self.model, self.basis, measure, item, against, time_s, value))
 
     def note(self, text: str) -> None:
-        self.html.append(tag("p", text, 'class="note"'))
+        self._add("paragraph", style="note", text=text)
 
     def warn(self, text: str) -> None:
         self.warnings += 1
-        self.html.append(tag("p", text, 'class="warning"'))
+        self._add("paragraph", style="warning", text=text)
         self.record("warning", None, text)
 
     def figures(self, values: Mapping[str, object], title: str = "") -> None:
         """Large numbers. A section's first are its headline."""
         self.headline = self.headline or dict(values)
-        tiles = []
         for measure, value in values.items():
             self.record(measure, value)
-            tiles.append(
-                f"<div>{tag('dt', measure_named(measure).title)}{tag('dd', measure_named(measure).format(value))}</div>"
-            )
-        self._block(title, "", f'<dl class="figures">{"".join(tiles)}</dl>')
+        self._add("figures", title=title, caption="", pairs=list(values.items()))
 
     def facts(self, values: Mapping[str, object]) -> None:
-        pairs = (f"<div>{tag('dt', name)}{tag('dd', value)}</div>" for name, value in values.items() if value)
-        self.html.append(f'<dl class="facts">{"".join(pairs)}</dl>')
+        self._add("facts", pairs=list(values.items()))
 
     def table(
         self, title: str, caption: str, corner: str, items: Iterable[tuple[object, Mapping[str, object]]], of: str = ""
@@ -84,13 +73,11 @@ class Section:
         if len(listed) > MAX_SHOWN_ROWS:
             caption += f" These are the first {MAX_SHOWN_ROWS} of {len(listed):,}; the CSV has all."
         shown = listed[:MAX_SHOWN_ROWS]
-        measures = list(dict.fromkeys(measure for _, values in shown for measure in values))
-        rows = [
-            (item, [tag("td", measure_named(each).format(values.get(each))) for each in measures])
-            for item, values in shown
-        ]
+        measures = {name: measure_named(name) for _, values in shown for name in values}
+        rows = [(item, [(each.format(row.get(name)), None) for name, each in measures.items()]) for item, row in shown]
         if rows:
-            self._block(title, caption, _grid("list", corner, (measure_named(each).title for each in measures), rows))
+            columns = [each.title for each in measures.values()]
+            self._add("grid", title=title, caption=caption, style="list", corner=corner, columns=columns, rows=rows)
 
     def matrix(
         self,
@@ -110,10 +97,11 @@ class Section:
                 known = math.isfinite(value)
                 if known:
                     self.record(measure, value, name, other)
-                cells.append(tag("td", format(value, form) if known else "", f'class="s{math.ceil(5 * tint - 0.05)}"'))
+                cells.append((format(value, form) if known else "", math.ceil(5 * tint - 0.05)))
             rows.append((name, cells))
         many, long = len(names[1]) > 7, any(len(name) > 4 for name in names[1])
-        self._block(title, caption, _grid("matrix" + " many" * many + " turned" * (many and long), "", names[1], rows))
+        style = "matrix" + " many" * many + " turned" * (many and long)
+        self._add("grid", title=title, caption=caption, style=style, corner="", columns=names[1], rows=rows)
 
     def confusion(self, caption: str, asked: Sequence[str], decoded: Sequence[str], counts: ArrayLike) -> None:
         table = np.asarray(counts)
@@ -122,15 +110,7 @@ class Section:
         self.matrix("Confusion", caption, "confusion", (asked, decoded), table, shares, ",.0f")
 
     def plot(self, title: str, caption: str, svg: str) -> None:
-        self._block(title, caption, f'<div role="img" aria-label="{escape(visible(title))}">{svg}</div>')
+        self._add("plot", title=title, caption=caption, svg=svg)
 
-    def _block(self, title: str, caption: str, content: str) -> None:
-        heading = (tag("h3", title) if title else "") + (tag("p", caption) if caption else "")
-        self.html.append(f"<figure>{heading and f'<figcaption>{heading}</figcaption>'}{content}</figure>")
-
-
-def _grid(kind: str, corner: str, columns: Iterable[str], rows: Iterable[tuple[object, list[str]]]) -> str:
-    head = tag("th", corner) + "".join(f'<th scope="col">{tag("span", name)}</th>' for name in columns)
-    body = "".join("<tr>" + tag("th", name, 'scope="row"') + "".join(cells) + "</tr>" for name, cells in rows)
-    table = f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f'<div class="scroll">{table}</div>'
+    def _add(self, kind: str, **content: object) -> None:
+        self.blocks.append((kind, content))

@@ -1,28 +1,25 @@
 """A study's picture: accuracy against time, for the mean and for the worst person."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from io import BytesIO
 from textwrap import shorten
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
+from myoloop.host._analysis.plot_style import COLOURS, DASHES, picture, share_axis
 from myoloop.host._analysis.studies.design import Label, Study
 from myoloop.host._analysis.studies.summary import Row
 
 MAX_PANELS = 12
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
-_DASHES = ("-", "--", ":", "-.")
 _TICKS_S = (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000)
 
 Curves = dict[Label, list[Row]]
 
 
-def draw(study: Study, rows: Sequence[Row]) -> bytes:
+@picture
+def draw(study: Study, rows: Sequence[Row]) -> Figure:
     """A row of panels for each group of people and condition, up to MAX_PANELS."""
     panels: dict[tuple[str, str], Curves] = defaultdict(lambda: defaultdict(list))
     for row in rows:
@@ -30,25 +27,21 @@ def draw(study: Study, rows: Sequence[Row]) -> bytes:
             panels[row.label.people, row.label.condition][row.label].append(row)
     shown = list(panels.items())[:MAX_PANELS]
     daily = {each.label for each in study.treatments if each.procedure.days is not None}
-    # Names are users' text: no formulas, and no complaint about a letter that the font lacks.
-    with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings(action="ignore"):
-        figure = Figure(figsize=(11, 0.5 + 3.3 * max(1, len(shown))), layout="constrained")
-        more = f" (the first {MAX_PANELS} of {len(panels)})" if len(panels) > MAX_PANELS else ""
-        figure.suptitle(shorten(study.title or "Accuracy", 110) + more, fontweight="bold")
-        grid = figure.subplots(max(1, len(shown)), 2, squeeze=False)
-        for pair, (names, curves) in zip(grid, shown, strict=False):
-            for axes, field, title in zip(pair, ("mean", "worst"), ("mean", "worst person"), strict=True):
-                axes.set_title(f"{', '.join(filter(None, names))[:40]}: {title}")
-                axes.grid(alpha=0.3)
-                if all(len(curve) == 1 and curve[0].time == 0 for curve in curves.values()):
-                    _draw_bars(axes, curves, field)
-                else:
-                    _draw_curves(axes, curves, field, days=not daily.isdisjoint(curves))
-            if lines := pair[1].get_lines():
-                pair[1].legend(lines, _names(curves), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-        picture = BytesIO()
-        figure.savefig(picture, format="png", dpi=100)
-    return picture.getvalue()
+    figure = Figure(figsize=(11, 0.5 + 3.3 * max(1, len(shown))))
+    more = f" (the first {MAX_PANELS} of {len(panels)})" if len(panels) > MAX_PANELS else ""
+    figure.suptitle(shorten(study.title or "Accuracy", 110) + more)
+    grid = figure.subplots(max(1, len(shown)), 2, squeeze=False)
+    for pair, (names, curves) in zip(grid, shown, strict=False):
+        for axes, field, title in zip(pair, ("mean", "worst"), ("mean", "worst person"), strict=True):
+            axes.set_title(f"{', '.join(filter(None, names))[:40]}: {title}")
+            axes.grid()
+            if all(len(curve) == 1 and curve[0].time == 0 for curve in curves.values()):
+                _draw_bars(axes, curves, field)
+            else:
+                _draw_curves(axes, curves, field, days=not daily.isdisjoint(curves))
+        if lines := pair[1].get_lines():
+            pair[1].legend(lines, _names(curves), loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
 
 
 def _names(curves: Curves) -> list[str]:
@@ -59,7 +52,7 @@ def _names(curves: Curves) -> list[str]:
 
 
 def _draw_bars(axes: Axes, curves: Curves, field: str) -> None:
-    axes.barh(range(len(curves)), [getattr(row, field) for (row,) in curves.values()], color=_COLOURS[0])
+    axes.barh(range(len(curves)), [getattr(row, field) for (row,) in curves.values()], color=COLOURS[0])
     axes.set_yticks(range(len(curves)), [label.setting[:24] for label in curves])
     axes.set(xlabel="accuracy, with no play", xlim=(0, 1))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
@@ -70,11 +63,11 @@ def _draw_curves(axes: Axes, curves: Curves, field: str, days: bool) -> None:
     settings, strategies = (list(dict.fromkeys(getattr(each, key) for each in curves)) for key in Label._fields[2:])
     for label, curve in curves.items():
         places = strategies.index(label.strategy), settings.index(label.setting)
-        colour, dash = places if len(strategies) > 1 else (places[1], places[1] // len(_COLOURS))
+        colour, dash = places if len(strategies) > 1 else (places[1], places[1] // len(COLOURS))
         times, values = [row.time or 0 for row in curve], [getattr(row, field) for row in curve]
-        axes.plot(times, values, color=_COLOURS[colour % len(_COLOURS)], ls=_DASHES[dash % len(_DASHES)], marker=".")
-    axes.set(xlabel="day" if days else "seconds of play", ylabel="accuracy", ylim=(0, 1.02))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.plot(times, values, color=COLOURS[colour % len(COLOURS)], ls=DASHES[dash % len(DASHES)], marker=".")
+    axes.set(xlabel="day" if days else "seconds of play", ylabel="accuracy")
+    share_axis(axes)
     if days:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         return

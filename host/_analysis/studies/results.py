@@ -50,7 +50,7 @@ def write_results(run: Run, folder: Path) -> tuple[Cohort, dict[str, Any]]:
     )
     write_table(folder / "summary.csv", _SUMMARY, (row.values() for row in summary))
     write_tests(folder, tests)
-    write_atomically(folder / "accuracy.png", draw(study, rows))
+    write_atomically(folder / "accuracy.png", draw("png", study, rows))
     record = {
         "seeds": study.seeds,
         "cells": len(run.plan.cells),

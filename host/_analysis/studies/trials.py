@@ -1,17 +1,16 @@
 """A study of the kind `error-augmentation`: nobody is replayed, and the authors' own trials are analysed."""
 
 from collections.abc import Callable, Sequence
-from io import BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 from threadpoolctl import threadpool_limits
 
 from myoloop._errors import MyoloopError
 from myoloop._files import write_atomically
+from myoloop.host._analysis.plot_style import COLOURS, GREY, picture, share_axis
 from myoloop.host._analysis.reports.tables import write_table
 from myoloop.host._analysis.studies.cell_cache import claim
 from myoloop.host._analysis.studies.error_augmentation import Row, findings, rows_of
@@ -58,7 +57,7 @@ def analyse(homes: Sequence[Path], title: str, folder: Path, report: Callable[[f
     write_table(folder / "results.csv", ("people", "person", "measure", "value"), rows)
     write_table(folder / "summary.csv", _SUMMARY, (each.values() for each in summary))
     write_tests(folder, tests)
-    write_atomically(folder / "accuracy.png", _draw(rows))
+    write_atomically(folder / "accuracy.png", _draw("png", rows))
     return write_record(folder, title, {"missing": missing, "summary": summary, "statistics": tests})
 
 
@@ -66,16 +65,15 @@ def _values(rows: Sequence[Row], group: str, measure: str) -> dict[str, float]:
     return {r.person: r.value for r in rows if (r.group, r.measure) == (group, measure) and r.value is not None}
 
 
-def _draw(rows: Sequence[Row]) -> bytes:
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    figure.suptitle("Accuracy of each person, and the group's mean", fontweight="bold")
+@picture
+def _draw(rows: Sequence[Row]) -> Figure:
+    figure = Figure(figsize=(10, 4))
+    figure.suptitle("Accuracy of each person, and the group's mean")
     groups, blocks = list(dict.fromkeys(row.group for row in rows)), ("baseline", "free games")
     for axes, group in zip(figure.subplots(1, len(groups), sharey=True, squeeze=False)[0], groups, strict=True):
         lines = [list(_values(rows, group, measure).values()) for measure in ("baseline_accuracy", "accuracy")]
-        axes.plot(blocks, lines, color="#999999", linewidth=0.8)
-        axes.plot(blocks, [sum(each) / len(each) for each in lines], color="#0072b2", linewidth=3, marker="o")
-        axes.set(title=f"{group}, n = {len(lines[0])}", ylim=(0, 1.02), xmargin=0.2)
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
-    picture = BytesIO()
-    figure.savefig(picture, format="png", dpi=100)
-    return picture.getvalue()
+        axes.plot(blocks, lines, color=GREY, alpha=0.6, linewidth=0.8)
+        axes.plot(blocks, [sum(each) / len(each) for each in lines], color=COLOURS[0], linewidth=3, marker="o")
+        axes.set(title=f"{group}, n = {len(lines[0])}", xmargin=0.2)
+        share_axis(axes)
+    return figure

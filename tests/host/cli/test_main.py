@@ -23,7 +23,14 @@ def test_help_imports_nothing_heavy(words):
     done = subprocess.run([sys.executable, "-X", "importtime", *MYOLOOP[1:], *words], capture_output=True, text=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0 and "argparse" in imported
-    assert not imported & {"numpy", "numba", "scipy", "rich", "matplotlib"}
+    assert not imported & {"numpy", "numba", "scipy", "rich", "matplotlib", "pydantic", "jinja2"}
+
+
+def test_the_host_and_its_everyday_names_import_neither_pydantic_nor_jinja():
+    code = "import sys; from myoloop.host import Controller, evaluate, read_recordings, train; print(*sys.modules)"
+    imported = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
+    assert "myoloop.host" in imported
+    assert not imported & {"pydantic", "jinja2"}
 
 
 @pytest.mark.parametrize("command", COMMANDS)
