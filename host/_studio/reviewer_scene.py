@@ -14,7 +14,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop.core import format as fmt
 from myoloop.host._data import Recordings
-from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, fit_lda, windows_of
+from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, fit_lda, too_close, windows_of
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import HandState, VirtualHand
@@ -65,7 +65,7 @@ class ReviewerScene:
                 }
                 for name, end in zip(space.classes, space.ends, strict=True)
             ],
-            "close": space.too_close(),
+            "close": too_close(calibration.stand_in or model),
             "shown": space.shown,
             "stand_in": calibration.stand_in is not None,
             **about,
