@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.calibration_folder import MAX_REPETITIONS, CalibrationFolder, checked_movements
     from myoloop.host._data.context import Allowed, Context, checked_context
     from myoloop.host._data.grips import GRIP_WORDS, LIMITS, POSES, Grips, Pose, moved, read_grips
-    from myoloop.host._data.labels import MAX_NAME_LENGTH, Coding, is_called_rest
+    from myoloop.host._data.labels import MAX_NAME_LENGTH, Coding, is_called_rest, single_movements
     from myoloop.host._data.logs.entries import RESET, RESUME, Decided, Entry, Event, ModelChange, SampleBlock
     from myoloop.host._data.logs.format import to_json
     from myoloop.host._data.logs.reader import Log, is_log, read_log

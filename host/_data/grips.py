@@ -12,6 +12,7 @@ from typing import Any
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
+from myoloop.host._data.labels import Coding
 
 # Degrees of the index, middle, ring and little fingers, the thumb's flexor and its rotator.
 Pose = tuple[float, ...]
@@ -46,7 +47,7 @@ class Grips:
 
     def goal(self, label: str) -> Pose | None:
         """None holds still, as do simultaneous movements that ask for different grips."""
-        parts = [label] if label in self.movements else label.split("+")
+        parts = Coding(self.movements).parts(label)
         wanted = {self.movements[part] for part in parts if part in self.movements}
         return self.poses[wanted.pop()] if len(wanted) == 1 else None
 

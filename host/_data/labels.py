@@ -1,7 +1,8 @@
-"""Labels, of which "A+B" is A and B at once."""
+"""Labels, of which "A+B" is A and B at once. Nothing else in the host splits or joins them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +16,16 @@ MAX_NAME_LENGTH = 200
 class Coding:
     """Labels as a bit for each class (equation 1), so that "A+B" and "B+A" are one movement."""
 
-    def __init__(self, classes: Sequence[str], rest: str) -> None:
+    def __init__(self, classes: Iterable[str] = (), rest: str = "") -> None:
         self.classes, self.rest = tuple(classes), rest
 
     def parts(self, label: str) -> tuple[str, ...]:
         """The single movements in `label`. A class whose own name holds a + stays whole."""
         return (label,) if label in self.classes else tuple(label.split("+"))
+
+    def label(self, parts: Collection[str | None]) -> str:
+        """The label of these movements at once, spelled in the order of the classes, as a decision spells it."""
+        return "+".join(name for name in self.classes if name in parts)
 
     def knows(self, label: str) -> bool:
         return label == self.rest or all(part in self.classes for part in self.parts(label))
@@ -39,6 +44,16 @@ class Coding:
                 raise MyoloopError(f"Unknown movement {label!r}. The model has {', '.join(self.classes)}.")
             codes[label] = [name in self.parts(label) for name in self.classes]
         return np.array([codes[label] for label in labels], bool).reshape(len(labels), len(self.classes))
+
+
+def single_movements(labels: Sequence[str]) -> list[tuple[str, ...]]:
+    """The parts of each recorded label. "C++", or a label whose parts occur in no other, is a single movement."""
+    split = [tuple(dict.fromkeys(part.strip() for part in label.split("+"))) for label in labels]
+    uses = Counter(part for parts in split if all(parts) for part in parts)
+    return [
+        parts if len(parts) > 1 and all(parts) and any(uses[part] > 1 for part in parts) else (label,)
+        for label, parts in zip(labels, split, strict=True)
+    ]
 
 
 def is_called_rest(name: str) -> bool:

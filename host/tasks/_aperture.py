@@ -9,6 +9,7 @@ from random import Random
 from typing import TypedDict
 
 from myoloop._errors import MyoloopError
+from myoloop.host._data import Coding
 from myoloop.host.measures import FittsMeasures, Point, Trial, crossings, fitts_measures, on_a_cylinder
 from myoloop.host.tasks._controls import words_in
 from myoloop.host.tasks._targets import FittsTask, target_rules
@@ -192,7 +193,7 @@ class ApertureTest(FittsTask[ApertureState, ApertureOutcome]):
     def _move(self, decision: Command) -> None:
         aperture, turn = self._path[-1]
         stride = _SPEED_PER_S * self._step_s * (float(decision.speed) if self._proportional else 1.0)
-        made = [decision.label] if decision.label in self._classes else decision.label.split("+")
+        made = Coding(self._classes).parts(decision.label)
         for way, movement in self._controls.items():
             if movement in made:
                 aperture += _HEADINGS[way][0] * stride

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from myoloop.host._data import GRIP_WORDS, POSES, Pose, moved
+from myoloop.host._data import GRIP_WORDS, POSES, Coding, Pose, moved
 from myoloop.host.tasks._controls import share_out
 from myoloop.host.tasks._task import Command
 
@@ -48,7 +48,7 @@ class VirtualHand:
 
     def step(self, decision: Command) -> None:
         degrees = decision.speed * _DEGREES_PER_S * self._step_s
-        for part in [decision.label] if decision.label in self.legend else decision.label.split("+"):
+        for part in Coding(self.legend).parts(decision.label):
             action = self.legend.get(part)
             if action in _GRIPS:
                 self._fingers = moved(self._fingers, _GRIPS[action], degrees)

@@ -9,6 +9,7 @@ from random import Random
 from typing import Any, ClassVar, TypedDict
 
 from myoloop._errors import MyoloopError
+from myoloop.host._data import Coding
 from myoloop.host.measures import FittsMeasures, Point, Trial, exits, fitts_measures
 from myoloop.host.tasks._controls import DIRECTIONS, Controls, directions_towards
 from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
@@ -132,8 +133,7 @@ class TargetGame(FittsTask[TargetState, TargetOutcome]):
     def step(self, decision: Command) -> None:
         x, y = self._path[-1]
         stride = self._stride * (float(decision.speed) if self._rules.proportional else 1.0)
-        label = decision.label
-        for movement in (label,) if label in self._headings else label.split("+"):
+        for movement in Coding(self._headings).parts(decision.label):
             along_x, along_y = self._headings.get(movement, (0, 0))
             x = min(1.0, max(-1.0, x + along_x * stride))
             y = min(1.0, max(-1.0, y + along_y * stride))

@@ -9,7 +9,7 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 from myoloop.host._analysis.studies.design import Source
 from myoloop.host._analysis.studies.keys import Reading
-from myoloop.host._data import Recordings, read_recordings, system_errors, walk
+from myoloop.host._data import Coding, Recordings, read_recordings, system_errors, walk
 from myoloop.host.hardware import changed, mix
 
 # The recordings that were used last. Cells come person by person, so one person's are always kept.
@@ -42,7 +42,7 @@ def read(source: Source, reading: Reading) -> Recordings:
     if reading.channels:
         check_channel(max(reading.channels), recordings)
         recordings = changed(recordings, lambda samples: samples[:, [each - 1 for each in reading.channels]])
-    return mix(recordings, [each.split("+") for each in reading.mix]) if reading.mix else recordings
+    return mix(recordings, [Coding().parts(each) for each in reading.mix]) if reading.mix else recordings
 
 
 def check_channel(channel: int, recordings: Recordings) -> None:

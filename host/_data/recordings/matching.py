@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from myoloop._errors import RecordingError
 from myoloop._model import blueprint_of
+from myoloop.host._data.labels import Coding
 from myoloop.host._data.rates import same_rate
 from myoloop.host._data.recordings.columns import Columns
 from myoloop.host._data.recordings.folders import Paths
@@ -55,9 +56,9 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
         if name in model_numbers or (class_number(name) is None and spelling_key(name) in by_spelling)
     }
     for name in numbers:
-        parts = {by_spelling.get(spelling_key(part)) for part in name.split("+")}
+        parts = {by_spelling.get(spelling_key(part)) for part in Coding().parts(name)}
         if blueprint_of(model).simultaneous and name not in by_name and not parts & {None, model.rest}:
-            by_name[name] = "+".join(each for each in model.classes if each in parts)
+            by_name[name] = Coding(model.classes).label(parts)
             model_numbers.setdefault(by_name[name], None)
     renamed = dict(by_name)
     for name, number in numbers.items():

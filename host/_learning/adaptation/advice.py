@@ -6,6 +6,7 @@ The sentences hold no figures, so that one stays the same for as long as its cau
 from collections import Counter
 
 from myoloop._model import Model
+from myoloop.host._data import Coding
 from myoloop.host._learning.training.space import closeness_advice, too_close
 
 LOST = (
@@ -49,7 +50,7 @@ class Confusions:
         """Take a decision's label and its context, in which each movement is a bit mask over the classes."""
         if label == self._rest:
             return
-        made = self._masks.get(label) or sum(self._masks.get(part, 0) for part in label.split("+"))
+        made = sum(self._masks.get(part, 0) for part in Coding(self._classes).parts(label))
         for mask in allowed:
             if mask in self._windows and mask != self._masks.get(self._rest):
                 self._windows[mask] += 1

@@ -1,6 +1,5 @@
 """A model's outputs: one for each single movement in the recordings, where "A+B" is A and B at once."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
-from myoloop.host._data import Recordings
+from myoloop.host._data import Coding, Recordings, single_movements
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,7 @@ class Outputs:
         if recorded == fmt.NONE or self.bits[recorded].sum() > 1:
             return fmt.NONE
         rest = int(self.bits[recorded].argmax())
-        if joined := [name for name in self.combinations if self.names[rest] in name.split("+")]:
+        if joined := [name for name in self.combinations if self.names[rest] in Coding().parts(name)]:
             raise MyoloopError(
                 f"The class {joined[0]} joins a movement with rest ({self.names[rest]}). "
                 "Label it with its movements alone, or name another class as rest."
@@ -31,24 +30,14 @@ class Outputs:
         return rest
 
 
-def _parts_of(classes: tuple[str, ...]) -> list[tuple[str, ...]]:
-    """A name such as "C++", or one whose parts occur in no other class, is a single movement."""
-    split = [tuple(dict.fromkeys(part.strip() for part in name.split("+"))) for name in classes]
-    uses = Counter(part for parts in split if all(parts) for part in parts)
-    return [
-        parts if len(parts) > 1 and all(parts) and any(uses[part] > 1 for part in parts) else (name,)
-        for name, parts in zip(classes, split, strict=True)
-    ]
-
-
 def outputs_of(recordings: Recordings, simultaneous: bool) -> Outputs:
     """Unless the classifier can command `simultaneous` movements, every recorded class is an output."""
     classes = recordings.classes
-    recorded = _parts_of(classes) if simultaneous else [(name,) for name in classes]
+    recorded = single_movements(classes) if simultaneous else [(name,) for name in classes]
     numbers = dict(zip(classes, recordings.class_numbers, strict=True))
     names = tuple(dict.fromkeys(part for parts in sorted(recorded, key=len) for part in parts))
     combinations = {
-        "+".join(name for name in names if name in parts): numbers[label]
+        Coding(names).label(parts): numbers[label]
         for label, parts in zip(classes, recorded, strict=True)
         if len(parts) > 1
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
+from myoloop.host._data import Coding
 from myoloop.host._studio.games import history
 from myoloop.host._studio.games.play import Length, Play
 from myoloop.host._studio.games.tuner import why_not_tunable
@@ -60,6 +61,6 @@ def _labels(session: Session, model: Model) -> tuple[str, ...]:
     """A model knows only its single movements. Which of them go together is in the calibration."""
     if blueprint_of(model).simultaneous and session.need_person().calibration.is_dir():
         recorded = session.recordings().classes
-        if set(model.classes) <= {part for label in recorded for part in (label, *label.split("+"))}:
+        if set(model.classes) <= {part for label in recorded for part in Coding(model.classes).parts(label)}:
             return recorded
     return model.classes

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Recordings, Take
+from myoloop.host._data import Coding, Recordings, Take
 
 
 def mix(recordings: Recordings, movements: Sequence[Sequence[str]]) -> Recordings:
@@ -22,7 +22,7 @@ def mix(recordings: Recordings, movements: Sequence[Sequence[str]]) -> Recording
         sources = [[take for take in recordings.takes if take.label == part] for part in parts]
         if not parts or not all(sources) or len(set(parts)) < len(parts):
             raise MyoloopError(f"Cannot mix {list(parts)}. Name one or more of {list(recordings.classes)}, each once.")
-        label = "+".join(sorted(parts, key=recordings.classes.index))
+        label = Coding(recordings.classes).label(parts)
         for takes in zip(*sources, strict=False):
             length = min(len(take.samples) for take in takes)
             samples = np.sum([take.samples[:length] for take in takes], axis=0)
