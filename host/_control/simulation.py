@@ -12,7 +12,7 @@ from myoloop._model import Model
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._control.controller import Controller
 from myoloop.host._control.play_log import PlayLog
-from myoloop.host._data import Allowed, Coding
+from myoloop.host._data import Allowed, Coding, same_rate
 from myoloop.host._learning import AwacSettings, GameRecord, Songs
 from myoloop.host.hardware import Arm, seeded
 from myoloop.host.measures import SignalQuality
@@ -147,7 +147,7 @@ def _count_steps(model: Model, seconds: float) -> int:
 
 
 def _check_fit(model: Model, arm: Arm) -> None:
-    if arm.channels != model.channels or abs(arm.rate / model.rate - 1) > 0.01:
+    if arm.channels != model.channels or not same_rate(arm.rate, model.rate):
         raise MyoloopError(
             f"The person's signal has {arm.channels} channels at {arm.rate:g} Hz, but the model needs "
             f"{model.channels} at {model.rate:g} Hz. Use recordings from the sensor that it was trained on."

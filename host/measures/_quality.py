@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop.host._data import Captured, Samples
+from myoloop.host._data import Captured, Samples, same_rate
 
 FLAT_SPREAD = 0.01  # of the median channel's standard deviation
 RAILED_SHARE = 0.05  # of a channel's samples; a firm contraction often takes a Myo to its limit for a few
 HUM_SHARE = 0.5  # of a channel's power, within `_HUM_WIDTH_HZ` of 50 or 60 Hz
 NOISY_RATIO = 8.0  # to the median channel's level, at rest
 WEAK_RATIO = 1.5  # to its level at rest, which a contraction passes on some channel
-RATE_TOLERANCE = 0.05
 _HUM_WIDTH_HZ, _MIN_HUM_S, _DRIFT_HZ = 2.0, 0.5, 10.0
 
 _ADVICE = {
@@ -74,7 +73,7 @@ def _take_findings(take: Captured, rate: float, rests: Sequence[Samples]) -> Ite
     if take.lost:
         share = take.lost / (take.lost + len(take.samples))
         yield Finding("gaps", f"{take.lost:,} samples were lost ({share:.1%}). Move nearer, or check the cable.")
-    if take.measured_rate and abs(take.measured_rate / rate - 1) > RATE_TOLERANCE:
+    if take.measured_rate and not same_rate(take.measured_rate, rate, timed=True):
         yield Finding(
             "rate",
             f"Samples arrive at {take.measured_rate:.0f} Hz, not {rate:g} Hz. "

@@ -20,6 +20,7 @@ from myoloop.host._data.logs import format as fmt
 from myoloop.host._data.logs.arrays import as_arrays
 from myoloop.host._data.logs.entries import Decided, Entry, Event, ModelChange, SampleBlock
 from myoloop.host._data.logs.format import Kind
+from myoloop.host._data.rates import same_rate
 
 _MAX_COUNT = 1 << 53
 
@@ -224,7 +225,7 @@ def _event(body: bytes) -> Event:
 def _model_change(kind: int, body: bytes, previous: Model) -> ModelChange:
     (end,), content = fmt.MODEL_HEAD.unpack_from(body), body[fmt.MODEL_HEAD.size :]
     model = Model(content if kind == Kind.MODEL else fmt.add_difference(content, previous.to_bytes()))
-    if (model.channels, model.rate) != (previous.channels, previous.rate):
+    if model.channels != previous.channels or not same_rate(model.rate, previous.rate):
         raise ValueError("a model is for another signal than the first")
     return ModelChange(model, _count(end))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
-from myoloop.host._data import Registry, checked_rate
+from myoloop.host._data import Registry, checked_rate, same_rate
 from myoloop.host.hardware._arms.synthetic import SyntheticArm
 from myoloop.host.hardware._sources.driver import Driver, Request
 from myoloop.host.hardware._sources.playback import ArmSource, FileSource
@@ -94,7 +94,7 @@ def _check_could_be_file(address: str) -> None:
 
 def _synthetic(seed: int, rate: float | None, channels: int | None, model: Model | None) -> Source:
     arm = SyntheticArm(seed)
-    if (arm.channels, arm.rate) == (channels or arm.channels, rate or arm.rate):
+    if channels in (None, arm.channels) and same_rate(arm.rate, rate or arm.rate):
         return ArmSource(arm, model=model)
     has = f"The synthetic arm has {arm.channels} channels at {arm.rate:g} Hz"
     if channels is None:

@@ -21,7 +21,7 @@ RETRY_S = 0.25
 QUEUE_S, _QUEUE_VALUES = 30, 2**24
 _PAUSE_S = 0.25  # after a silence this long, samples either come in a burst or are lost
 _CATCH_UP_S = 0.1
-_RATE_SPAN_S, _RATE_MISFIT = 3.0, 0.05
+_RATE_SPAN_S = 3.0
 _CLOSE_S = 3.0
 _BOOT_LINES = 30  # no more skipped lines than this are no cause for advice
 _USUAL_RATES = (50, 100, 125, 128, 200, 250, 256, 400, 500, 512, 800, 1000, 1024, 2000, 2048, 4000)
@@ -246,7 +246,7 @@ class Sensor(Source):
         self._checked_s, measured = arrived_s, self._meter.rate() or self.rate
         if same_rate(measured, self.rate):
             self._rate_is_off = False
-        elif abs(measured / self.rate - 1) > _RATE_MISFIT and not self._rate_is_off:
+        elif not same_rate(measured, self.rate, timed=True) and not self._rate_is_off:
             self._rate_is_off = True
             self._notices.add(
                 f"{self.name}: samples arrive at {measured:.0f} Hz, not {self.rate:g} Hz, so windows and filters "
