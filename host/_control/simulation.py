@@ -13,7 +13,7 @@ from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._control.controller import Controller
 from myoloop.host._control.play_log import PlayLog
 from myoloop.host._data import Allowed, Coding, same_rate
-from myoloop.host._learning import AwacSettings, GameRecord, Songs
+from myoloop.host._learning import AwacSettings, GameRecord, Songs, check_can_tune
 from myoloop.host.hardware import Arm, seeded
 from myoloop.host.measures import SignalQuality
 from myoloop.host.tasks import Player, RhythmGame, open_task
@@ -86,6 +86,7 @@ def simulate(
     game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng)
     if strategy == "awac":
         check_awac(task, seconds)
+        check_can_tune(model)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
@@ -93,9 +94,9 @@ def simulate(
     control = Controller(model, "none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
 
-    step = decisions = correct = reported = 0
+    songs, signal = Songs(AwacSettings() if strategy == "awac" else None, seed), []
+    step = decisions = correct = reported = tunings = 0
     with control, ExitStack() as stack:
-        songs = Songs(control, seed, AwacSettings() if strategy == "awac" else None)
         play = None
         if log is not None:
             about = {"source": "simulation", "strategy": strategy, "task": task, "seed": seed}
@@ -113,7 +114,11 @@ def simulate(
                 if isinstance(game, RhythmGame):
                     songs.observe(decision, control._allowed)
                     if game.between_songs:
-                        songs.end_round()
+                        tuned = songs.end_song(control.model)
+                        signal.append(songs.signal(control.model))
+                        if tuned and tuned.model is not control.model:
+                            control.swap(tuned.model)
+                            tunings += 1
                         _on_round(control.model)
             while on_second is not None and reported + 1 <= min(seconds, step * step_samples / rate):
                 reported += 1
@@ -122,12 +127,12 @@ def simulate(
         model=control.model,
         seconds=step * step_samples / rate,
         decisions=decisions,
-        updates=control.updates + songs.updates,
+        updates=control.updates + tunings,
         online_accuracy=correct / decisions,
         figures=game.figures(game.outcome()),
         outcome=game.outcome(),
-        signal=tuple(songs.signal),
-        records=tuple(songs.records),
+        signal=tuple(signal),
+        records=tuple(songs.records) if strategy == "awac" else (),
     )
 
 

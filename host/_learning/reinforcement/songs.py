@@ -1,51 +1,36 @@
-"""Between the songs of the rhythm game: measure the signal of the last, and under AWAC learn from them all."""
+"""Collects the songs of the rhythm game, to measure their signal and to learn from them by AWAC."""
 
-from typing import Protocol
+from collections import deque
+from collections.abc import Callable
 
 from myoloop._decision import Decision
 from myoloop._model import Model
-from myoloop.host._learning.reinforcement.records import GameRecord, record_game
+from myoloop.host._data import Allowed
+from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
 from myoloop.host._learning.reinforcement.settings import AwacSettings
-from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
+from myoloop.host._learning.reinforcement.tuning import fine_tune
 from myoloop.host.measures import SignalQuality, signal_quality
 
 
-class Decoding(Protocol):
-    @property
-    def model(self) -> Model: ...
-
-    def swap(self, model: Model) -> None: ...
-
-
 class Songs:
-    """Watches a decoder play. Given `awac`, it swaps a better model into it after each song."""
+    """Give it each decision, then end the song. Without `awac`, only the last two songs are kept."""
 
-    def __init__(self, decoder: Decoding, seed: int, awac: AwacSettings | None) -> None:
-        if awac is not None:
-            check_can_tune(decoder.model)
-        self._decoder, self._seed, self._awac = decoder, seed, awac
-        self._decisions: list[Decision] = []
-        self._notes: list[frozenset[str] | None] = []
-        self._previous: GameRecord | None = None
-        self.records: list[GameRecord] = []  # kept only for AWAC
-        self.signal: list[SignalQuality] = []
-        self.updates = 0
+    def __init__(self, awac: AwacSettings | None, seed: int = 0) -> None:
+        self._awac, self._seed = awac, seed
+        self._played: list[tuple[Decision, Allowed]] = []
+        self.records: deque[GameRecord] = deque(maxlen=None if awac else 2)
 
-    def observe(self, decision: Decision, allowed: frozenset[str] | None) -> None:
-        self._decisions.append(decision)
-        self._notes.append(allowed)
+    def observe(self, decision: Decision, allowed: Allowed) -> None:
+        self._played.append((decision, allowed))
 
-    def end_round(self) -> None:
-        model = self._decoder.model
-        record = record_game(model, self._decisions, self._notes)
-        self._decisions, self._notes = [], []
-        before = None if self._previous is None else self._previous.features
-        self.signal.append(signal_quality(model, record.features, record.labels, before))
-        self._previous = record
-        if self._awac is None:
-            return
-        self.records.append(record)
-        tuned = fine_tune(model, self.records, self._seed + len(self.records), self._awac).model
-        if tuned is not model:
-            self._decoder.swap(tuned)
-            self.updates += 1
+    def end_song(self, model: Model, report: Callable[[float], object] = lambda share: None) -> Tuned | None:
+        """With `awac`, `model` is fine-tuned on all the songs so far."""
+        played, self._played = self._played, []
+        self.records.append(record_game(model, (each for each, _ in played), (note for _, note in played)))
+        seed = self._seed + len(self.records)
+        return fine_tune(model, self.records, seed, self._awac, report) if self._awac else None
+
+    def signal(self, model: Model) -> SignalQuality:
+        """Of the last song."""
+        last, before = self.records[-1], self.records[-2].features if len(self.records) > 1 else None
+        return signal_quality(model, last.features, last.labels, before)

@@ -103,7 +103,7 @@ class Play(Activity):
         self._steps += 1
         self._adapted |= self._session.adapting
         if self._tuner:
-            self._tuner.observe(decision, allowed)
+            self._tuner.songs.observe(decision, allowed)
         if not (self._songs and self._songs.between_songs):
             return
         self._rounds += 1

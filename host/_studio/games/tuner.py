@@ -2,10 +2,9 @@
 
 from threading import Thread
 
-from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._learning import NETWORKS, AwacSettings, GameRecord, Tuned, check_can_tune, fine_tune, record_game
+from myoloop.host._learning import NETWORKS, AwacSettings, Songs, Tuned, check_can_tune
 
 SETTINGS = AwacSettings()
 
@@ -26,15 +25,13 @@ class _AbandonedError(Exception):
 
 
 class Tuner:
-    """Keeps the songs. Once `busy` is over after a `start`, one of `tuned` and `failure` is set."""
+    """Once `busy` is over after a `start`, one of `tuned` and `failure` is set."""
 
     def __init__(self) -> None:
         self.progress = 0.0
         self.tuned: Tuned | None = None
         self.failure = ""
-        self._decisions: list[Decision] = []
-        self._notes: list[frozenset[str] | None] = []
-        self._records: list[GameRecord] = []
+        self.songs = Songs(SETTINGS)
         self._thread: Thread | None = None
         self._abandoned = False
 
@@ -42,25 +39,19 @@ class Tuner:
     def busy(self) -> bool:
         return self._thread is not None and self._thread.is_alive()
 
-    def observe(self, decision: Decision, allowed: frozenset[str] | None) -> None:
-        self._decisions.append(decision)
-        self._notes.append(allowed)
-
     def start(self, model: Model) -> None:
         """End the song, and learn from all so far."""
         self.progress, self.tuned, self.failure = 0.0, None, "Fine-tuning failed."
-        self._thread = Thread(target=self._tune, args=(model, self._decisions, self._notes), name="myoloop tuning")
-        self._decisions, self._notes = [], []
+        self._thread = Thread(target=self._tune, args=(model,), name="myoloop tuning")
         self._thread.start()
 
     def abandon(self) -> None:
         """The thread ends after its present step."""
         self._abandoned = True
 
-    def _tune(self, model: Model, decisions: list[Decision], notes: list[frozenset[str] | None]) -> None:
+    def _tune(self, model: Model) -> None:
         try:
-            self._records.append(record_game(model, decisions, notes))
-            self.tuned = fine_tune(model, self._records, len(self._records), SETTINGS, self._report)
+            self.tuned = self.songs.end_song(model, self._report)
         except MyoloopError as error:
             self.failure = str(error)
         except _AbandonedError:
