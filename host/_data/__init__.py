@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         passed_through,
         read_toml,
         under,
+        within,
     )
 else:
     __getattr__ = _lazy_names(__name__)

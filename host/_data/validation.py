@@ -20,10 +20,8 @@ _EXPECTED = {
     "bool_type": "true or false",
     "int_type": "a whole number",
     "float_type": "a number",
-    "finite_number": "a finite number",
-    "greater_than_equal": "a number of at least {ge:,.10g}",
-    "less_than_equal": "a number of at most {le:,.10g}",
     "string_type": "text in quotes",
+    "string_unicode": "plain text",
     "string_too_short": "some text",
     "string_too_long": "text of at most {max_length:,} characters",
     "string_pattern_mismatch": "text without a null character",
@@ -90,7 +88,7 @@ def _first_mistake(errors: ValidationError) -> Mistake:
 class Keys(BaseModel):
     """A table with these keys and no others. No value is converted: `true` is not 1, and neither is "1"."""
 
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(strict=True, frozen=True, defer_build=True)
 
     @classmethod
     def checked(cls, table: object) -> Self:
@@ -126,6 +124,15 @@ def one_of(options: Collection[object]) -> AfterValidator:
     return AfterValidator(lambda value: check_choice(value, options))
 
 
+def within(low: float, high: float) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise expected(f"a number from {low:,.10g} to {high:,.10g}", value)
+        return value
+
+    return AfterValidator(check)
+
+
 def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
     if len(set(values)) < len(values):
         raise expected("each value only once", values)
@@ -133,7 +140,7 @@ def _distinct(values: tuple[T, ...]) -> tuple[T, ...]:
 
 
 Text = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
-Share = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, within(0, 1)]
 # A list with nothing twice. A single value stands for a list of one.
 Several = Annotated[
     tuple[T, ...],

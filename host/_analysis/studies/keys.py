@@ -9,7 +9,18 @@ from myoloop._errors import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.core.format import MAX_VOTES
 from myoloop.core.published import PAPER_CONFIDENCE
-from myoloop.host._data import Keys, Pattern, Several, Share, Text, checked_classes, expected, one_of, passed_through
+from myoloop.host._data import (
+    Keys,
+    Pattern,
+    Several,
+    Share,
+    Text,
+    checked_classes,
+    expected,
+    one_of,
+    passed_through,
+    within,
+)
 from myoloop.host._learning import CLASSIFIERS, PRESETS, feature_names, named_pairs
 from myoloop.host.tasks import TARGET_RULES, TASKS
 
@@ -64,9 +75,9 @@ def _tables(value: object) -> object:
 
 
 Inside = Annotated[Text, passed_through(_inside)]
-Seconds = Annotated[int, Field(ge=0, le=43_200)]
-Seed = Annotated[int, Field(ge=0, le=2**32 - 1)]
-Channel = Annotated[int, Field(ge=1, le=1024)]
+Seconds = Annotated[int, within(0, 43_200)]
+Seed = Annotated[int, within(0, 2**32 - 1)]
+Channel = Annotated[int, within(1, 1024)]
 Strategy = Annotated[str, one_of((*STRATEGIES, "awac"))]
 Named = Annotated[dict[Text, T], BeforeValidator(_tables)]
 
@@ -75,7 +86,7 @@ class Part(Keys):
     """Recordings within a person's folder."""
 
     folders: Several[Inside]
-    repetitions: Several[Annotated[int, Field(ge=0, le=10**6)]] = ()  # None named means all.
+    repetitions: Several[Annotated[int, within(0, 10**6)]] = ()  # None named means all.
 
 
 def _part(value: object) -> object:
@@ -100,7 +111,7 @@ class _Play(Keys):
     seconds: Seconds = 120
     score_at: Annotated[Several[Seconds], _at_most(MAX_TIMES)] = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
     uhc_confidence: Share = PAPER_CONFIDENCE
-    delay_ms: float = Field(default=300, ge=0, le=10_000)
+    delay_ms: Annotated[float, within(0, 10_000)] = 300
     slips: Share = 0.1
 
 
@@ -117,7 +128,7 @@ class Procedure(_Play, _Parts):
 class Reading(Keys):
     """How a person's recordings are read."""
 
-    rate: float | None = Field(default=None, ge=1, le=1e6)
+    rate: Annotated[float, within(1, 1e6)] | None = None
     pattern: Annotated[Text, passed_through(_pattern)] | None = None
     classes: Annotated[Several[str], passed_through(_classes)] | None = None
     columns: Text | None = None
@@ -131,22 +142,22 @@ class Training(Keys):
     preset: Annotated[str, one_of(PRESETS)] | None = None
     classifier: Annotated[str, one_of(tuple(CLASSIFIERS))] | None = None
     features: Annotated[Several[Text], passed_through(lambda names: feature_names(",".join(names)))] = ()
-    window_ms: float | None = Field(default=None, ge=1, le=60_000)
-    step_ms: float | None = Field(default=None, ge=0.01, le=60_000)
+    window_ms: Annotated[float, within(1, 60_000)] | None = None
+    step_ms: Annotated[float, within(0.01, 60_000)] | None = None
     filter: Literal["auto", "none"] | None = None
     mains_hz: Annotated[float, one_of((50, 60)), passed_through(int)] | None = None
-    threshold: float | None = Field(default=None, ge=0, le=1e9)
+    threshold: Annotated[float, within(0, 1e9)] | None = None
     ring: bool | None = None
     rest: Text | None = None
     opposites: Annotated[Several[Text], passed_through(lambda pairs: named_pairs(",".join(pairs)))] = ()
-    votes: int | None = Field(default=None, ge=1, le=MAX_VOTES)
+    votes: Annotated[int, within(1, MAX_VOTES)] | None = None
     reject_below: Share | None = None
 
 
 class Condition(Keys):
     """What goes wrong after calibration."""
 
-    turn: Several[Annotated[float, Field(ge=-1024, le=1024)]] = ()  # The seeds take these in turn.
+    turn: Several[Annotated[float, within(-1024, 1024)]] = ()  # The seeds take these in turn.
     flip: bool = False
     flat_channel: Channel | None = None
     after_s: Seconds = 0
@@ -177,7 +188,7 @@ class ConditionTable(_Anywhere, _Parts, Condition):
 
 
 class Published(Keys):
-    values: dict[Strategy, Annotated[float, Field(ge=-1e12, le=1e12)]]
+    values: dict[Strategy, Annotated[float, within(-1e12, 1e12)]]
     measure: Text = "accuracy"
     people: Text | None = None
     condition: Text | None = None
