@@ -7,7 +7,7 @@ from io import BytesIO
 from threading import Lock
 from typing import Any, Concatenate, ParamSpec
 
-from matplotlib import cycler, rc_context, rcParamsDefault
+from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -24,7 +24,6 @@ _STYLE: Any = {name: value for name, value in dict.items(rcParamsDefault) if nam
     "text.parse_math": False,
     "font.size": 9,
     "text.color": INK,
-    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.axisbelow": True,
     "axes.edgecolor": "#aab5bf",
     "axes.labelcolor": GREY,
