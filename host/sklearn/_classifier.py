@@ -56,19 +56,21 @@ def _logits(plan: Blueprint, x: Table) -> Table:
 class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """A classifier of `myoloop.host.train`, on any table of features. Each label is one class.
 
-    Args:
-        classifier: `lda`, `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch`.
-        rest: the label for no movement, which `spatial` needs. By default it is found by its name.
-        channels: how many electrodes the features come from, which `cnn` needs.
-        random_state: the seed of a network.
+    Parameters
+    ----------
+    classifier : `lda`, `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch`.
+    rest : the label for no movement, which `spatial` needs. By default it is found by its name.
+    channels : how many electrodes the features come from, which `cnn` needs.
+    random_state : the seed of a network.
 
-    Example:
-        >>> from myoloop.host.hardware import SyntheticArm
-        >>> from myoloop.host.sklearn import Features, Windows
-        >>> windows = Windows(SyntheticArm().record())
-        >>> table = Features().fit_transform(windows.X)
-        >>> Classifier("svm").fit(table, windows.y).score(table, windows.y) > 0.9
-        True
+    Examples
+    --------
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.sklearn import Classifier, Features, Windows
+    >>> windows = Windows(SyntheticArm().record())
+    >>> table = Features().fit_transform(windows.X)
+    >>> Classifier("svm").fit(table, windows.y).score(table, windows.y) > 0.9
+    True
     """
 
     def __init__(

@@ -78,23 +78,26 @@ def to_model(
 ) -> Model:
     """The model that decides as a fitted pipeline does, with the classes in the same order.
 
-    Args:
-        pipeline: `Features` and then a classifier, or a fitted search over such a pipeline. The classifier is
-            `Classifier`; or, with or without a `StandardScaler` before it, a `LinearDiscriminantAnalysis`,
-            `LogisticRegression`, `MLPClassifier` or `torch.nn.Sequential`. A Sequential's outputs are in the order
-            of `np.unique(windows.y)`, and docs/scikit-learn.md lists the layers that it may have.
-        windows: those it was fitted to. They give the rate, step and filters, and each movement's speed.
-        ring, rest, votes, reject_below: as for `myoloop.host.train`.
+    Parameters
+    ----------
+    pipeline : `Features` and then a classifier, or a fitted search over such a pipeline. The classifier is
+        `Classifier`; or, with or without a `StandardScaler` before it, a `LinearDiscriminantAnalysis`,
+        `LogisticRegression`, `MLPClassifier` or `torch.nn.Sequential`. A Sequential's outputs are in the order
+        of `np.unique(windows.y)`, and docs/scikit-learn.md lists the layers that it may have.
+    windows : those it was fitted to. They give the rate, step and filters, and each movement's speed.
+    ring, rest, votes, reject_below : as for `myoloop.host.train`.
 
-    Example:
-        >>> from sklearn.linear_model import LogisticRegression
-        >>> from sklearn.pipeline import make_pipeline
-        >>> from sklearn.preprocessing import StandardScaler
-        >>> from myoloop.host.hardware import SyntheticArm
-        >>> windows = Windows(SyntheticArm().record())
-        >>> pipeline = make_pipeline(Features(), StandardScaler(), LogisticRegression()).fit(windows.X, windows.y)
-        >>> to_model(pipeline, windows).rest
-        'No_Motion'
+    Examples
+    --------
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.preprocessing import StandardScaler
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.sklearn import Features, Windows, to_model
+    >>> windows = Windows(SyntheticArm().record())
+    >>> pipeline = make_pipeline(Features(), StandardScaler(), LogisticRegression()).fit(windows.X, windows.y)
+    >>> to_model(pipeline, windows).rest
+    'No_Motion'
     """
     checked_settings(votes=votes, reject_below=reject_below)
     features, *steps = steps_of(pipeline) or [None]

@@ -32,17 +32,19 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     Fitting sets the floor of each logarithm and the threshold of WAMP from the signal's quiet level.
 
-    Args:
-        features: a set such as `hudgins` or `ls4`, or names such as `"rms,mdf"`.
-        threshold: the noise level for ZC, SSC and WAMP, in the signal's unit.
-        rate: samples a second. Only `mnf` and `mdf` need it.
+    Parameters
+    ----------
+    features : a set such as `hudgins` or `ls4`, or names such as `"rms,mdf"`.
+    threshold : the noise level for ZC, SSC and WAMP, in the signal's unit.
+    rate : samples a second. Only `mnf` and `mdf` need it.
 
-    Example:
-        >>> from myoloop.host.hardware import SyntheticArm
-        >>> from myoloop.host.sklearn import Windows
-        >>> windows = Windows(SyntheticArm().record())
-        >>> Features("ls4").fit(windows.X).get_feature_names_out()[::8].tolist()
-        ['ls_ch1', 'mfl_ch1', 'msr_ch1', 'wamp_ch1']
+    Examples
+    --------
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.sklearn import Features, Windows
+    >>> windows = Windows(SyntheticArm().record())
+    >>> Features("ls4").fit(windows.X).get_feature_names_out()[::8].tolist()
+    ['ls_ch1', 'mfl_ch1', 'msr_ch1', 'wamp_ch1']
     """
 
     def __init__(self, features: str | Sequence[str] = "auto", *, threshold: float = 0.0, rate: float | None = None):

@@ -132,26 +132,28 @@ def from_libemg(
 ) -> Model:
     """The model with the predictions and probabilities of a classifier that was fitted to LibEMG's features.
 
-    Args:
-        classifier: a fitted `LinearDiscriminantAnalysis`, `LogisticRegression` or `MLPClassifier`, alone or in a
-            pipeline after a `StandardScaler`; or LibEMG's `EMGClassifier` around one.
-        features: LibEMG's names in the order that they were extracted, or a group such as `HTD` or `LS4`.
-        channels, rate: the signal's columns, and its samples a second.
-        window_samples, step_samples: LibEMG's `window_size` and `window_increment`.
-        feature_dic: as given to `extract_features`. By default, any that the `EMGClassifier` has installed.
-        classes: names for the labels 0, 1, 2 and so on.
-        recordings: those it was fitted to. With them, a network, or an LDA with no covariance, can adapt.
-        ring, rest: as for `myoloop.host.train`.
+    Parameters
+    ----------
+    classifier : a fitted `LinearDiscriminantAnalysis`, `LogisticRegression` or `MLPClassifier`, alone or in a
+        pipeline after a `StandardScaler`; or LibEMG's `EMGClassifier` around one.
+    features : LibEMG's names in the order that they were extracted, or a group such as `HTD` or `LS4`.
+    channels, rate : the signal's columns, and its samples a second.
+    window_samples, step_samples : LibEMG's `window_size` and `window_increment`.
+    feature_dic : as given to `extract_features`. By default, any that the `EMGClassifier` has installed.
+    classes : names for the labels 0, 1, 2 and so on.
+    recordings : those it was fitted to. With them, a network, or an LDA with no covariance, can adapt.
+    ring, rest : as for `myoloop.host.train`.
 
-    Example:
-        >>> from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-        >>> from myoloop.host.hardware import SyntheticArm
-        >>> from myoloop.host.sklearn import Features, Windows
-        >>> raw = Windows(SyntheticArm().record(), filter="none")
-        >>> table = Features("ls4", threshold=2e-3).fit_transform(raw.X)  # as LibEMG's extract_features would give
-        >>> lda = LinearDiscriminantAnalysis().fit(table, raw.y)
-        >>> from_libemg(lda, "LS4", channels=8, rate=200, window_samples=40, step_samples=20).features
-        ('ls', 'mfl', 'msr', 'wamp')
+    Examples
+    --------
+    >>> from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.sklearn import Features, Windows, from_libemg
+    >>> raw = Windows(SyntheticArm().record(), filter="none")
+    >>> table = Features("ls4", threshold=2e-3).fit_transform(raw.X)  # as LibEMG's extract_features would give
+    >>> lda = LinearDiscriminantAnalysis().fit(table, raw.y)
+    >>> from_libemg(lda, "LS4", channels=8, rate=200, window_samples=40, step_samples=20).features
+    ('ls', 'mfl', 'msr', 'wamp')
     """
     check_range("channels", channels, 1, fmt.MAX_CHANNELS, Integral)
     check_range("rate", rate, 1, fmt.MAX_RATE_HZ)

@@ -17,21 +17,25 @@ MAX_BYTES = 1 << 32
 class Windows:
     """Recordings, filtered and cut as a decoder would.
 
-    Args:
-        recordings: as `read_recordings` returns them.
-        window_ms, step_ms: the length of a window, and the time from one to the next.
-        filter: `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
-        mains_hz: 50 or 60, to notch that frequency whether or not the recordings hum.
+    Parameters
+    ----------
+    recordings : as `read_recordings` returns them.
+    window_ms, step_ms : the length of a window, and the time from one to the next.
+    filter : `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
+    mains_hz : 50 or 60, to notch that frequency whether or not the recordings hum.
 
-    Attributes:
-        X: float32, (windows, channels, samples). No window spans two takes or holds a gap.
-        y: each window's class name, or its number where no class has a name.
-        groups: each window's repetition. Windows overlap, so cross-validate by group.
+    Attributes
+    ----------
+    X : float32, (windows, channels, samples). No window spans two takes or holds a gap.
+    y : each window's class name, or its number where no class has a name.
+    groups : each window's repetition. Windows overlap, so cross-validate by group.
 
-    Example:
-        >>> from myoloop.host.hardware import SyntheticArm
-        >>> Windows(SyntheticArm().record(), window_ms=250).X.shape[1:]
-        (8, 50)
+    Examples
+    --------
+    >>> from myoloop.host.hardware import SyntheticArm
+    >>> from myoloop.host.sklearn import Windows
+    >>> Windows(SyntheticArm().record(), window_ms=250).X.shape[1:]
+    (8, 50)
     """
 
     def __init__(

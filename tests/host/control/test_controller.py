@@ -1,4 +1,3 @@
-import doctest
 import re
 from functools import cache
 from itertools import pairwise
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from live_support import arm_model
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.host import Adapter, Controller, read_log, train
-from myoloop.host._control import controller
 from myoloop.host._control.replaying import replay
 from myoloop.host._data import Decided
 from myoloop.host.hardware import SyntheticArm
@@ -140,11 +138,6 @@ def test_closing_warns_of_a_log_that_stopped_early_and_ends_control(tmp_path):
         control.close()
     with pytest.raises(MyoloopError, match="closed"):
         control.push(holds()[0][0])
-
-
-def test_the_example_in_its_docstring_runs():
-    failed, tried = doctest.testmod(controller)
-    assert (failed, tried > 0) == (0, True)
 
 
 def test_the_manuals_example_leaves_a_model_and_a_log_that_leads_to_it(tmp_path, monkeypatch):

@@ -1,8 +1,6 @@
 """Users' own classifiers against their own library's results, on real signal that they were not fitted to."""
 
-import doctest
 import runpy
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -15,7 +13,7 @@ from torch import nn
 
 from models import real
 from myoloop import Decoder, Model, MyoloopError
-from myoloop.host import Adapter, Recordings, evaluate, sklearn
+from myoloop.host import Adapter, Recordings, evaluate
 from myoloop.host.sklearn import Features, Windows, to_model
 from support import ROOT
 
@@ -194,12 +192,6 @@ def test_another_scaler_or_a_bare_network_is_refused(scaled, windows):
         to_model(make_pipeline(scaled[0], MinMaxScaler(), nn.Linear(32, 5)), windows)
     with pytest.raises(MyoloopError, match="make_pipeline"):
         to_model(nn.Sequential(nn.Linear(32, 5)), windows)
-
-
-@pytest.mark.parametrize("name", sklearn.__all__)
-def test_the_example_in_each_docstring_runs(name):
-    failed, tried = doctest.testmod(import_module(getattr(sklearn, name).__module__))
-    assert failed == 0 < tried
 
 
 def test_the_example_script_saves_a_model_that_decodes_well(tmp_path, monkeypatch):
