@@ -9,7 +9,7 @@ from myoloop.host._data import Registry, read_grips
 from myoloop.host.hardware._outputs.lines import JsonMessages, json_file
 from myoloop.host.hardware._outputs.lsl import LslStream
 from myoloop.host.hardware._outputs.protocol import Notify, Output
-from myoloop.host.hardware._outputs.udp import LIBEMG_OPTIONS, LIBEMG_PORT, Datagrams, LibEmgText
+from myoloop.host.hardware._outputs.udp import LIBEMG_OPTIONS, LIBEMG_PORT, LibEmgText, UdpSender
 
 _PLUG_INS = Registry[type[Output]]("myoloop.outputs", "myoloop.host.hardware.Output", {})
 
@@ -50,13 +50,13 @@ def open_output(
     if kind == "jsonl" and place:
         return json_file(place, model, notify, live)
     if kind == "udp":
-        datagrams = Datagrams(place, address, notify)
+        datagrams = UdpSender(place, address, notify)
         return JsonMessages(model, datagrams, datagrams.close, last_rest=True)
     if kind.partition(",")[0] == "libemg":
         head, *options = address.split(",")
         if unknown := [option for option in options if option not in LIBEMG_OPTIONS]:
             raise MyoloopError(f"{address}: unknown option {unknown[0]!r}. Choose from {', '.join(LIBEMG_OPTIONS)}.")
-        return LibEmgText(model, Datagrams(head.partition(":")[2] or str(LIBEMG_PORT), address, notify), options)
+        return LibEmgText(model, UdpSender(head.partition(":")[2] or str(LIBEMG_PORT), address, notify), options)
     if kind == "lsl" and place:
         return LslStream(place, model)
     if kind == "hand" and place:

@@ -29,7 +29,7 @@ def udp_socket(place: str, address: str, *, lowest_port: int = 1) -> tuple[socke
         raise MyoloopError(f"{address}: cannot use the host {host!r} ({error}). Give its IP address.") from error
 
 
-class Datagrams:
+class UdpSender:
     """Sends whether or not anything listens, so the receiver may start late and restart."""
 
     def __init__(self, place: str, address: str, notify: Notify) -> None:
@@ -53,7 +53,7 @@ class Datagrams:
 class LibEmgText(Output):
     """What LibEMG's `OnlineEMGClassifier` sends. Its class is a place in the probabilities, and -1 when rejected."""
 
-    def __init__(self, model: Model, datagrams: Datagrams, options: Collection[str]) -> None:
+    def __init__(self, model: Model, datagrams: UdpSender, options: Collection[str]) -> None:
         self._model, self._datagrams, self._options = model, datagrams, options
 
     def send(self, decision: Decision) -> None:

@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, needing
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, optional_import
 from myoloop.host.hardware._sources.timing import Numbering
 
 _POLL_S = 0.001  # BrainFlow has no call that waits for samples
@@ -16,7 +16,7 @@ _BUFFER_S = 30
 
 
 def _library() -> Any:
-    with needing("brainflow", "BrainFlow"):
+    with optional_import("brainflow", "BrainFlow"):
         from brainflow import board_shim
 
         if sys.version_info < (3, 12):

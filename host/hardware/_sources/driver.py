@@ -139,7 +139,7 @@ def port_and_baud(request: Request) -> tuple[str, int]:
 
 
 @contextmanager
-def needing(extra: str, library: str) -> Iterator[None]:
+def optional_import(extra: str, library: str) -> Iterator[None]:
     """Around the import of an optional library."""
     try:
         yield

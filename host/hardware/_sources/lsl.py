@@ -3,7 +3,7 @@
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, needing
+from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, optional_import
 from myoloop.host.hardware._sources.timing import Numbering
 
 SEARCH_S, _SEARCH_AGAIN_S = 10, 1
@@ -13,7 +13,7 @@ _MOST_AT_ONCE = 1024
 
 
 def _library() -> Any:
-    with needing("lsl", "pylsl"):
+    with optional_import("lsl", "pylsl"):
         import pylsl
     return pylsl
 
