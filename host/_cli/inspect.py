@@ -50,7 +50,7 @@ def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
     from myoloop._model import blueprint_of
     from myoloop.core.format import CONVOLUTION, DENSE, NONE
-    from myoloop.host._learning import NETWORKS
+    from myoloop.host._learning import NETWORKS, trimmed_from
 
     model = Model.load(args.model)
     plan = blueprint_of(model)
@@ -71,6 +71,7 @@ def execute(args: argparse.Namespace) -> None:
             "combinations": list(plan.combinations),
             "opposites": [None if each.opposite == NONE else model.classes[each.opposite] for each in plan.movements],
             "preset": plan.notes.get("preset"),
+            "trimmed": trimmed_from(model),
             "shrinkage": plan.shrinkage,
             "smoothing": plan.smoothing,
             "segments": [{"length": length, "onset": onset} for length, onset in segments_of(model)] or None,
@@ -98,6 +99,7 @@ def execute(args: argparse.Namespace) -> None:
             ("model id", model.model_id),
             *([("preset", str(plan.notes["preset"]))] if "preset" in plan.notes else []),
             ("signal", f"{model.channels} channels{' in a ring' if model.ring else ''} at {model.rate:g} Hz"),
+            *(("trimmed" * (not k), f"{name}: {cut}") for k, (name, cut) in enumerate(trimming(model).items())),
             ("filters", ", ".join(model.filters) or "none"),
             ("window", span(model.window_samples)),
             ("step", span(model.step_samples)),
@@ -152,6 +154,17 @@ def describe_layers(model: Model) -> list[str]:
         + activations[layer.activation]
         for layer in blueprint_of(model).layers
     ]
+
+
+def trimming(model: Model) -> dict[str, str]:
+    """For each class, what training left out of its takes, in words."""
+    from myoloop.host._learning import trimmed_from
+
+    def words(cut: dict[str, float]) -> str:
+        ends = [f"{cut[f'{end}_s']:.1f} s from the {end}" for end in ("start", "end") if cut[f"{end}_s"]]
+        return f"{' and '.join(ends)} of {cut['takes']} take{'s in all' * (cut['takes'] != 1)}"
+
+    return {name: words(cut) for name, cut in trimmed_from(model).items()}
 
 
 def opposite_pairs(model: Model) -> str:

@@ -2,11 +2,13 @@
 
 Where a movement was recorded more than once, accuracy is reported on repetitions held out in turn.
 The saved model uses all of them. Flat or clipped channels and confused movements get a warning.
+Takes may be cut at their prompts: the contraction is found, and what was trimmed is listed.
 
 Examples:
   myoloop train subject0/training --rate 200 --ring -o arm.myo
   myoloop train emg --rate 1000 --pattern 'x_{rep}_{class}.txt' -o arm.myo
   myoloop train takes --rate 200 --classes rest,open,close -o arm.myo
+  myoloop train visit1 --rate 200 --columns label=9 --ring -o arm.myo
   myoloop train session.edf --features hudgins --filter none -o arm.myo
   myoloop train subject0/training --rate 200 --classifier cnn -o arm.myo
   myoloop train fingers --rate 1000 --preset rhythm-game -o arm.myo
@@ -16,7 +18,7 @@ import argparse
 
 from myoloop._names import FEATURE_SETS, FEATURES
 from myoloop.host._cli import arguments
-from myoloop.host._cli.inspect import opposite_pairs
+from myoloop.host._cli.inspect import opposite_pairs, trimming
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
 from myoloop.host._learning import CLASSIFIERS, PRESETS
 
@@ -34,6 +36,7 @@ SETTINGS = (
     "votes",
     "reject_below",
     "threshold",
+    "trim",
     "seed",
 )
 
@@ -52,6 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--preset", choices=tuple(PRESETS), help="a paper's settings, which the flags below override")
     add("--ring", action="store_true", help="the channels circle the arm in order, so the band can turn")
     add("--rest", metavar="NAME", help="the class that means no movement (default: by name or quietness)")
+    add(
+        "--trim",
+        action=argparse.BooleanOptionalAction,
+        help="train only on the contraction in each take (default: on, but off for a preset or an LDA of hudgins)",
+    )
     add("--filter", choices=("auto", "none"), help="auto suits the filters to the rate (default: auto)")
     add("--mains-hz", type=int, choices=(50, 60), help="the mains frequency to notch out")
     add("--window-ms", type=float, metavar="MS", help="the signal behind one decision (default: 200)")
@@ -95,6 +103,10 @@ def execute(args: argparse.Namespace) -> None:
         rows.append((f"{name} (rest)" if name == model.rest else name, len(takes), f"{seconds:.1f}", held_out))
     say_table(rows, ("class", "takes", "seconds", "held-out accuracy"))
     say()
+    if cuts := trimming(model):
+        say("Trimmed, as rest at the ends of a movement or movement at the ends of rest (--no-trim keeps it):")
+        say_table((f"  {name}", cut) for name, cut in cuts.items())
+        say()
     if checked.accuracy is None:
         say("No held-out accuracy: it needs two or more usable repetitions of a movement.")
     else:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
     from myoloop.host._learning.training.space import TOO_CLOSE_SD, DecisionSpace, Doubles, closeness_advice, too_close
     from myoloop.host._learning.training.svm import fit_layers
+    from myoloop.host._learning.training.trimming import trimmed_from
     from myoloop.host._learning.training.windows import (
         LEVELS,
         MIN_WINDOWS,

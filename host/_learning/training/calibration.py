@@ -12,6 +12,7 @@ from myoloop.host._learning.training.movements import check_classes, describe_mo
 from myoloop.host._learning.training.opposites import find_opposites, named_pairs
 from myoloop.host._learning.training.outputs import Outputs, outputs_of
 from myoloop.host._learning.training.settings import Settings, feature_names, starting_point
+from myoloop.host._learning.training.trimming import trim_to_contractions
 from myoloop.host._learning.training.windows import Windows, fit_front_end, trimmed, windows_of
 
 
@@ -31,6 +32,7 @@ def train(
     opposites: str | Sequence[Sequence[str]] | None = None,
     votes: int = 1,
     reject_below: float | None = None,
+    trim: bool | None = None,
     seed: int = 0,
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
@@ -50,6 +52,8 @@ def train(
     opposites : pairs of movements never to command together. By default they are found by their names.
     votes : how many decisions the majority vote spans.
     reject_below : the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
+    trim : whether to find the contraction in each take, and leave out the rest before and after it, and any movement
+        at the ends of rest. By default it does, except for a preset or an LDA of `hudgins`, which stay as published.
     seed : fixes all chance.
 
     Examples
@@ -81,7 +85,10 @@ def train(
     )
     check_classes(recordings)
     filters = choose_filters(recordings, settings.filter, settings.mains_hz)
-    recordings = trimmed(recordings, start.trim)
+    recordings, cuts = trimmed(recordings, start.trim), None
+    published = preset is not None or (settings.classifier, settings.features) == ("lda", feature_names("hudgins"))
+    if not published if trim is None else trim:
+        recordings, cuts = trim_to_contractions(recordings, settings.rest, settings.window_ms)
     front_end = fit_front_end(recordings, settings, filters)
     windows = windows_of(front_end, recordings)
     is_network = settings.classifier in NETWORKS
@@ -89,7 +96,7 @@ def train(
     rest_index = outputs.rest_for(find_rest(recordings, windows, settings.rest))
     # Only a network has opposites unasked: any other classifier chooses one class.
     rivals = find_opposites(outputs, rest_index, settings.opposites if is_network else settings.opposites or ())
-    optional_notes = {"preset": preset, "combinations": outputs.combinations}
+    optional_notes = {"preset": preset, "combinations": outputs.combinations, "trimmed": cuts}
     plan = Blueprint(
         front_end=front_end,
         movements=describe_movements(outputs, windows, rest_index, rivals),

@@ -10,6 +10,7 @@ from myoloop import Model, MyoloopError
 from myoloop.host._data import Recordings, Take
 from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.training.space import closeness_advice, too_close
+from myoloop.host._learning.training.trimming import trim_to_contractions, trimmed_from
 from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate
 
 MAX_FOLDS = 5
@@ -46,7 +47,12 @@ def review(
 ) -> Review:
     """Check `model`, which `fit` made from `recordings`, by fitting again without each repetition in turn."""
     warnings = list(signal_warnings(recordings))
-    splits = list(split_by_repetition(recordings))
+    # What training leaves out as no part of a movement is not scored as one either.
+    window_ms = 1000 * model.window_samples / model.rate
+    rest = model.rest if model.rest in recordings.classes else None
+    scored = trim_to_contractions(recordings, rest, window_ms)[0] if trimmed_from(model) else recordings
+    folds = zip(split_by_repetition(recordings), split_by_repetition(scored), strict=True)
+    splits = [(kept, held_out) for (kept, _), (_, held_out) in folds]
     if model.classifier in NETWORKS:
         splits = splits[-NETWORK_FOLDS:]
     results = []
@@ -58,7 +64,7 @@ def review(
         if on_progress:
             on_progress(done / len(splits))
     # With nothing to hold out, classes that are confused even in their own calibration still show.
-    classes, mistakes = _pooled(results or [evaluate(model, recordings)])
+    classes, mistakes = _pooled(results or [evaluate(model, scored)])
     warnings += confusion_warnings(model, mistakes, classes)
     return Review(len(results), classes, mistakes if results else np.zeros_like(mistakes), tuple(warnings))
 
