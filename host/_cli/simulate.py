@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="the share of time spent on a wrong movement (default: %(default)s)",
     )
+    add("--lifelike", action="store_true", help="the person ramps, varies their effort and makes stray movements")
     arguments.add_seed(parser)
     arguments.add_pattern(parser)
     arguments.add_columns(parser)
@@ -59,14 +60,15 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop import Model
         from myoloop.host._control import simulate
         from myoloop.host._data import read_for_model
-        from myoloop.host.hardware import ReplayedArm
+        from myoloop.host.hardware import LifelikeArm, ReplayedArm
         from myoloop.host.tasks import TASKS
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.user, pattern=args.pattern, columns=args.columns)
+        arm = ReplayedArm(recordings, args.seed)
         played = simulate(
             model,
-            ReplayedArm(recordings, args.seed),
+            LifelikeArm(arm, args.seed, model.rest) if args.lifelike else arm,
             task=args.task,
             strategy=args.strategy,
             seconds=args.seconds,

@@ -7,6 +7,7 @@ from myoloop._lazy import lazy_names as _lazy_names
 __all__ = [
     "Driver",
     "Layout",
+    "LifelikeArm",
     "Output",
     "Reading",
     "ReplayedArm",
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._arms import faults
     from myoloop.host.hardware._arms.arm import Arm, ReplayedArm, seeded
     from myoloop.host.hardware._arms.faults import changed
+    from myoloop.host.hardware._arms.lifelike import LifelikeArm
     from myoloop.host.hardware._arms.mixtures import mix
     from myoloop.host.hardware._arms.synthetic import SyntheticArm
     from myoloop.host.hardware._capture import STALL_S, Capture, Phase, SignalLostError

@@ -54,7 +54,7 @@ def actions(session: Session) -> dict[str, Action]:
 def _open(kind: str, body: Body, session: Session) -> Source:
     rate = body.number("rate", 1, 100_000) if "rate" in body else None
     if kind == "synthetic":
-        return ArmSource(SyntheticArm(), name="Synthetic arm", paced=False)
+        return ArmSource(SyntheticArm(), name="Synthetic arm", paced=False, lifelike=True)
     if kind == "replay":
         return _replayed(body, rate)
     if not is_sensor(address := body.text("address").strip()):
@@ -72,4 +72,4 @@ def _replayed(body: Body, rate: float | None) -> Source:
     arm = ReplayedArm(recordings)
     quietest = min(recordings.takes, key=lambda take: float(take.samples.std(axis=0).mean())).label
     rest = next(filter(is_called_rest, arm.classes), quietest)
-    return ArmSource(arm, name=f"Replay of {path.name}", rest=rest, paced=False)
+    return ArmSource(arm, name=f"Replay of {path.name}", rest=rest, paced=False, lifelike=True)

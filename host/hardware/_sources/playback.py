@@ -9,6 +9,7 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._data import Columns, Samples, is_called_rest, open_recording
 from myoloop.host.hardware._arms.arm import Arm, check_request
+from myoloop.host.hardware._arms.lifelike import LifelikeArm
 from myoloop.host.hardware._sources.protocol import Block, Health, Source
 
 BLOCK_S = 0.02  # when there is no model whose decisions set the length
@@ -101,12 +102,14 @@ class ArmSource(Played):
         model: Model | None = None,
         rest: str | None = None,
         paced: bool = True,
+        lifelike: bool = False,
     ) -> None:
         super().__init__(name, arm.channels, arm.rate, model, paced)
         self.arm = arm
         self.movements = arm.classes
         self.rest = rest or next(filter(is_called_rest, arm.classes), model.rest if model else "rest")
         self.movement: str | None = None
+        self._performer = LifelikeArm(arm, rest=self.rest) if lifelike else arm
 
     def perform(self, movement: str | None) -> None:
         movement = self.rest if movement is None else movement
@@ -115,7 +118,7 @@ class ArmSource(Played):
 
     def _take(self, at_most: int) -> Samples:
         in_turn = self.movements[int(self._given / self.rate / HOLD_S) % len(self.movements)]
-        return self.arm.perform(self.movement or in_turn, at_most)
+        return self._performer.perform(self.movement or in_turn, at_most)
 
     def close(self) -> None:
         """An arm holds nothing open."""
