@@ -67,6 +67,7 @@ class Controller:
         self._adapters: dict[str, Adapter] = {}
         self._log: LogWriter | None = None
         self._allowed: Allowed = None  # the context of the last decision
+        self._holding = False  # whether adaptation held the hand still at the last decision
         self._pushed, self._closed = 0, False
         self._strategy = "none"
         self.strategy = strategy
@@ -169,7 +170,7 @@ class Controller:
 
     def _observe(self, decision: Decision, allowed: Allowed) -> None:
         """Log a decision and learn from it. It may have been made by a device that runs the same model."""
-        self._allowed, decided_by = allowed, self.model
+        self._allowed, self._holding, decided_by = allowed, decision.fault == "lost", self.model
         if self._log:
             self._log.decision(decision, allowed)
         self._adapters[self._strategy].observe(decision, allowed)

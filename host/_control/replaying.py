@@ -46,8 +46,8 @@ class Differences:
         self.other_labels += step.logged.label != step.replayed.label
         if step.allowed:
             self.with_context += 1
-            self.logged_fitting += coding.fits(step.logged.label, step.allowed)
-            self.replayed_fitting += coding.fits(step.replayed.label, step.allowed)
+            self.logged_fitting += not step.logged.fault and coding.fits(step.logged.label, step.allowed)
+            self.replayed_fitting += not step.replayed.fault and coding.fits(step.replayed.label, step.allowed)
 
 
 class Replay:

@@ -108,7 +108,7 @@ def simulate(
             for decision in control.push(arm.perform(movement, step_samples), lambda _: _distort(game.allowed)):
                 game.step(decision)
                 decisions += 1
-                correct += coding.same(decision.label, movement)
+                correct += not decision.fault and coding.same(decision.label, movement)
                 if play:
                     play.stepped()
                 if isinstance(game, RhythmGame):

@@ -82,12 +82,12 @@ class _Tally:
         span.movements[decision.label] += 1
         if allowed:
             span.counts["in_context"] += 1
-            if decision.label in allowed or self._coding.fits(decision.label, allowed):
+            if not fault and (decision.label in allowed or self._coding.fits(decision.label, allowed)):
                 span.counts["agreed"] += 1
                 self.confusion[decision.label, decision.label] += 1
             else:
                 for asked in allowed:
-                    self.confusion[asked, decision.label] += 1 / len(allowed)
+                    self.confusion[asked, f"({fault})" if fault else decision.label] += 1 / len(allowed)
 
     def _measure(self, span: Span) -> None:
         if self._unmeasured:
