@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from myoloop.host._analysis.studies.study_file import study_from
     from myoloop.host._analysis.studies.summary import Cohort, Row
     from myoloop.host._analysis.studies.trials import analyse, find_homes
+    from myoloop.host._analysis.studies.wear.study import plan_wear, run_wear
     from myoloop.host._analysis.timing.clock import Latency
     from myoloop.host._analysis.timing.profile import Profile, profile
     from myoloop.host._analysis.timing.workload import Workload

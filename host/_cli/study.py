@@ -5,6 +5,7 @@ resumes. docs/studies.md describes the file, and the project's studies/ folder h
 
 Examples:
   myoloop study studies/target-game.toml --data ~/emg-data
+  myoloop study studies/daily-wear.toml --half even --only same-visit
   myoloop study mine.toml --check
   myoloop study mine.toml -o results --cluster tcp://127.0.0.1:8786
 """
@@ -22,7 +23,7 @@ from typing import TYPE_CHECKING, Any
 from myoloop import MyoloopError
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
-from myoloop.host._cli.study_tables import say_missing, say_study, say_trials
+from myoloop.host._cli.study_tables import say_missing, say_study, say_trials, say_wear
 
 if TYPE_CHECKING:
     from myoloop.host._analysis import Plan, Run
@@ -44,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FOLDER", help="for the results (default: FILE's name with -results, here)")
     add("--data", metavar="FOLDER", help="where the file's paths start (default: beside it, or else MYOLOOP_DATA)")
     add("--people", type=_count, metavar="N", help="only the first N of each group, for a trial")
+    add("--only", action="append", metavar="PROTOCOL", help="in a daily-wear study, only this protocol; repeatable")
+    add("--half", choices=("even", "odd"), help="in a daily-wear study, only this half of the people")
     add("--check", action="store_true", help="check the file and count its cells, but run none")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_count, metavar="N", help="local processes (default: one for each core)")
@@ -59,14 +62,16 @@ def execute(args: argparse.Namespace) -> None:
     path = Path(args.file)
     document, folder = read_toml(path), Path(args.output or f"{path.stem}-results")
     roots = [Path(args.data)] if args.data else [path.parent, *map(Path, filter(None, [os.getenv("MYOLOOP_DATA")]))]
-    kind = _analyse_trials if document.get("kind") == "error-augmentation" else _replay
+    kind = {"error-augmentation": _analyse_trials, "daily-wear": _wear}.get(str(document.get("kind")), _replay)
+    if kind is not _wear and (args.only or args.half):
+        raise MyoloopError(f"--only and --half are for a study of the kind daily-wear, and {path} is not one.")
     if (record := kind(document, roots, folder, args)) is None:
         return
     if args.json:
         say_json(record | {"output": str(folder)})
     else:
         say_missing(record, document.get("note"))
-        say(f"Saved the tables and the plot in {folder}")
+        say(f"Saved the tables{'' if kind is _wear else ' and the plot'} in {folder}")
     if names := list(dict.fromkeys(f"{each['person']} of {each['people']}" for each in record["missing"])):
         more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
         raise MyoloopError(f"Missing: {', '.join(names[:5])}{more}. The summary gives the cause, and has all others.")
@@ -108,6 +113,25 @@ def _analyse_trials(document: Table, roots: list[Path], folder: Path, args: argp
         record = analyse(homes, document.get("title", ""), folder, show)
     if not args.json:
         say_trials(record)
+    return record
+
+
+def _wear(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
+    from myoloop.host._analysis import plan_wear, run_wear
+
+    with _mistakes_in(args.file):
+        planned = plan_wear(document, roots, args.people, args.half, args.only or ())
+    if args.check:
+        for each in planned.missing:
+            warn(f"{each['people']} would be missing: {each['cause']}")
+        _say_sound({"protocols": len({job.protocol for job in planned.jobs}), "cells": len(planned.jobs)}, args.json)
+        return None
+    if args.cluster:
+        warn("This kind of study takes minutes, so it runs here and not on the cluster.")
+    with progress(f"Running {len(planned.jobs):,} cells") as show:
+        record = run_wear(planned, folder, args.workers, show)
+    if not args.json:
+        say_wear(record)
     return record
 
 

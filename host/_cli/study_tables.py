@@ -53,6 +53,31 @@ def say_trials(record: dict[str, Any]) -> None:
         _say_tests([test for test in tests if len(test["conditions"]) > 1], measure_named(measure).scale)
 
 
+def say_wear(record: dict[str, Any]) -> None:
+    def shown(measure: str, value: float | None) -> str:
+        return (
+            "-" if value is None else f"{measure_named(measure).scale * value:.{0 if measure.endswith('_ms') else 1}f}"
+        )
+
+    if record["title"]:
+        say(record["title"])
+    say("In percent, unless in ms. The even half is the 1st, 3rd, 5th... person in sorted order.")
+    columns = ("mean", "even", "odd", "worst")
+    for protocol, group in groupby(record["summary"], lambda row: row["protocol"]):
+        rows = [
+            (
+                row["measure"],
+                row["n"],
+                *(shown(row["measure"], row[key]) for key in columns),
+                row["worst_person"],
+                row["goal"] or "",
+            )
+            for row in group
+        ]
+        say()
+        say_table(rows, (protocol, "n", *columns, "who", "goal"))
+
+
 def say_missing(record: dict[str, Any], note: str | None) -> None:
     say()
     if note:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache, reduce
 from random import Random
 from statistics import fmean
@@ -16,7 +16,7 @@ from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import Controller, Simulation, simulate
 from myoloop.host._data import Allowed, Recordings, match_to_model
 from myoloop.host._learning import CLASSIFIERS, starting_point, train
-from myoloop.host.hardware import Arm, ReplayedArm, faults
+from myoloop.host.hardware import Arm, LifelikeArm, ReplayedArm, faults
 from myoloop.host.measures import Evaluation, evaluate
 from myoloop.host.tasks import TASKS
 
@@ -72,23 +72,30 @@ def _distortion(cell: Cell, model: Model) -> Callable[[Allowed], Allowed]:
     return faults.WrongContext(model.classes, condition.wrong_context, _WRONG_SPELL, cell.seed)
 
 
+def _arm(cell: Cell, recordings: Recordings, model: Model, seed: int) -> Arm:
+    arm = ReplayedArm(recordings, seed)
+    return LifelikeArm(arm, seed, model.rest) if cell.treatment.procedure.lifelike else arm
+
+
 def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
     procedure = cell.treatment.procedure
     return simulate(model, arm, rules=procedure.rules, delay_ms=procedure.delay_ms, slips=procedure.slips, **options)
 
 
-def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[int, Model]]:
-    """The play, and the model as it was at each time to score."""
+def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[int, Model], set[int]]:
+    """The play, the model as it was at each time to score, and the times at which the hand was being held."""
     procedure, condition = cell.treatment.procedure, cell.treatment.condition
     times = sorted({0, procedure.seconds, *(time for time in procedure.score_at if time < procedure.seconds)})
     models: dict[int, Model] = {} if condition.after_s else {0: model}
-    after_songs = [model]
+    after_songs, held = [model], set[int]()
 
     def keep(second: int, control: Controller) -> None:
         if second - condition.after_s in times:
             models[second - condition.after_s] = control.model
+            if control._holding:
+                held.add(second - condition.after_s)
 
-    arm = ReplayedArm(match_to_model(read(source, cell.treatment.reading), model), cell.seed)
+    arm = _arm(cell, match_to_model(read(source, cell.treatment.reading), model), model, cell.seed)
     played = _simulate(
         cell,
         model,
@@ -104,19 +111,21 @@ def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[in
     )
     if procedure.task == "rhythm":
         song_s = played.seconds / (len(after_songs) - 1)
-        return played, {round(songs * song_s): each for songs, each in enumerate(after_songs)}
-    return played, {time: models.get(time, played.model) for time in times[:-1]} | {times[-1]: played.model}
+        return played, {round(songs * song_s): each for songs, each in enumerate(after_songs)}, set()
+    return played, {time: models.get(time, played.model) for time in times[:-1]} | {times[-1]: played.model}, held
 
 
 def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
     procedure, scored = cell.treatment.procedure, _scored(cell, cell.score[0], model)
-    played, models = (None, {0: model}) if cell.play is None else _play(cell, cell.play, model)
+    played, models, held = (None, {0: model}, set[int]()) if cell.play is None else _play(cell, cell.play, model)
     evaluations = {time: evaluate(each, scored) for time, each in models.items()}
+    for time in held:  # A hand that is being held gets nothing right, whatever the model's scores.
+        evaluations[time] = replace(evaluations[time], accuracy=0.0, macro_f1=0.0)
     for time, evaluation in evaluations.items():
         figures = vars(evaluation) | {"accuracy_change": evaluation.accuracy - evaluations[0].accuracy}
         yield from ((time, name, figures[name]) for name in OFFLINE)
     end = max(models)
-    recall = _recall(evaluations[end])
+    recall = {name: 0.0 if end in held else share for name, share in _recall(evaluations[end]).items()}
     yield from ((end, f"recall.{name}", share) for name, share in recall.items())
     if played is not None:
         yield end, "play.online_accuracy", played.online_accuracy
@@ -127,7 +136,7 @@ def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
             yield from ((time, f"play.{name}", value) for name, value in figures.items())
     if procedure.test is not None:
         for time in models if procedure.task == "rhythm" else [end]:
-            arm = ReplayedArm(scored, cell.seed + 1)
+            arm = _arm(cell, scored, model, cell.seed + 1)
             seconds = math.ceil(model.window_samples / model.rate)  # A test goes on to its own end.
             tested = _simulate(
                 cell, models[time], arm, task=procedure.test, strategy="none", seconds=seconds, seed=cell.seed + 1
@@ -158,7 +167,8 @@ def _over_days(cell: Cell, model: Model) -> Iterator[tuple[int | None, str, Any]
         takes, right = _scored(cell, source, model).takes, []
         for take in rng.sample(takes, len(takes)):
             control.reset()  # No window spans two takes.
-            right += [classes[decision.scores.argmax()] == take.label for decision in control.push(take.samples)]
+            decisions = (each for each in control.push(take.samples) if each.fault != "bad_samples")
+            right += [not each.fault and classes[each.scores.argmax()] == take.label for each in decisions]
         if right:
             accuracies.append(fmean(right))
             yield day, "accuracy", accuracies[-1]

@@ -79,6 +79,7 @@ Seconds = Annotated[int, within(0, 43_200)]
 Seed = Annotated[int, within(0, 2**32 - 1)]
 Channel = Annotated[int, within(1, 1024)]
 Strategy = Annotated[str, one_of((*STRATEGIES, "awac"))]
+Seeds = Annotated[Several[Seed], _at_most(MAX_SEEDS), BeforeValidator(_seeds)]
 Named = Annotated[dict[Text, T], BeforeValidator(_tables)]
 
 
@@ -113,6 +114,7 @@ class _Play(Keys):
     uhc_confidence: Share = PAPER_CONFIDENCE
     delay_ms: Annotated[float, within(0, 10_000)] = 300
     slips: Share = 0.1
+    lifelike: bool = False
 
 
 class Procedure(_Play, _Parts):
@@ -152,6 +154,7 @@ class Training(Keys):
     opposites: Annotated[Several[Text], passed_through(lambda pairs: named_pairs(",".join(pairs)))] = ()
     votes: Annotated[int, within(1, MAX_VOTES)] | None = None
     reject_below: Share | None = None
+    trim: bool | None = None
 
 
 class Condition(Keys):
@@ -195,24 +198,24 @@ class Published(Keys):
     setting: Text | None = None
 
 
-class _Heading(Keys):
+class Heading(Keys):
     title: Text = ""
     note: Text = ""
-    kind: Literal["replay", "error-augmentation"] = "replay"
+    kind: Literal["replay", "error-augmentation", "daily-wear"] = "replay"
     version: Annotated[float, one_of([1])] = 1
 
 
-class TrialsFile(_Heading):
+class TrialsFile(Heading):
     """A study of the kind `error-augmentation`."""
 
     folder: Text
 
 
-class StudyFile(_Anywhere, _Heading):
+class StudyFile(_Anywhere, Heading):
     people: Named[PeopleTable]
     settings: Named[SettingTable] = Field(default_factory=lambda: {"default": SettingTable()})
     conditions: Named[ConditionTable] = Field(default_factory=lambda: {"": ConditionTable()})
-    seeds: Annotated[Several[Seed], _at_most(MAX_SEEDS), BeforeValidator(_seeds)] = (0,)
+    seeds: Seeds = (0,)
     measures: Several[Text] = ("accuracy",)
     statistics: Statistics | None = None
     compare: Literal["people", "condition", "setting", "strategy"] | None = None
