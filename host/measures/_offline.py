@@ -89,6 +89,11 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     return replace(result, macro_f1=agreement(Coding(model.classes, model.rest), made, asked).macro_f1)
 
 
+def is_stopped(name: str) -> bool:
+    """Whether this one of an evaluation's `classes` stands for a fault."""
+    return name in _STOPPED.values()
+
+
 def _decide(model: Model, signals: Sequence[Samples]) -> list[tuple[Trace, NDArray[np.int32]]]:
     """For each signal, what a fresh decoder decides, and each decision's place in FAULTS."""
     plan, names = blueprint_of(model), np.array([*model.classes, model.rest], object)
@@ -142,7 +147,7 @@ def measure(
     confusion.flags.writeable = False
     windows = int(confusion.sum())
     hits, decoded = confusion.diagonal(), confusion.sum(axis=0)
-    stopped = np.array([name in _STOPPED.values() for name in classes])
+    stopped = np.array([is_stopped(name) for name in classes])
     active = np.array([name != rest for name in classes]) & ~stopped
     appearances = decoded + confusion.sum(axis=1)
     present = (appearances > 0) & ~stopped

@@ -11,7 +11,7 @@ from myoloop.host._data import Recordings, Take
 from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.training.space import closeness_advice, too_close
 from myoloop.host._learning.training.trimming import trim_to_contractions, trimmed_from
-from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate
+from myoloop.host.measures import FLAT_SPREAD, Evaluation, clipped_share, evaluate, is_stopped
 
 MAX_FOLDS = 5
 NETWORK_FOLDS = 2  # of those, since each takes as long as the training itself
@@ -138,7 +138,9 @@ def confusion_warnings(model: Model, confusion: NDArray[np.int64], classes: tupl
     np.fill_diagonal(shares, 0)
     pairs = [(i, j) for i, j in np.argwhere(shares >= CONFUSED_SHARE) if (shares[i, j], j) > (shares[j, i], i)]
     for i, j in sorted(pairs, key=lambda pair: -shares[pair]):
-        if {classes[i], classes[j]} not in map(set, close):
+        if is_stopped(classes[j]):
+            yield f"A fault {classes[j]} stops {shares[i, j]:.0%} of the windows of {classes[i]}. Check the signal."
+        elif {classes[i], classes[j]} not in map(set, close):
             yield (
                 f"{classes[i]} is confused with {classes[j]} in {shares[i, j]:.0%} of its windows. "
                 "Record both again, each in its own way and alike every time, or leave one out."

@@ -17,7 +17,7 @@ FRAME_S = 0.1
 SHORT_S = 1.25  # A take no longer than this is left whole.
 MIN_KEPT_S, MIN_KEPT_WINDOWS = 0.5, 3
 # A movement is under way once the levels have come this share of the way from rest's to its own.
-UNDER_WAY = 0.3
+UNDER_WAY = 0.25
 CLEARLY_ACTIVE = 2.0  # times the level of rest. However gentle for its take, such a frame is part of the movement.
 # A take of rest may start or end within a movement, for this long, at this many times its quiet level.
 OVERLAP_S, NOT_AT_REST = 1.5, 2.0

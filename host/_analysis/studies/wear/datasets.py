@@ -56,7 +56,7 @@ def read_angles(home: Path, position: int) -> Recordings:
     else:
         files = _matching(home / "0", rf"emg_p{position}_r(\d+)_(.+)\.csv")
     takes = []
-    for path, repetition, gesture in files:
+    for path, (repetition, gesture) in files:
         samples, _ = read_signal(path)
         takes.append(Take(samples[_ANGLES_REST], REST, int(repetition), str(path)))
         takes.append(Take(samples[_ANGLES_HOLD], gesture, int(repetition), str(path)))
@@ -66,7 +66,7 @@ def read_angles(home: Path, position: int) -> Recordings:
 def read_chores(home: Path) -> Samples:
     """All of one person's chores, one after another. A row may start with its time."""
     files = _matching(home / "ADL", r".+_EMG\.csv") if (home / "ADL").is_dir() else _matching(home, r".+\.npy")
-    return np.concatenate([read_signal(path)[0][:, -MYO_CHANNELS:] for path, *_ in files])
+    return np.concatenate([read_signal(path)[0][:, -MYO_CHANNELS:] for path, _ in files])
 
 
 def only(recordings: Recordings, repetitions: Iterable[int] | None = None, without: Sequence[str] = ()) -> Recordings:
@@ -79,17 +79,17 @@ def only(recordings: Recordings, repetitions: Iterable[int] | None = None, witho
     return replace(recordings, takes=tuple(takes), classes=classes, class_numbers=())
 
 
-def _matching(folder: Path, name: str) -> list[tuple[Path, *tuple[str, ...]]]:
+def _matching(folder: Path, name: str) -> list[tuple[Path, tuple[str, ...]]]:
     """Each file whose name matches, with the groups of the match."""
     paths = in_natural_order(folder.glob("*"))
-    if found := [(path, *match.groups()) for path in paths if (match := re.fullmatch(name, path.name))]:
+    if found := [(path, match.groups()) for path in paths if (match := re.fullmatch(name, path.name))]:
         return found
     raise RecordingError(f"{folder} lacks recordings that the protocol needs. docs/datasets.md gives the layout.")
 
 
 def _numbered_from_one(folder: Path, name: str, classes: tuple[str, ...], rate: float) -> Recordings:
     takes = []
-    for path, number, repetition in _matching(folder, name):
+    for path, (number, repetition) in _matching(folder, name):
         if not 1 <= int(number) <= len(classes):
             raise RecordingError(f"{path}: the set has the classes 1 to {len(classes)} only. Move this file away.")
         takes.append(Take(read_signal(path)[0], classes[int(number) - 1], int(repetition) - 1, str(path)))

@@ -75,7 +75,7 @@ def _in_turn(
     rising = np.linspace(0, 1, ramp, dtype=np.float32)[:, None]
     tail, made = None, 0
     while made < length:
-        for movements in ((REST,), groups[rng.integers(len(groups))]):
+        for movements in ((REST,), groups[int(rng.integers(len(groups)))]):
             pool = [take.samples for take in takes if take.label in movements]
             samples = pool[rng.integers(len(pool))]
             count = min(len(samples), round(rng.uniform(*_PIECE_S) * rate) + ramp)

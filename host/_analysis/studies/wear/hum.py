@@ -19,8 +19,8 @@ def hum(wearer: Wearer) -> Figures:
     model = wearer.calibrate(recordings)
     resting = [take.samples for take in recordings.takes if take.label == model.rest]
     rest = np.concatenate(resting or [np.zeros((MYO_RATE, model.channels), np.float32)])
-    one = [_humming(rest, hz, channel) for hz in _MAINS_HZ for channel in np.eye(model.channels)]
-    every = [_humming(rest, hz, np.ones(model.channels)) for hz in _MAINS_HZ]
+    one = [_humming(rest, hz, channel) for hz in _MAINS_HZ for channel in np.eye(model.channels, dtype=np.float32)]
+    every = [_humming(rest, hz, np.ones(model.channels, np.float32)) for hz in _MAINS_HZ]
     return {
         "one_channel.motors_run": fmean(_motors_run(model, samples) for samples in one),
         "all_channels.motors_run": fmean(_motors_run(model, samples) for samples in every),

@@ -41,7 +41,7 @@ class Recorded(NamedTuple):
 
 def read_cycles(home: Path, visit: int) -> list[Recorded]:
     """A file's last prompt has no rest after it, and so is no cycle."""
-    cycles = []
+    cycles: list[Recorded] = []
     for number, movement in UNCUT.items():
         samples, prompts = read_uncut(home, visit, number)
         spans = np.flatnonzero(np.diff(prompts == number, prepend=False, append=False)).reshape(-1, 2)
