@@ -15,8 +15,9 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 import footprint
 from auto_cases import STUDIES, worst_gap
 from myoloop import MyoloopError
-from myoloop.host._analysis import Store, plan, read_toml, run, study_from
+from myoloop.host._analysis import Store, plan, run, study_from
 from myoloop.host._cli.output import progress
+from myoloop.host._data import read_toml
 from support import DATA
 
 # By condition, strategy and measure, then by time: (people, seeds) in percent.

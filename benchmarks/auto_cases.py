@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from myoloop.host._analysis import plan, read_toml, study_from
+from myoloop.host._analysis import plan, study_from
 from myoloop.host._analysis.studies.cells import run_cell
+from myoloop.host._data import read_toml
 from support import DATA
 
 STUDIES = Path(__file__).resolve().parent.parent / "studies"
