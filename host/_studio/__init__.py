@@ -6,9 +6,9 @@ A page is one line in `pages.PAGES`, a module `pages/NAME.py` and an ES module `
 
 Python
 ------
-`pages/NAME.py` has `actions(session) -> dict[str, Action]`, called once. An action takes a `Body` (body.py: `.text`,
-`.number`, `.integer`, `.flag`, `.choice`) and returns JSON. It runs in a worker thread. A `MyoloopError` reaches the
-user as a message. `session.py` has what an action may use:
+`pages/NAME.py` has `actions(session) -> dict[str, Action]`, called once. An action is a function that returns JSON,
+whose arguments are checked against its annotations (messages.py). It runs in a worker thread. A `MyoloopError`
+reaches the user as a message. `session.py` has what an action may use:
 
 - `person` (people.py: `.name`, `.path`, `.new_file(kind, suffix)`), `model`, `arm`, `need_model()`, `recordings()`
 - `use_model(model)`, `adapt(on)`, `steer(movement)`, `autopilot(on)`, `notify(text)`, `on_close(callback)`

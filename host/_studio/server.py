@@ -21,9 +21,10 @@ from myoloop._errors import MyoloopError
 from myoloop.host._data import to_json
 from myoloop.host._studio import pages
 from myoloop.host._studio.access import AccessCheck
-from myoloop.host._studio.request_body import Action, Body
+from myoloop.host._studio.messages import Action, checking
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.tab import Tab
+from myoloop.host.measures import MEASURES
 
 STATIC = Path(__file__).parent / "static"
 MAX_BODY_BYTES, MAX_MESSAGE_BYTES, MAX_TABS = 1 << 16, 1 << 12, 16
@@ -67,7 +68,7 @@ class Server:
 class _Routes:
     def __init__(self, session: Session, token: str) -> None:
         self._session, self._token, self._tabs = session, token, 0
-        self._actions = _actions(session)
+        self._actions = {name: checking(action) for name, action in _actions(session).items()}
         mimetypes.add_type("text/javascript", ".js")  # Windows' registry may call it text, which browsers refuse.
         behind_token = [
             Route("/api/{action:path}", self._act, methods=["POST"]),
@@ -94,7 +95,7 @@ class _Routes:
         if not isinstance(values, dict):
             return _answer({"error": "Send a JSON object."}, 400)
         try:
-            return _answer({"value": await run_in_threadpool(action, Body(values))})
+            return _answer({"value": await run_in_threadpool(action, values)})
         except (MyoloopError, OSError) as error:
             return _answer({"error": str(error)})
 
@@ -112,10 +113,11 @@ def _answer(content: Mapping[str, object], status: int = 200) -> Response:
 
 def _actions(session: Session) -> dict[str, Action]:
     actions: dict[str, Action] = {
-        "session/pages": lambda _: pages.PAGES,
-        "session/stop": lambda _: session.stop(),
-        "session/adapt": lambda body: session.adapt(body.flag("on")),
-        "session/autopilot": lambda body: session.autopilot(body.flag("on")),
+        "session/pages": lambda: pages.PAGES,
+        "session/stop": lambda: session.stop(),
+        "session/measures": lambda: {name: vars(each) | {"title": each.title} for name, each in MEASURES.items()},
+        "session/adapt": session.adapt,
+        "session/autopilot": session.autopilot,
     }
     for page in pages.PAGES:
         offered = import_module(f"{pages.__name__}.{page}").actions(session)

@@ -4,16 +4,15 @@ It sends {"topics": [...], "ready": true} to ask, {"topics": [...]} when it list
 """
 
 import asyncio
-import json
 from contextlib import suppress
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from myoloop.host._data import to_json
 from myoloop.host._studio.access import RateLimit
+from myoloop.host._studio.messages import TAB_MESSAGE, Steer
 from myoloop.host._studio.session import Session
 
-MAX_TOPICS = 32
 MESSAGES_A_SECOND, MESSAGES_AT_ONCE = 300, 1000
 _PAUSE_S = 0.008  # between two messages to a tab, which no screen could show apart
 _POLICY_VIOLATION = 1008
@@ -55,19 +54,16 @@ class Tab:
 
     def _handle(self, text: str) -> bool:
         try:
-            message = json.loads(text)
-        except (ValueError, RecursionError):
+            message = TAB_MESSAGE.validate_json(text)
+        except ValueError:
             return False
-        match message:
-            case {"steer": str() | None as movement}:
-                self._steering = movement is not None
-                self._session.steer(movement)
-            case {"topics": list(topics)} if len(topics) <= MAX_TOPICS and all(type(each) is str for each in topics):
-                self._topics, self._ready = topics, self._ready or message.get("ready") is True
-                self._seen = {topic: number for topic, number in self._seen.items() if topic in topics}
-                self._stirred.set()
-            case _:
-                return False
+        if isinstance(message, Steer):
+            self._steering = message.steer is not None
+            self._session.steer(message.steer)
+        else:
+            self._topics, self._ready = message.topics, self._ready or message.ready
+            self._seen = {topic: number for topic, number in self._seen.items() if topic in message.topics}
+            self._stirred.set()
         return True
 
     async def _tell(self) -> None:

@@ -92,7 +92,9 @@ MEASURES = {
     "total_return": Measure("return", digits=0),
     "normalised_return": Measure("normalised return", digits=2),
     "exact_match_ratio": _share("exact match"),
-    "action_changes": Measure("action changes", lower_is_better=True),
+    "action_changes": Measure("changes of movement", lower_is_better=True),
+    "targets_reached": Measure("targets reached"),
+    "objects_moved": Measure("objects moved"),
     "objects_dropped": Measure("objects dropped", lower_is_better=True),
     "objects_missed": Measure("objects missed", lower_is_better=True),
     "seconds_per_object": Measure("time per object", "s", 1, lower_is_better=True),
@@ -103,8 +105,8 @@ MEASURES = {
     "nearest_gap": Measure("nearest two classes", "SD"),
     "snr_db": Measure("signal to noise", "dB"),
     "rate": Measure("rate", "Hz"),
-    "raw": Measure("raw NASA-TLX", digits=1, lower_is_better=True),
-    "weighted": Measure("weighted NASA-TLX", digits=1, lower_is_better=True),
+    "raw": Measure("raw workload", digits=1, lower_is_better=True),
+    "weighted": Measure("weighted workload", digits=1, lower_is_better=True),
 }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from threading import Lock, Thread
+from typing import Annotated
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
@@ -21,13 +22,15 @@ from myoloop.host._data import (
     Timing,
     checked_movements,
     is_called_rest,
+    one_of,
     read_recordings,
     read_signal,
+    within,
 )
 from myoloop.host._learning import CLASSIFIERS, NETWORKS, PRESETS, review, train
 from myoloop.host._studio.buffered_source import BufferedSource
+from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.people import Wearer
-from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.session import Session
 from myoloop.host.hardware import Capture, Phase
 from myoloop.host.measures import check_take
@@ -37,6 +40,7 @@ _SUGGESTED = (
     *("Pronation", "Supination", "Radial_Deviation", "Ulnar_Deviation"),
     *("Pinch_Grip", "Chuck_Grip", "Key_Grip", "Index_Point", "Thumb_Up"),
 )
+Method = Annotated[str, one_of((*CLASSIFIERS, *PRESETS))]
 _START_AGAIN = "To record from this source, press Start again: the old takes are kept."
 
 
@@ -78,7 +82,7 @@ class Calibration:
         self._problems: dict[Wearer, str] = {}
         self._reviews: dict[Wearer, dict[str, object]] = {}
 
-    def overview(self, _: Body) -> object:
+    def overview(self) -> object:
         session = self._session
         person, source = session.need_person(), session.need_source()
         method = TrainingChoice.of(session.model, source)
@@ -105,36 +109,41 @@ class Calibration:
             shown |= {"problem": f"{error} {_START_AGAIN}", "blocked": True}
         return shown | {"rest": source.rest or next(filter(is_called_rest, (*names, *USUAL_MOVEMENTS)))}
 
-    def record(self, body: Body) -> None:
+    def record(
+        self,
+        add: list[Entry] | None = None,
+        redo: Entry | None = None,
+        countdown: Annotated[float, within(0, MAX_COUNTDOWN_S)] = Timing.countdown_s,
+        hold: Annotated[float, within(MIN_HOLD_S, MAX_HOLD_S)] | None = None,
+        repetitions: Annotated[int, within(1, MAX_REPETITIONS)] | None = None,
+        method: Method | None = None,
+        ring: bool | None = None,
+    ) -> None:
         """Record the takes that are missing, those of `add` among them, or else all of `redo`. Then train."""
-        person, source, method = self._session.need_person(), self._session.need_source(), self._method(body)
-        added = checked_movements(body.texts("add"))
+        person, source, choice = self._session.need_person(), self._session.need_source(), self._choice(method, ring)
+        added = checked_movements(add or [])
         with self._folder(person, source) as folder:
-            timing = Timing(
-                body.number("countdown", 0, MAX_COUNTDOWN_S, Timing.countdown_s),
-                body.number("hold", MIN_HOLD_S, MAX_HOLD_S, folder.hold_s or HOLD_S),
-            )
-            repetitions = body.integer("repetitions", 1, MAX_REPETITIONS, folder.repetitions or REPETITIONS)
-            redo = folder.find(body.text("redo")) if "redo" in body else None
+            timing = Timing(countdown, hold or folder.hold_s or HOLD_S)
+            redo = None if redo is None else folder.find(redo)
             _check_can_make(source, [redo] if redo else [*added, *(name for name, _ in folder.missing())])
             if len({*added, *folder.movements}) < 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Add another.")
-            folder.plan(added, repetitions, timing.hold_s)
+            folder.plan(added, repetitions or folder.repetitions or REPETITIONS, timing.hold_s)
             person.mark_simulated(source.simulated is not None)
             takes = [take for take in folder.takes() if take[0] == redo] if redo else folder.missing()
-        self._session.occupy(partial(self._record, person, takes, timing, method))
+        self._session.occupy(partial(self._record, person, takes, timing, choice))
 
-    def train(self, body: Body) -> None:
+    def train(self, method: Method | None = None, ring: bool | None = None) -> None:
         if self._training_lock.locked():
             raise MyoloopError("A model is being trained. Wait until it is ready.")
-        self._begin_training(self._session.need_person(), self._method(body))
+        self._begin_training(self._session.need_person(), self._choice(method, ring))
 
-    def remove(self, body: Body) -> None:
+    def remove(self, movement: Entry, method: Method | None = None, ring: bool | None = None) -> None:
         """Begin a calibration that has the takes of all the other movements, and train on it."""
-        person, source, method = self._session.need_person(), self._session.need_source(), self._method(body)
+        person, source, choice = self._session.need_person(), self._session.need_source(), self._choice(method, ring)
         self._session.stop()
         with self._folder(person, source) as old:
-            gone, missing = old.find(body.text("movement")), old.missing()
+            gone, missing = old.find(movement), old.missing()
             if len(old.movements) <= 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Press Start again instead.")
             kept = [take for take in old.takes() if take[0] != gone and take not in missing]
@@ -148,20 +157,18 @@ class Calibration:
                 complete = not new.missing()
         self._changed(person)
         if complete:
-            self._begin_training(person, method)
+            self._begin_training(person, choice)
 
-    def restart(self, _: Body) -> None:
+    def restart(self) -> None:
         person = self._session.need_person()
         self._session.stop()
         person.begin_calibration()
         self._reviews.pop(person, None)
         self._changed(person)
 
-    def _method(self, body: Body) -> TrainingChoice:
+    def _choice(self, method: str | None, ring: bool | None) -> TrainingChoice:
         usual = TrainingChoice.of(self._session.model, self._session.source)
-        return TrainingChoice(
-            body.choice("method", (*CLASSIFIERS, *PRESETS), usual.name), body.flag("ring", usual.ring)
-        )
+        return TrainingChoice(method or usual.name, usual.ring if ring is None else ring)
 
     @contextmanager
     def _folder(self, person: Wearer, source: BufferedSource) -> Iterator[CalibrationFolder]:

@@ -9,7 +9,7 @@ from serial.tools.list_ports import comports
 from myoloop._errors import MyoloopError
 from myoloop.core.device import protocol as wire
 from myoloop.host._control import Device
-from myoloop.host._studio.request_body import Action, Body
+from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.simulator import Simulator
 from myoloop.host.hardware import Refused
@@ -37,13 +37,12 @@ class DevicePage:
         self._forget()
         session.on_close(self._forget)
 
-    def connect(self, body: Body) -> None:
-        address = body.text("address").strip()
+    def connect(self, address: Entry) -> None:
         with self._step("Connecting"):
             self._forget()
-            self._look_at(address)
+            self._look_at(address.strip())
 
-    def simulate(self, _: Body) -> None:
+    def simulate(self) -> None:
         """It hears the person's calibration, so that their model fits it."""
         person, model = self._session.person, self._session.model
         source, state = "synthetic", "8x200"
@@ -54,24 +53,24 @@ class DevicePage:
             self._simulator = Simulator(self._session.folder / "simulated-devices" / state, source)
             self._look_at(self._simulator.wait_for_address())
 
-    def leave(self, _: Body) -> None:
+    def leave(self) -> None:
         with self._step("Disconnecting"):
             self._forget()
 
-    def refresh(self, _: Body) -> None:
+    def refresh(self) -> None:
         if not self._lock.locked():
             self._use("Reading the status", lambda device: None)
 
-    def pair(self, _: Body) -> None:
+    def pair(self) -> None:
         if self._simulator:
             self._simulator.press_button()
         self._use("Pairing", Device.pair, "Paired. Only this computer can now change the device.")
 
-    def push(self, body: Body) -> None:
-        person, calibration = self._session.need_person(), body.flag("calibration", False)
+    def push(self, calibration: bool = False, anyway: bool = False) -> None:
+        person = self._session.need_person()
         if (model := self._session.model) is None:
             raise MyoloopError(f"{person.name} has no model yet. Record one on the Calibrate page.")
-        if not self._simulator and not body.flag("anyway", False) and (person.simulated or self._session.arm):
+        if not self._simulator and not anyway and (person.simulated or self._session.arm):
             raise MyoloopError("This model may have learned from a simulated arm. Switch on Push anyway to send it.")
         self._use(
             "Pushing",
@@ -79,12 +78,10 @@ class DevicePage:
             f"The device runs model {model.model_id[:8]}, and has saved it.",
         )
 
-    def rollback(self, body: Body) -> None:
-        to = body.text("to")
+    def rollback(self, to: Entry) -> None:
         self._use("Rolling back", lambda device: device.rollback(to, on_progress=self._advance), "Rolled back.")
 
-    def adapt_alone(self, body: Body) -> None:
-        on = body.flag("on")
+    def adapt_alone(self, on: bool) -> None:
         self._use("Changing the setting", lambda device: device.adapt_alone(on))
 
     def _show(self, **changes: object) -> None:
@@ -146,5 +143,5 @@ class DevicePage:
 def actions(session: Session) -> dict[str, Action]:
     page = DevicePage(session)
     steps = (page.connect, page.simulate, page.leave, page.refresh, page.pair, page.push, page.rollback)
-    ports: dict[str, Action] = {"ports": lambda _: {port.device: port.description for port in comports() if port.vid}}
+    ports: dict[str, Action] = {"ports": lambda: {port.device: port.description for port in comports() if port.vid}}
     return ports | {step.__name__: step for step in (*steps, page.adapt_alone)}

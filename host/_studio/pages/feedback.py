@@ -4,36 +4,39 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from random import Random
 from threading import Lock, Thread
+from typing import Annotated, Literal
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import blueprint_of
 from myoloop.core import format as fmt
-from myoloop.host._data import LogWriter, Samples
+from myoloop.host._data import LogWriter, Samples, check_choice, one_of, under, within
 from myoloop.host._studio.activity import Activity
-from myoloop.host._studio.request_body import Action, Body
+from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.session import Session
 from myoloop.host.measures import feedback_measures
 from myoloop.host.tasks import CONDITIONS, COURSES, GESTURES, FeedbackState, FeedbackTraining
 
 
 def actions(session: Session) -> dict[str, Action]:
-    def start(body: Body) -> None:
-        course, condition = body.choice("course", COURSES), body.choice("condition", CONDITIONS)
-        nine = body.choice("gestures", ("own", "paper"), "own") == "paper"
-        seed = body.integer("seed", 0, 2**31, Random().randrange(2**31))
-        session.start(Training(session, course, condition, nine, seed))
+    def start(
+        course: Annotated[str, one_of(COURSES)],
+        condition: Annotated[str, one_of(CONDITIONS)],
+        gestures: Literal["own", "paper"] = "own",
+        seed: Annotated[int, within(0, 2**31)] | None = None,
+    ) -> None:
+        seed = Random().randrange(2**31) if seed is None else seed
+        session.start(Training(session, course, condition, gestures == "paper", seed))
+
+    def attempt(movement: Entry) -> None:
+        training().attempt(movement)
 
     def training() -> Training:
         if not isinstance(activity := session.activity, Training):
             raise MyoloopError("No course is under way. Start one on the Feedback page.")
         return activity
 
-    return {
-        "start": start,
-        "proceed": lambda _: training().proceed(),
-        "attempt": lambda body: training().attempt(body),
-    }
+    return {"start": start, "proceed": lambda: training().proceed(), "attempt": attempt}
 
 
 def _movements(session: Session, course: str, nine: bool) -> tuple[tuple[str, ...], str]:
@@ -80,9 +83,9 @@ class Training(Activity):
         with self._lock:
             self._task.proceed()
 
-    def attempt(self, body: Body) -> None:
-        with self._lock:
-            self._task.attempt(body.choice("movement", self._task.classes))
+    def attempt(self, movement: str) -> None:
+        with self._lock, under("movement"):
+            self._task.attempt(check_choice(movement, self._task.classes))
 
     def add_samples(self, samples: Samples) -> None:
         source = self._session.source

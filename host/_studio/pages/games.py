@@ -1,60 +1,64 @@
 """The Games page: every game and test, the workload form, and the person's earlier plays."""
 
 from random import Random
-from typing import Any
+from typing import Annotated, Any
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop.host._data import Coding
+from myoloop.host._data import Coding, one_of, within
 from myoloop.host._studio.games import history
 from myoloop.host._studio.games.play import Length, Play
 from myoloop.host._studio.games.tuner import why_not_tunable
-from myoloop.host._studio.request_body import Action, Body
+from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.session import Session
 from myoloop.host.measures import PAIRS, workload
 from myoloop.host.tasks import Task, open_task
 
 MAX_SECONDS, MAX_ROUNDS = 3600, 20
+Game = Annotated[str, one_of(history.GAMES)]
 
 
 def actions(session: Session) -> dict[str, Action]:
-    def preview(body: Body) -> object:
-        return _task(session, body).state()
+    def task_for(name: str, proportional: bool, left_arm: bool) -> Task[Any, Any]:
+        model, rules = session.need_model(), "shift" if proportional else "minimal"
+        return open_task(name, model, movements=_labels(session, model), rules=rules, left_arm=left_arm, seed=Random())
 
-    def start(body: Body) -> None:
-        task = _task(session, body)
-        length = Length(body.number("seconds", 1, MAX_SECONDS, 120), body.integer("rounds", 1, MAX_ROUNDS, 1))
-        tune, adapt = body.flag("tune", default=False), body.flag("adapt", default=False)
+    def preview(name: Game, proportional: bool = False, left_arm: bool = False) -> object:
+        return task_for(name, proportional, left_arm).state()
+
+    def start(
+        name: Game,
+        proportional: bool = False,
+        left_arm: bool = False,
+        seconds: Annotated[float, within(1, MAX_SECONDS)] = 120,
+        rounds: Annotated[int, within(1, MAX_ROUNDS)] = 1,
+        tune: bool = False,
+        adapt: bool = False,
+    ) -> None:
         if tune and (reason := why_not_tunable(session.need_model())):
             raise MyoloopError(reason)
-        play = Play(session, body.text("name"), task, length, tune=tune)
+        play = Play(session, name, task_for(name, proportional, left_arm), Length(seconds, rounds), tune=tune)
         session.adapt(adapt)
         session.start(play)
 
-    def rate(body: Body) -> str:
-        ratings, choices, person = body.get("ratings"), body.get("choices"), session.need_person()
-        if not isinstance(ratings, dict) or not isinstance(choices, list | None):
-            raise MyoloopError("Give the ratings by scale, and the choices as a list.")
-        rates = str(history.play(person, body.text("rates"))["file"]) if "rates" in body else None
-        return history.save_workload(person, session.need_model(), workload(ratings, choices), rates)
+    def plays(skip: Annotated[int, within(0, 10**9)] = 0) -> object:
+        return history.plays(session.need_person(), skip)
+
+    def play(file: Entry) -> dict[str, object]:
+        return history.play(session.need_person(), file)
+
+    def report(file: Entry) -> object:
+        return history.save_report(session.need_person(), file)
+
+    def rate(ratings: dict[str, object], choices: list[object] | None = None, rates: Entry | None = None) -> str:
+        rated = None if rates is None else str(play(rates)["file"])
+        return history.save_workload(session.need_person(), session.need_model(), workload(ratings, choices), rated)
 
     return {
-        "names": lambda _: history.GAMES,
-        "preview": preview,
-        "why-not-tunable": lambda _: why_not_tunable(session.need_model()),
-        "start": start,
-        "plays": lambda body: history.plays(session.need_person(), body.integer("skip", 0, 10**9, 0)),
-        "play": lambda body: history.play(session.need_person(), body.text("file")),
-        "report": lambda body: history.save_report(session.need_person(), body.text("file")),
-        "pairs": lambda _: PAIRS,
-        "rate": rate,
-    }
-
-
-def _task(session: Session, body: Body) -> Task[Any, Any]:
-    model, rules = session.need_model(), "shift" if body.flag("proportional", default=False) else "minimal"
-    name, left_arm = body.choice("name", history.GAMES), body.flag("left_arm", default=False)
-    return open_task(name, model, movements=_labels(session, model), rules=rules, left_arm=left_arm, seed=Random())
+        "names": lambda: history.GAMES,
+        "why-not-tunable": lambda: why_not_tunable(session.need_model()),
+        "pairs": lambda: PAIRS,
+    } | {step.__name__: step for step in (preview, start, plays, play, report, rate)}
 
 
 def _labels(session: Session, model: Model) -> tuple[str, ...]:

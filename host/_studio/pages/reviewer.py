@@ -3,53 +3,60 @@
 import time
 from collections.abc import Mapping
 from threading import Lock, Thread
+from typing import Literal
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
-from myoloop.host._data import CalibrationFolder, Captured, LogWriter, Samples, Timing, read_recordings
+from myoloop.host._data import (
+    CalibrationFolder,
+    Captured,
+    LogWriter,
+    Samples,
+    Timing,
+    read_recordings,
+)
 from myoloop.host._studio.activity import Activity
+from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.pages.calibrate import TrainingChoice
-from myoloop.host._studio.request_body import Action, Body
 from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host._studio.session import Session
 from myoloop.host.hardware import STALL_S
 from myoloop.host.measures import check_take
 from myoloop.host.tasks import Exploration, Redo
 
-_VIEWS = ("both", "space", "hand")
+View = Literal["both", "space", "hand"]
 
 
 def actions(session: Session) -> dict[str, Action]:
     reviewer_scene, starting = ReviewerScene(session), Lock()
 
-    def explore(body: Body) -> Exploring:
-        view = body.choice("view", _VIEWS)
+    def explore(view: View) -> Exploring:
         with starting:
             if not isinstance(activity := session.activity, Exploring):
                 session.start(activity := Exploring(session, view))
         activity.show(view)
         return activity
 
-    def start(body: Body) -> None:
-        explore(body)
+    def start(view: View) -> None:
+        explore(view)
 
-    def redo(body: Body) -> None:
+    def redo(movement: Entry, view: View) -> None:
         model, person, arm = session.need_model(), session.need_person(), session.arm
         with CalibrationFolder(person.calibration, model.rate, model.channels) as folder:
-            movement, timing = folder.find(body.text("movement")), Timing(hold_s=folder.hold_s or Timing.hold_s)
+            movement, timing = folder.find(movement), Timing(hold_s=folder.hold_s or Timing.hold_s)
         if person.simulated != (arm is not None) or (arm and movement not in arm.classes):
             raise MyoloopError(f"{movement} was recorded from another source. Connect that one on the Signal page.")
-        explore(body).begin_redo(Redo(movement, folder.repetitions, timing, folder.rate))
+        explore(view).begin_redo(Redo(movement, folder.repetitions, timing, folder.rate))
 
-    def cancel(_: Body) -> None:
+    def cancel() -> None:
         if isinstance(activity := session.activity, Exploring):
             activity.cancel_redo()
 
-    def show(body: Body) -> None:
+    def show(view: View) -> None:
         if isinstance(activity := session.activity, Exploring):
-            activity.show(body.choice("view", _VIEWS))
+            activity.show(view)
 
-    return {"scene": lambda _: reviewer_scene.scene(), "start": start, "redo": redo, "cancel": cancel, "show": show}
+    return {"scene": reviewer_scene.scene, "start": start, "redo": redo, "cancel": cancel, "show": show}
 
 
 class Exploring(Activity):

@@ -72,7 +72,7 @@ def held(studio, when):
         ("Object transport", "objects", "Objects moved", "objects_moved", "{}"),
         ("ISO Fitts test", "iso-fitts", "Throughput", "throughput", "{:.2f} bit/s"),
         ("Aperture Fitts test", "aperture-fitts", "Throughput", "throughput", "{:.2f} bit/s"),
-        ("Motion Test", "motion-test", "Completion rate", "completion_rate", "{:.0%}"),
+        ("Motion Test", "motion-test", "Completion rate", "completion_rate", "{:.1%}"),
     ],
 )
 def test_the_autopilot_plays_to_the_end_and_the_page_shows_what_was_logged(studio, page, title, task, shown, key, form):

@@ -8,8 +8,8 @@ import pytest
 
 from myoloop import MyoloopError
 from myoloop.host._data import read_log
+from myoloop.host._studio.messages import checking
 from myoloop.host._studio.pages.games import actions
-from myoloop.host._studio.request_body import Body
 from myoloop.host.measures._workload import SCALES
 from studio_support import eventually
 
@@ -20,7 +20,7 @@ RATINGS = dict.fromkeys(SCALES, 50)
 def call(studio):
     studio.session.speed = 200
     offered = actions(studio.session)
-    return lambda action, **body: offered[action](Body(body))
+    return lambda action, **body: checking(offered[action])(body)
 
 
 def play_out(studio, call, **options):
@@ -59,11 +59,11 @@ def test_plays_are_listed_newest_first_and_a_broken_log_hides_no_other(studio, c
 @pytest.mark.parametrize(
     ("action", "body", "message"),
     [
-        ("start", {"name": "chess"}, "Choose the name"),
-        ("start", {"name": "targets", "seconds": 1e9}, "from 1 to 3600"),
+        ("start", {"name": "chess"}, "name: expected one of targets"),
+        ("start", {"name": "targets", "seconds": 1e9}, "from 1 to 3,600"),
         ("start", {"name": "rhythm", "tune": True}, "needs a network"),
         ("play", {"file": "../model.myo"}, "has no play"),
-        ("rate", {"ratings": [1]}, "ratings by scale"),
+        ("rate", {"ratings": [1]}, "ratings: expected a table"),
         ("rate", {"ratings": RATINGS, "rates": "none.myolog"}, "has no play"),
     ],
 )

@@ -6,7 +6,6 @@ from myoloop import MyoloopError
 from myoloop.host import train
 from myoloop.host._data import CalibrationFolder, Event, read_log
 from myoloop.host._studio.pages import reviewer
-from myoloop.host._studio.request_body import Body
 from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host.hardware import SyntheticArm
 from studio_support import eventually
@@ -106,4 +105,4 @@ def test_a_simulated_arm_cannot_redo_a_person_s_own_movement(studio):
     studio.calibrate()
     studio.session.person.mark_simulated(False)
     with pytest.raises(MyoloopError, match="another source"):
-        reviewer.actions(studio.session)["redo"](Body({"movement": "Hand_Open", "view": "both"}))
+        reviewer.actions(studio.session)["redo"](movement="Hand_Open", view="both")

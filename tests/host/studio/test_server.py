@@ -87,7 +87,7 @@ def test_a_malformed_message_closes_its_socket(idle, text):
         ("signal/add", {"name": " "}, "1 to 80 characters"),
         ("signal/add", {"name": "a\nb"}, "plain text"),
         ("signal/add", {"name": "\ud800"}, "plain text"),
-        ("signal/add", {"name": 7}, "as text"),
+        ("signal/add", {"name": 7}, "name: expected text"),
         ("signal/choose", {"number": "../1"}, "whole number"),
         ("signal/choose", {"number": 5}, "no person 5"),
         ("signal/connect", {"kind": "sensor", "address": "arm.csv"}, "not a sensor's address"),

@@ -1,8 +1,12 @@
-// Measures as text. One that could not be taken is null.
-import { percent } from "../../widgets.js";
+// Measures as text, with the titles and units of the host's registry. One that could not be taken is null.
+const answer = await fetch(new URL("../../../api/session/measures", import.meta.url), { method: "POST" });
+const MEASURES = (await answer.json()).value;
 
-export function amount(value, digits, unit = "") {
-  return value === null || value === undefined ? "none" : `${value.toFixed(digits)} ${unit}`.trim();
+export function written(name, value) {
+  if (value === null || value === undefined) return "none";
+  const { unit, digits } = MEASURES[name];
+  if (unit === "%") return `${(100 * value).toFixed(digits)}%`;
+  return `${value.toFixed(digits ?? (Number.isInteger(value) ? 0 : 2))} ${unit}`.trim();
 }
 
 export function clock(seconds) {
@@ -14,18 +18,11 @@ export function when(started) {
   return started ? new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }) : "Unknown";
 }
 
-export function completionMeasures(figures) {
-  return [
-    ["Completion rate", percent(figures.completion_rate)],
-    ["Completion time", amount(figures.completion_time_s, 1, "s")],
-  ];
+/** A [title, text] for each of the named `figures`. */
+export function titled(figures, ...names) {
+  return names.map((name) => [MEASURES[name].title, written(name, figures[name])]);
 }
 
 export function fittsMeasures(figures) {
-  return [
-    ["Throughput", amount(figures.throughput, 2, "bit/s")],
-    ...completionMeasures(figures),
-    ["Path efficiency", percent(figures.path_efficiency)],
-    ["Overshoots per target", amount(figures.overshoots, 2)],
-  ];
+  return titled(figures, "throughput", "completion_rate", "completion_time_s", "path_efficiency", "overshoots");
 }

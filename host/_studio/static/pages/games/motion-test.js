@@ -2,8 +2,8 @@
 import { fill, h, onChange } from "../../dom.js";
 import { chip, colourOf } from "../../movements.js";
 import { picture } from "../../pictures.js";
-import { percent, table } from "../../widgets.js";
-import { amount, completionMeasures } from "./format.js";
+import { table } from "../../widgets.js";
+import { titled, written } from "./format.js";
 import { rising } from "./paint.js";
 
 export const title = "Motion Test";
@@ -54,19 +54,15 @@ export function done(state) {
 }
 
 export function measures(figures) {
-  const any = figures.trials.length > 0;
-  return [
-    ...completionMeasures(figures),
-    ["Exact match", percent(any ? figures.exact_match_ratio : null)],
-    ["Macro-F1", amount(any ? figures.macro_f1 : null, 2)],
-  ];
+  const taken = figures.trials.length ? figures : {};
+  return titled(taken, "completion_rate", "completion_time_s", "exact_match_ratio", "macro_f1");
 }
 
 export function details(trials, _figures, model) {
   const rows = [...Map.groupBy(trials, (each) => each.movement)].map(([movement, tries]) => [
     chip(movement, model),
     `${tries.filter((each) => each.completed).length} of ${tries.length}`,
-    tries.map((each) => (each.completed ? amount(each.seconds, 1, "s") : "missed")).join(", "),
+    tries.map((each) => (each.completed ? written("seconds", each.seconds) : "missed")).join(", "),
   ]);
   return { title: "Movements", element: table(["Movement", "Completed", "Times"], rows) };
 }

@@ -1,7 +1,7 @@
 // Object transport, seen from above.
 import { chip } from "../../movements.js";
 import { table } from "../../widgets.js";
-import { amount } from "./format.js";
+import { titled, written } from "./format.js";
 import { box, CROSS, circle, glyph, mark, mix, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Object transport";
@@ -92,19 +92,14 @@ export function score(state) {
 }
 
 export function measures(figures) {
-  return [
-    ["Objects moved", figures.objects_moved],
-    ["Time per object", amount(figures.seconds_per_object, 1, "s")],
-    ["Dropped", figures.objects_dropped],
-    ["Out of time", figures.objects_missed],
-  ];
+  return titled(figures, "objects_moved", "seconds_per_object", "objects_dropped", "objects_missed");
 }
 
 export function details(deliveries) {
   const rows = [...Map.groupBy(deliveries, (each) => each.name)].map(([name, moved]) => [
     named(name),
     moved.length,
-    amount(moved.reduce((sum, each) => sum + each.seconds, 0) / moved.length, 1, "s"),
+    written("seconds", moved.reduce((sum, each) => sum + each.seconds, 0) / moved.length),
   ]);
   return { title: "Objects", element: table(["Object", "Moved", "Mean time"], rows) };
 }

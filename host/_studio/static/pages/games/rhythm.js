@@ -1,8 +1,8 @@
 // The rhythm game. Notes fall down a lane for each movement, onto the line where they are due.
 import { around } from "../../layers.js";
 import { chip, colourOf, titleOf } from "../../movements.js";
-import { percent, table } from "../../widgets.js";
-import { amount } from "./format.js";
+import { table } from "../../widgets.js";
+import { titled, written } from "./format.js";
 import { box, CROSS, circle, glyph, line, mark, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Rhythm game";
@@ -93,15 +93,9 @@ export function done(state, play) {
 }
 
 export function measures({ rounds }) {
-  const last = rounds.at(-1) ?? {};
-  const which = rounds.length > 1 ? ", last round" : "";
-  return [
-    [`Normalised return${which}`, amount(last.normalised_return, 2)],
-    ["Exact match", percent(last.exact_match_ratio)],
-    ["Macro-F1", amount(last.macro_f1, 2)],
-    ["Changes of movement", last.action_changes ?? "none"],
-    ["Rounds", rounds.length],
-  ];
+  const names = ["normalised_return", "exact_match_ratio", "macro_f1", "action_changes"];
+  const [[name, text], ...others] = titled(rounds.at(-1) ?? {}, ...names);
+  return [[rounds.length > 1 ? `${name}, last round` : name, text], ...others, ["Rounds", rounds.length]];
 }
 
 export function details(rounds, { tunings = [] }) {
@@ -112,10 +106,7 @@ export function details(rounds, { tunings = [] }) {
   };
   const rows = rounds.map((each, index) => [
     index + 1,
-    each.total_return,
-    amount(each.normalised_return, 2),
-    percent(each.exact_match_ratio),
-    amount(each.macro_f1, 2),
+    ...["total_return", "normalised_return", "exact_match_ratio", "macro_f1"].map((name) => written(name, each[name])),
     tuned(index + 1),
   ]);
   return { title: "Rounds", element: table(["Round", "Return", "Normalised", "Match", "F1", "Tuned after"], rows) };

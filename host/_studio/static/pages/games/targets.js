@@ -1,5 +1,5 @@
 // The target game, and the field that the ISO Fitts test shares with it.
-import { fittsMeasures } from "./format.js";
+import { fittsMeasures, titled } from "./format.js";
 import {
   box,
   canvasScene,
@@ -83,7 +83,7 @@ export function score(state) {
 }
 
 export function measures(figures) {
-  return [["Targets reached", figures.targets_reached], ...fittsMeasures(figures)];
+  return [...titled(figures, "targets_reached"), ...fittsMeasures(figures)];
 }
 
 export const PATHS = "Paths, dashed where the target was missed";

@@ -1,7 +1,7 @@
 // The NASA Task Load Index. Its six questions are those of NASA's form.
 import { fill, h } from "../../dom.js";
 import { button, card, table } from "../../widgets.js";
-import { amount } from "./format.js";
+import { titled } from "./format.js";
 
 export const title = "NASA-TLX";
 export const purpose = "Six questions on how demanding a task felt. Ask them straight after a play.";
@@ -109,9 +109,9 @@ function weigh(element, pairs, save) {
   ask(0);
 }
 
-export function measures({ raw, weighted }) {
-  const pairs = [["Raw workload", `${amount(raw, 1)} of 100`]];
-  return weighted === null ? pairs : [...pairs, ["Weighted workload", `${amount(weighted, 1)} of 100`]];
+export function measures(figures) {
+  const pairs = titled(figures, "raw", "weighted").slice(0, figures.weighted === null ? 1 : 2);
+  return pairs.map(([name, text]) => [name, `${text} of 100`]);
 }
 
 export function details(_trials, { ratings, weights }) {
