@@ -14,7 +14,7 @@ from myoloop.host._data import Log
 from myoloop.host.hardware import Block, Health, Source, Status, Use, UseLog
 from myoloop.host.hardware._link.device_folder import Event
 from myoloop.host.hardware._link.use_log import Pull
-from myoloop.host.measures import Evaluation
+from myoloop.host.measures import Evaluation, FittsMeasures, Workload
 from support import ROOT
 
 
@@ -31,9 +31,10 @@ def column(text, number):
 
 PAGE = sections((ROOT / "docs" / "reference.md").read_text("utf-8"), "##")
 MODULES = ("myoloop", "myoloop.host", "myoloop.host.hardware", "myoloop.host.tasks", "myoloop.host.sklearn")
+MODULES += ("myoloop.host.measures",)
 PUBLIC = {name: {each: getattr(import_module(name), each) for each in import_module(name).__all__} for name in MODULES}
 RETURNED = {kind.__name__: kind for kind in (Adaptation, Evaluation, Event, Log, Pull, Status, Use, UseLog)}
-RETURNED |= {kind.__name__: kind for kind in (Block, Health, Simulation, Source)}
+RETURNED |= {kind.__name__: kind for kind in (Block, FittsMeasures, Health, Simulation, Source, Workload)}
 HANDED_OUT = {"Model", "Decision", "MyoloopError", "ModelError", "RecordingError", *RETURNED}
 LISTED = PUBLIC | {"What calls return": RETURNED}
 

@@ -4,21 +4,11 @@ from typing import TYPE_CHECKING
 
 from myoloop._lazy import lazy_names as _lazy_names
 
-__all__: list[str] = []
+__all__ = ["Measure", "Trial", "compare", "fitts_measures", "measure_named", "workload"]
 
 if TYPE_CHECKING:
-    from myoloop.host.measures import _fitts as fitts
     from myoloop.host.measures._feedback import THRESHOLD, FeedbackTrial, decided, feedback_measures
-    from myoloop.host.measures._fitts import (
-        FittsMeasures,
-        Point,
-        Trial,
-        completion,
-        crossings,
-        exits,
-        fitts_measures,
-        on_a_cylinder,
-    )
+    from myoloop.host.measures._fitts import FittsMeasures, Point, Trial, completion, fitts_measures, on_a_cylinder
     from myoloop.host.measures._hand import MARGIN_S, REACTION_S, Cycle, HandMeasures, Trace, cycles_of, hand_measures
     from myoloop.host.measures._labels import Agreement, agreement, reward
     from myoloop.host.measures._offline import Evaluation, evaluate, is_stopped

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+from myoloop._errors import MyoloopError
+
 Point = tuple[float, float]
 Offset = Callable[[Point, Point], Point]  # from the first point to the second
 
@@ -21,7 +23,21 @@ def on_a_cylinder(start: Point, end: Point) -> Point:
 
 @dataclass(frozen=True)
 class Trial:
-    """One target. `path` is where the cursor started, then where each decision left it."""
+    """One attempt to steer a cursor onto a target.
+
+    Parameters
+    ----------
+    target : its centre, as (x, y).
+    path : where the cursor started, then where each decision left it.
+    seconds : how long the attempt took.
+    reached : whether it succeeded.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import Trial
+    >>> Trial((0.7, 0), ((0, 0), (0.3, 0), (0.68, 0)), seconds=2.0, reached=True).path[-1]
+    (0.68, 0)
+    """
 
     target: Point
     path: tuple[Point, ...]
@@ -40,15 +56,32 @@ class FittsMeasures:
     overshoots: float | None
 
 
-def fitts_measures(
-    trials: Sequence[Trial], width: float, overshoots: Callable[[Trial], int], offset: Offset = on_a_plane
-) -> FittsMeasures:
-    completed = [trial for trial in trials if trial.reached]
+def fitts_measures(trials: Sequence[Trial], width: float, *, ring: bool = False) -> FittsMeasures:
+    """The completion rate and time, throughput, path efficiency and overshoots of some trials.
+
+    Parameters
+    ----------
+    trials : each a `Trial`.
+    width : a round target's diameter, in the units of the paths.
+    ring : whether points are (aperture, turns), as in the aperture test. `width` is then the tolerance on either side.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import Trial, fitts_measures
+    >>> straight = Trial((0.7, 0), ((0, 0), (0.7, 0)), seconds=2.0, reached=True)
+    >>> round(fitts_measures([straight], width=0.1).throughput, 2)
+    1.5
+    """
+    completed, offset = [trial for trial in trials if trial.reached], on_a_cylinder if ring else on_a_plane
+    if not 0 < width < math.inf:
+        raise MyoloopError(f"The target's width is {width}. Give a number above 0.")
+    if not all(len(trial.path) and trial.seconds > 0 for trial in completed):
+        raise MyoloopError("A trial reached its target with no path, or in no time. Give both for each such trial.")
     return FittsMeasures(
         *completion([trial.seconds for trial in completed], len(trials)),
         throughput=_mean(throughput(trial, width, offset) for trial in completed),
         path_efficiency=_mean(path_efficiency(trial, offset) for trial in completed),
-        overshoots=_mean(map(overshoots, completed)),
+        overshoots=_mean(crossings(trial, width) if ring else exits(trial, width / 2) for trial in completed),
     )
 
 
@@ -57,12 +90,12 @@ def completion(seconds: Sequence[float], attempts: int) -> tuple[float | None, f
     return len(seconds) / attempts if attempts else None, _mean(seconds)
 
 
-def throughput(trial: Trial, width: float, offset: Offset = on_a_plane) -> float:
+def throughput(trial: Trial, width: float, offset: Offset) -> float:
     """Campbell's equations 3 and 4, and Yang's equation 6."""
     return math.log2(math.hypot(*offset(trial.path[0], trial.target)) / width + 1) / trial.seconds
 
 
-def path_efficiency(trial: Trial, offset: Offset = on_a_plane) -> float:
+def path_efficiency(trial: Trial, offset: Offset) -> float:
     """Yang's equation 5. The straight line ends where the cursor did: one to the centre could be the longer."""
     travelled = sum(math.hypot(*offset(*step)) for step in pairwise(trial.path))
     return min(1.0, math.hypot(*offset(trial.path[0], trial.path[-1])) / travelled) if travelled else 1.0

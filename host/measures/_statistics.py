@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations
+from numbers import Real
 from typing import Literal, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, stats
+
+from myoloop._errors import MyoloopError
 
 Values = NDArray[np.float64]
 Sample = Mapping[str, float | None]  # By person. None, NaN and infinity count as missing.
@@ -281,10 +284,26 @@ def summarise(condition: str, sample: Sample, mean_rank: float | None = None) ->
 
 
 def compare(conditions: Conditions, method: Method = "friedman") -> Comparison:
-    """Summarise {condition: {person: value}}, test all conditions together, and test each pair.
+    """Summarise each condition, test all together, and test each pair with corrected P values.
 
-    "anova" is for groups of different people, and the other methods for the same people in each condition.
+    Parameters
+    ----------
+    conditions : {condition: {person: value}}. None, NaN and infinity count as missing.
+    method : `friedman`, `wilcoxon` or `t` for the same people in each condition, or `anova` for different groups.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import compare
+    >>> fixed, adapted = {"p1": 0.61, "p2": 0.72, "p3": 0.55}, {"p1": 0.91, "p2": 0.92, "p3": 0.95}
+    >>> (pair,) = compare({"adapted": adapted, "fixed": fixed}, "t")["pairs"]
+    >>> round(pair["difference"], 2), round(pair["p_adjusted"], 3)
+    (0.3, 0.035)
     """
+    if method not in METHODS:
+        raise MyoloopError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    for name, sample in conditions.items():
+        if not isinstance(sample, Mapping) or not all(isinstance(each, Real | None) for each in sample.values()):
+            raise MyoloopError(f"The condition {name!r} is not a number for each person. Give {{person: value}}.")
     couples = [{name: conditions[name] for name in pair} for pair in combinations(conditions, 2)]
     overall, ranks = None, dict[str, float]()
     if not couples:

@@ -21,7 +21,19 @@ class Workload:
 
 
 def workload(ratings: Mapping[str, object], choices: Sequence[object] | None = None) -> Workload:
-    """`choices` names, for each of `PAIRS` in order, the scale that added more to the workload."""
+    """Score the NASA Task Load Index.
+
+    Parameters
+    ----------
+    ratings : from 0 to 100, for each of mental, physical, temporal, performance, effort and frustration.
+    choices : for a weighted score, the scale that added more in each pair of `itertools.combinations` of those six.
+
+    Examples
+    --------
+    >>> from myoloop.host.measures import workload
+    >>> workload(dict(mental=70, physical=20, temporal=50, performance=40, effort=60, frustration=30)).raw
+    45.0
+    """
     if set(ratings) != set(SCALES):
         raise MyoloopError(f"NASA-TLX needs one rating for each of {', '.join(SCALES)}, and no other.")
     rated = {scale: _rating(scale, ratings[scale]) for scale in SCALES}

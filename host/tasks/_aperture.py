@@ -10,7 +10,7 @@ from typing import TypedDict
 
 from myoloop._errors import MyoloopError
 from myoloop.host._data import Coding
-from myoloop.host.measures import FittsMeasures, Point, Trial, crossings, fitts_measures, on_a_cylinder
+from myoloop.host.measures import FittsMeasures, Point, Trial, fitts_measures, on_a_cylinder
 from myoloop.host.tasks._controls import words_in
 from myoloop.host.tasks._targets import FittsTask, target_rules
 from myoloop.host.tasks._task import Command, Setting
@@ -73,7 +73,7 @@ class ApertureOutcome:
 
     @property
     def measures(self) -> FittsMeasures:
-        return fitts_measures(self.trials, TOLERANCE, lambda trial: crossings(trial, TOLERANCE), on_a_cylinder)
+        return fitts_measures(self.trials, TOLERANCE, ring=True)
 
 
 def assign(movements: Sequence[str]) -> tuple[list[str], dict[str, str]]:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypedDict
 
 from myoloop._errors import MyoloopError
 from myoloop.host._data import Coding
-from myoloop.host.measures import FittsMeasures, Point, Trial, exits, fitts_measures
+from myoloop.host.measures import FittsMeasures, Point, Trial, fitts_measures
 from myoloop.host.tasks._controls import DIRECTIONS, Controls, directions_towards
 from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
 
@@ -74,7 +74,7 @@ class TargetOutcome:
 
     @property
     def measures(self) -> FittsMeasures:
-        return fitts_measures(self.trials, 2 * self.radius, lambda trial: exits(trial, self.radius))
+        return fitts_measures(self.trials, 2 * self.radius)
 
 
 class FittsTask(Task[State, Outcome]):

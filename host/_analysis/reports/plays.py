@@ -9,7 +9,7 @@ import numpy as np
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
 from myoloop.host._data import Event
-from myoloop.host.measures import fitts, measure_named
+from myoloop.host.measures import Trial, fitts_measures, measure_named
 
 _PATHS = 8  # drawn from each end of a play
 _TRIAL_ONLY = ("end",)  # a place in the signal, and no measure
@@ -47,19 +47,14 @@ class Play:
 
     def _steering(self, data: Mapping[str, Any]) -> dict[str, object]:
         path, target = np.array(data["path"], np.float64).reshape(-1, 2), np.array(data["target"], np.float64)
-        trial = fitts.Trial(
-            (target[0], target[1]), tuple((x, y) for x, y in path.tolist()), data["seconds"], data["reached"]
-        )
+        trial = Trial((target[0], target[1]), tuple((x, y) for x, y in path.tolist()), data["seconds"], data["reached"])
         if len(path):
             (self._first if len(self._first) < _PATHS else self._last).append((path, target, trial.reached))
-        if not (trial.reached and trial.seconds and self._radius):
+        if not (trial.reached and trial.seconds > 0 and self._radius > 0):
             return {}
-        width, offset = (self._radius, fitts.on_a_cylinder) if self._ring else (2 * self._radius, fitts.on_a_plane)
-        return {
-            "throughput": fitts.throughput(trial, width, offset),
-            "path_efficiency": fitts.path_efficiency(trial, offset),
-            "overshoots": (fitts.crossings if self._ring else fitts.exits)(trial, self._radius),
-        }
+        measured = fitts_measures([trial], self._radius if self._ring else 2 * self._radius, ring=self._ring)
+        steering = {"throughput": measured.throughput, "path_efficiency": measured.path_efficiency}
+        return steering | {"overshoots": int(measured.overshoots or 0)}
 
     def measures(self) -> dict[str, object]:
         """The outcome's single figures. The time played and the seed are told elsewhere."""

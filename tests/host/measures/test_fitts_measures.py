@@ -1,12 +1,12 @@
 """The worked examples of docs/measures.md, and others done on paper."""
 
-from dataclasses import astuple
-from functools import partial
+from dataclasses import astuple, replace
 
 import pytest
 
 from myoloop import MyoloopError
-from myoloop.host.measures import PAIRS, Trial, crossings, exits, fitts_measures, on_a_cylinder, workload
+from myoloop.host.measures import PAIRS, Trial, fitts_measures, workload
+from myoloop.host.measures._fitts import crossings
 from myoloop.host.measures._workload import SCALES
 
 EXAMPLE = Trial((0.3, 0.4), ((0, 0), (0.3, 0), (0.3, 0.4), (0.3, 0.55), (0.3, 0.4)), 5.0, True)
@@ -14,7 +14,7 @@ RATINGS = dict(zip(SCALES, (70, 20, 55, 40, 65, 30), strict=True))
 
 
 def measure(*trials):
-    return astuple(fitts_measures(trials, 0.1, partial(exits, radius=0.05)))
+    return astuple(fitts_measures(trials, 0.1))
 
 
 def test_the_worked_example():
@@ -29,9 +29,18 @@ def test_means_are_of_each_completed_trials_own_figure():
     assert measure() == (None,) * 5
 
 
+@pytest.mark.parametrize(
+    ("trial", "width", "cause"),
+    [(EXAMPLE, 0, "width"), (replace(EXAMPLE, seconds=0), 1, "no time"), (replace(EXAMPLE, path=()), 1, "no path")],
+)
+def test_what_cannot_be_measured_is_refused(trial, width, cause):
+    with pytest.raises(MyoloopError, match=cause):
+        fitts_measures([trial], width)
+
+
 def test_the_ring_is_measured_the_short_way_round():
     trial = Trial((0.6, 0.7), ((1, 0), (1, 0.9), (1, 0.7), (0.6, 0.7)), 4.0, True)
-    measures = fitts_measures([trial], 0.05, partial(crossings, tolerance=0.05), on_a_cylinder)
+    measures = fitts_measures([trial], 0.05, ring=True)
     assert astuple(measures) == pytest.approx((1, 4, 3.4594 / 4, 5 / 7, 0), abs=1e-4)
 
 
