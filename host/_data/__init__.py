@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, uncut
     from myoloop.host._data.registry import Registry
+    from myoloop.host._data.toml_file import read_toml
     from myoloop.host._data.validation import (
         Keys,
         Mistake,
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
         expected,
         one_of,
         passed_through,
-        read_toml,
         under,
         within,
     )

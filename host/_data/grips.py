@@ -1,9 +1,7 @@
 """Which movement drives which grip of a hand, and how a grip moves the fingers."""
 
-import codecs
 import math
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +11,7 @@ from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.host._data.labels import Coding
+from myoloop.host._data.toml_file import read_toml
 
 # Degrees of the index, middle, ring and little fingers, the thumb's flexor and its rotator.
 Pose = tuple[float, ...]
@@ -61,23 +60,11 @@ def moved(pose: Pose, goal: Pose, degrees: float) -> Pose:
 
 def read_grips(path: StrPath | None, model: Model) -> Grips:
     """The settings in a TOML file, with defaults for whatever it leaves out."""
+    table = {} if path is None else read_toml(Path(path), _MAX_FILE_BYTES)
     try:
-        return _checked({} if path is None else _read_table(path), model)
-    except OSError as error:
-        raise MyoloopError(f"Cannot read the grips {path}: {error.strerror}.") from error
-    except UnicodeError as error:
-        raise MyoloopError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
-    except (ValueError, RecursionError) as error:
+        return _checked(table, model)
+    except ValueError as error:
         raise MyoloopError(f"{path or 'The hand'}: {error}.") from error
-
-
-def _read_table(path: StrPath) -> dict[str, Any]:
-    with Path(path).open("rb") as file:
-        content = file.read(_MAX_FILE_BYTES + 1)
-    if len(content) > _MAX_FILE_BYTES:
-        raise ValueError(f"over the {_MAX_FILE_BYTES >> 10} KiB that a file of grips can be")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
 
 
 def _by_name(model: Model) -> dict[str, str]:

@@ -2,11 +2,9 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -148,20 +146,3 @@ Several = Annotated[
     BeforeValidator(lambda value: tuple(value) if isinstance(value, list) else (value,)),
     AfterValidator(_distinct),
 ]
-
-
-def read_toml(path: Path, most_bytes: int = 1 << 20) -> dict[str, Any]:
-    try:
-        if path.exists() and not path.is_file():
-            raise MyoloopError(f"{path} is not a file. Give the name of a TOML file.")
-        with path.open("rb") as file:
-            content = file.read(most_bytes + 1)
-        if len(content) > most_bytes:
-            raise MyoloopError(f"{path} is larger than the {most_bytes >> 10:,} KiB that such a file can be.")
-        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except OSError as error:
-        raise MyoloopError(f"Cannot read {path}: {error.strerror or error}.") from None
-    except UnicodeError:
-        raise MyoloopError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except (ValueError, RecursionError) as error:
-        raise MyoloopError(f"{path} is not valid TOML: {error}.") from None
