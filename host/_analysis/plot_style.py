@@ -60,4 +60,4 @@ def share_axis(axes: Axes) -> None:
     """Make the upright axis run from 0 to 100%."""
     axes.set_ylim(0, 1.03)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.grid(axis="y")
+    axes.grid(True, axis="y")

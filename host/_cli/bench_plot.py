@@ -31,9 +31,10 @@ def _draw_tails(axes: Axes, measured: Profile) -> None:
         axes.loglog(one_in, np.sort(times), dashes, color=colour, label=label, marker="o", markevery=[-1])
     axes.axhline(1000 * measured.delays["longest"].step_ms, color=GREY, linewidth=1, label="one step")
     axes.set_xticks(list(TAILS), list(TAILS.values()))
-    axes.tick_params(axis="x", which="minor", bottom=False)
+    axes.tick_params(which="minor", bottom=False, labelbottom=False, labelleft=False)
+    axes.yaxis.set_major_formatter("{x:,g}")
     axes.set(title="Time for a decision, by engine", xlabel="percentile; a dot is the worst case", ylabel="µs")
-    axes.grid()
+    axes.grid(True)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 

@@ -105,8 +105,8 @@ MEASURES = {
     "nearest_gap": Measure("nearest two classes", "SD"),
     "snr_db": Measure("signal to noise", "dB"),
     "rate": Measure("rate", "Hz"),
-    "raw": Measure("raw workload", digits=1, lower_is_better=True),
-    "weighted": Measure("weighted workload", digits=1, lower_is_better=True),
+    "raw": Measure("raw NASA-TLX", digits=1, lower_is_better=True),
+    "weighted": Measure("weighted NASA-TLX", digits=1, lower_is_better=True),
 }
 
 

@@ -64,7 +64,7 @@ def over_time(edges_s: Sequence[float], clock: str, panels: Mapping[str, tuple[S
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=not is_share, steps=[1, 2, 5, 10]))
         if is_share:
             share_axis(axes)
-        axes.grid(axis="y")
+        axes.grid(True, axis="y")
         if axes is not column[-1]:
             axes.set_xlabel("")
     return figure

@@ -34,7 +34,7 @@ def draw(study: Study, rows: Sequence[Row]) -> Figure:
     for pair, (names, curves) in zip(grid, shown, strict=False):
         for axes, field, title in zip(pair, ("mean", "worst"), ("mean", "worst person"), strict=True):
             axes.set_title(f"{', '.join(filter(None, names))[:40]}: {title}")
-            axes.grid()
+            axes.grid(True)
             if all(len(curve) == 1 and curve[0].time == 0 for curve in curves.values()):
                 _draw_bars(axes, curves, field)
             else:

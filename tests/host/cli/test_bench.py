@@ -37,6 +37,13 @@ def test_bench_tables_and_plots_recordings_and_says_what_it_left_out(myoloop, mo
     assert (tmp_path / "myoloop-bench.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_plots_logarithmic_axis_is_labelled_with_plain_numbers(myoloop, model, tmp_path, no_emulator):
+    assert myoloop("bench", model, *QUICK, "-o", "bench.svg").status == 0
+    drawn = (tmp_path / "bench.svg").read_text("utf-8")
+    assert ">1,000<" in drawn
+    assert "mathdefault" not in drawn
+
+
 def test_bench_times_a_network_on_noise_and_says_so(myoloop, tmp_path, no_emulator):
     model = tmp_path / "network.myo"
     random_network(synthetic_model()._plan.front_end, (16, 3)).save(model)

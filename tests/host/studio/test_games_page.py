@@ -184,8 +184,8 @@ def test_workload_needs_every_rating_and_is_kept_with_its_weights(studio, page):
     for number in range(1, 16):
         expect(page.get_by_text(f"Pair {number} of 15")).to_be_visible()
         press(page, min(page.locator(".tile strong").all_inner_texts(), key=ranking.index))
-    expect(figure(page, "Raw workload")).to_have_text("46.7 of 100")
-    expect(figure(page, "Weighted workload")).to_have_text("59.0 of 100")
+    expect(figure(page, "Raw NASA-TLX")).to_have_text("46.7 of 100")
+    expect(figure(page, "Weighted NASA-TLX")).to_have_text("59.0 of 100")
     assert logged(studio, "nasa-tlx")[-1][1]["weights"]["mental"] == 5
     with page.expect_download() as saved:
         press(page, "Save a report")
