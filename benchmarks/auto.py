@@ -15,7 +15,7 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 import footprint
 from auto_cases import STUDIES, worst_gap
 from myoloop import MyoloopError
-from myoloop.host._analysis import Store, plan, run, study_from
+from myoloop.host._analysis import CellCache, plan, run, study_from
 from myoloop.host._cli.output import progress
 from myoloop.host._data import read_toml
 from support import DATA
@@ -42,7 +42,7 @@ ROWS = (
 def run_study(name: str, options: argparse.Namespace) -> Scores:
     study = study_from(read_toml(STUDIES / f"{name}.toml") | {"seeds": options.seeds})
     with progress(name) as show:
-        store = Store(options.plot.parent / f"{name}-results")
+        store = CellCache(options.plot.parent / f"{name}-results")
         finished = run(plan(study, [DATA], options.people), store, report=lambda done, total: show(done / total))
     if finished.failures:
         raise MyoloopError(f"{finished.failures[0].person}: {finished.failures[0].cause}")

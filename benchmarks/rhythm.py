@@ -19,7 +19,7 @@ from myoloop.host._learning import AwacSettings, GameRecord
 from myoloop.host._learning.networks.runtime import seeded, torch
 from myoloop.host._learning.reinforcement.awac import Selection, descend
 from myoloop.host._learning.reinforcement.policy import Policy
-from myoloop.host._learning.reinforcement.transitions import Replay
+from myoloop.host._learning.reinforcement.transitions import ReplayBuffer
 from myoloop.host.hardware import ReplayedArm
 from myoloop.host.tasks import Player, open_task
 from myoloop.host.tasks._rhythm import Round
@@ -31,7 +31,7 @@ def supervised(model: Model, records: Sequence[GameRecord], seed: int) -> Model:
     paper = AwacSettings()
     with seeded(seed):
         policy = Policy(model)
-        replay = Replay(records, policy.rest)
+        replay = ReplayBuffer(records, policy.rest)
         selection = Selection(model, policy, replay)
         optimiser = torch.optim.Adam(policy.network.parameters(), paper.policy_rate, weight_decay=paper.policy_decay)
         for step in range(1, paper.steps + 1):

@@ -19,7 +19,7 @@ from myoloop.host._cli.output import progress, say, say_aside, say_json, say_tab
 
 if TYPE_CHECKING:
     from myoloop import Model
-    from myoloop.host._analysis import Profile, Workload
+    from myoloop.host._analysis import BenchInput, Profile
 
 DEFAULT_PLOT = "myoloop-bench.png"
 TIMES = {"median_us": "median", "p99_us": "99%", "p99_9_us": "99.9%", "worst_us": "worst"}
@@ -73,18 +73,18 @@ def execute(args: argparse.Namespace) -> None:
         say(f"Saved the plot as {plot}")
 
 
-def _workload(args: argparse.Namespace) -> tuple[Workload, str]:
+def _workload(args: argparse.Namespace) -> tuple[BenchInput, str]:
     from myoloop import Model
-    from myoloop.host._analysis import Workload
+    from myoloop.host._analysis import BenchInput
     from myoloop.host._data import read_for_model
 
     if args.model is None:
-        return Workload.built_in(), "synthetic signal"
+        return BenchInput.built_in(), "synthetic signal"
     model = Model.load(args.model)
     if not args.recordings:
-        return Workload.noise(model), "synthetic noise"
+        return BenchInput.noise(model), "synthetic noise"
     recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
-    return Workload.recorded(model, recordings), "recordings"
+    return BenchInput.recorded(model, recordings), "recordings"
 
 
 def _fields(model: Model, measured: Profile) -> dict[str, Any]:

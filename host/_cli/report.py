@@ -34,10 +34,12 @@ def execute(args: argparse.Namespace) -> None:
     if page.is_file() and any(Path(name).exists() and page.samefile(name) for name in args.inputs):
         raise MyoloopError(f"{page} is one of the inputs, so it is not overwritten. Choose another output name.")
     with progress("Reporting") as on_progress:
-        from myoloop.host._analysis import Reading, build_report, table_beside
+        from myoloop.host._analysis import ReadOptions, build_report, table_beside
 
         table = table_beside(page)
-        report = build_report(args.inputs, Reading(args.rate, args.pattern, args.classes, args.columns), on_progress)
+        report = build_report(
+            args.inputs, ReadOptions(args.rate, args.pattern, args.classes, args.columns), on_progress
+        )
         if not report.sections:
             raise MyoloopError(" ".join(report.problems))
         report.write(page)

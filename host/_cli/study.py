@@ -100,10 +100,10 @@ def _replay(document: Table, roots: list[Path], folder: Path, args: argparse.Nam
 
 
 def _analyse_trials(document: Table, roots: list[Path], folder: Path, args: argparse.Namespace) -> Table | None:
-    from myoloop.host._analysis import analyse, find_homes
+    from myoloop.host._analysis import analyse, find_subjects
 
     with _mistakes_in(args.file):
-        homes = find_homes(document, roots, args.people)
+        homes = find_subjects(document, roots, args.people)
     if args.check:
         _say_sound({"people": len(homes)}, args.json)
         return None
@@ -159,9 +159,9 @@ def _say_sound(counts: dict[str, int], as_json: bool) -> None:
 
 
 def _run(planned: Plan, folder: Path, args: argparse.Namespace) -> Run:
-    from myoloop.host._analysis import Store, run
+    from myoloop.host._analysis import CellCache, run
 
-    store, tenths = Store(folder), set[int]()
+    store, tenths = CellCache(folder), set[int]()
     with progress(f"Running {len(planned.cells):,} cells") as show:
 
         def report(done: int, total: int) -> None:

@@ -10,7 +10,7 @@ from myoloop.host._cli.output import say, say_table
 from myoloop.host.measures import measure_named
 
 if TYPE_CHECKING:
-    from myoloop.host._analysis import Cohort, Row, Study
+    from myoloop.host._analysis import Cohort, Study, SummaryRow
 
 _LEVEL = 0.05
 
@@ -87,7 +87,7 @@ def say_missing(record: dict[str, Any], note: str | None) -> None:
         say(f"{each['person']} of {each['people']} is missing{part}. {each['cause']}")
 
 
-def _say_outcomes(study: Study, rows: Sequence[Row]) -> None:
+def _say_outcomes(study: Study, rows: Sequence[SummaryRow]) -> None:
     if not rows:
         return say("Nobody has a value.")
 

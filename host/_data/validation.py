@@ -18,6 +18,7 @@ _EXPECTED = {
     "bool_type": "true or false",
     "int_type": "a whole number",
     "float_type": "a number",
+    "greater_than_equal": "a number of at least {ge:,.10g}",
     "string_type": "text in quotes",
     "string_unicode": "plain text",
     "string_too_short": "some text",

@@ -41,7 +41,7 @@ def check_channels(samples: Samples, rate: float, *, resting: bool = False) -> l
     levels = _levels(samples)
     usual = float(np.median(levels))
 
-    def trouble(values: Samples, level: float) -> str | None:
+    def fault_of(values: Samples, level: float) -> str | None:
         if not np.isfinite(values).all():
             return "missing"
         if level <= FLAT_SPREAD * usual:
@@ -52,7 +52,7 @@ def check_channels(samples: Samples, rate: float, *, resting: bool = False) -> l
             return "humming"
         return "noisy" if resting and level > NOISY_RATIO * usual > 0 else None
 
-    troubles = [trouble(values, level) for values, level in zip(samples.T, levels, strict=True)]
+    troubles = [fault_of(values, level) for values, level in zip(samples.T, levels, strict=True)]
     findings = []
     for kind, advice in _ADVICE.items():
         if channels := tuple(index for index, each in enumerate(troubles) if each == kind):

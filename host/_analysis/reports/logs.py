@@ -10,7 +10,7 @@ from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of, warn_of_close
-from myoloop.host._analysis.reports.plays import Play
+from myoloop.host._analysis.reports.plays import PlaySummary
 from myoloop.host._analysis.reports.recordings import ChannelFaults
 from myoloop.host._analysis.reports.section import Section
 from myoloop.host._analysis.reports.timeline import Span, Timeline
@@ -37,7 +37,7 @@ class _Tally:
     """All that the page needs, in memory that does not grow with the signal."""
 
     def __init__(self, model: Model) -> None:
-        self.timeline, self.play, self.channels = Timeline("Time decoded"), Play(), ChannelFaults()
+        self.timeline, self.play, self.channels = Timeline("Time decoded"), PlaySummary(), ChannelFaults()
         self.confusion: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._use(model)
         self._gap = nearest_gap(space_of(model))

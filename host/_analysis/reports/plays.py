@@ -19,7 +19,7 @@ def _scalars(data: Mapping[str, Any]) -> dict[str, object]:
     return {key: value for key, value in data.items() if not isinstance(value, list | dict)}
 
 
-class Play:
+class PlaySummary:
     """Give it each event in turn. It keeps a few numbers for each trial, and a few whole paths."""
 
     def __init__(self) -> None:

@@ -16,14 +16,14 @@ from myoloop.host._analysis.reports.logs import log_section
 from myoloop.host._analysis.reports.models import model_section
 from myoloop.host._analysis.reports.page import render
 from myoloop.host._analysis.reports.recordings import recordings_section, score_section
-from myoloop.host._analysis.reports.section import Row, Section
+from myoloop.host._analysis.reports.section import CsvRow, Section
 from myoloop.host._analysis.reports.tables import write_table
 from myoloop.host._data import SUFFIXES, Recordings, is_log, read_for_model, read_log, read_recordings, system_errors
 from myoloop.host.hardware import use_log
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read recordings, as `read_recordings` takes it."""
 
     rate: float | None = None
@@ -51,7 +51,7 @@ class Report:
     problems: list[str] = field(default_factory=list)  # one for each input that is missing from the sections
 
     @contextmanager
-    def alone(self, name: str) -> Iterator[None]:
+    def isolating(self, name: str) -> Iterator[None]:
         """What goes wrong in the block spoils only the input `name`."""
         try:
             yield
@@ -60,8 +60,8 @@ class Report:
 
     def write(self, page: Path) -> None:
         table = table_beside(page)
-        problems = (Row("", "", "", "missing_input", problem, None, None, None) for problem in self.problems)
-        write_table(table, Row._fields, [*problems, *(row for section in self.sections for row in section.rows)])
+        problems = (CsvRow("", "", "", "missing_input", problem, None, None, None) for problem in self.problems)
+        write_table(table, CsvRow._fields, [*problems, *(row for section in self.sections for row in section.rows)])
         write_atomically(page, render(self.sections, self.problems, table.name).encode())
 
 
@@ -85,7 +85,7 @@ def _start(path: Path) -> bytes:
 
 
 def _is_table(path: Path) -> bool:
-    return _start(path).startswith(",".join(Row._fields).encode())
+    return _start(path).startswith(",".join(CsvRow._fields).encode())
 
 
 def _kinds(name: str) -> Iterator[tuple[str, str]]:
@@ -114,13 +114,13 @@ def _kinds(name: str) -> Iterator[tuple[str, str]]:
 
 
 def build_report(
-    inputs: Sequence[str], reading: Reading | None = None, on_progress: Callable[[float], None] = lambda share: None
+    inputs: Sequence[str], reading: ReadOptions | None = None, on_progress: Callable[[float], None] = lambda share: None
 ) -> Report:
     """Each folder is a set of recordings, and loose files are one more. Only one set is in memory at a time."""
     report, models = Report(), dict[str, Model]()
     named: dict[str, list[str]] = {kind: [] for kind in ("model", "folder", "file", "log", "device")}
     for given in dict.fromkeys(inputs):
-        with report.alone(given):
+        with report.isolating(given):
             for kind, name in _kinds(given):
                 named[kind].append(name)
     sets = {name: [name] for name in named["folder"]}
@@ -130,26 +130,26 @@ def build_report(
     shares = ((done + 1) / parts for done in range(parts))
 
     for name in named["model"]:
-        with report.alone(name):
+        with report.isolating(name):
             models[name] = Model.load(name)
     scores, details = list[Section](), [model_section(name, model) for name, model in models.items()]
     for name, paths in sets.items():
-        with report.alone(paths[0] if len(paths) == 1 else ""):
-            recordings = (reading or Reading()).read(paths, list(models.values()))
+        with report.isolating(paths[0] if len(paths) == 1 else ""):
+            recordings = (reading or ReadOptions()).read(paths, list(models.values()))
             details.append(recordings_section(name, recordings))
             for model_name, model in models.items():
-                with report.alone(f"{model_name} on {name}"):
+                with report.isolating(f"{model_name} on {name}"):
                     scores.append(score_section(name, recordings, model_name, model))
         on_progress(next(shares))
     plays: dict[str, list[tuple[Section, dict[str, object]]]] = {}
     for name in dict.fromkeys(named["log"]):
-        with report.alone(name):
+        with report.isolating(name):
             section, task, figures = log_section(name, read_log(name))
             details.append(section)
             plays.setdefault(task, []).append((section, figures))
         on_progress(next(shares))
     for name in named["device"]:
-        with report.alone(name):
+        with report.isolating(name):
             details.append(device_section(name, use_log.read_log(name)))
 
     comparisons = [compare_scores(scores)] if len(scores) > 1 else []

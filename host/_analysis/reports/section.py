@@ -12,7 +12,7 @@ from myoloop.host.measures import measure_named
 MAX_SHOWN_ROWS = 40
 
 
-class Row(NamedTuple):
+class CsvRow(NamedTuple):
     input: str
     model: str
     basis: str
@@ -35,14 +35,14 @@ class Section:
         self.kind, self.source, self.basis, self.explained, self.model = kind, source, basis, explained, model
         self.title = f"{model} on {source}" if model and source and model != source else source or kind
         self.blocks: list[tuple[str, dict[str, object]]] = []  # for each, a macro of page.html and its content
-        self.rows: list[Row] = []
+        self.rows: list[CsvRow] = []
         self.headline: dict[str, object] = {}
         self.warnings = 0
 
     def record(
         self, measure: str, value: object, item: object = None, against: object = None, time_s: float | None = None
     ) -> None:
-        self.rows.append(Row(self.source, self.model, self.basis, measure, item, against, time_s, value))
+        self.rows.append(CsvRow(self.source, self.model, self.basis, measure, item, against, time_s, value))
 
     def note(self, text: str) -> None:
         self._add("paragraph", style="note", text=text)

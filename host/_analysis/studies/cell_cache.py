@@ -19,7 +19,7 @@ _LIBRARIES = ("numpy", "numba", "scipy", "scikit-learn", "torch")
 
 
 @dataclass(frozen=True)
-class Result:
+class CellResult:
     scores: list[Score]
     cpu_s: float
     train_cpu_s: float
@@ -51,7 +51,7 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()[:16]
 
 
-def claim(folder: Path) -> None:
+def claim_folder(folder: Path) -> None:
     """Make `folder` a study's own, unless it holds something else."""
     try:
         if not (folder / "cells").is_dir() and folder.is_dir() and any(folder.glob("[!.]*")):
@@ -61,9 +61,9 @@ def claim(folder: Path) -> None:
         raise MyoloopError(f"Cannot write in {folder}: {error.strerror or error}. Give -o another folder.") from None
 
 
-class Store:
+class CellCache:
     def __init__(self, folder: Path) -> None:
-        claim(folder)
+        claim_folder(folder)
         self._folder = folder / "cells"
 
     def _path(self, cell: Cell) -> Path:
@@ -72,7 +72,7 @@ class Store:
         identity = repr((versions(), replace(cell, treatment=replace(cell.treatment, label=label))))
         return self._folder / f"{hashlib.sha256(ascii(identity).encode()).hexdigest()[:32]}.cell"
 
-    def load(self, cell: Cell) -> Result | None:
+    def load(self, cell: Cell) -> CellResult | None:
         """None if the cell is still to do, or if its file is damaged."""
         try:
             check, _, content = self._path(cell).read_bytes().partition(b"\n")
@@ -81,9 +81,9 @@ class Store:
         if check != _checksum(content):
             return None
         stored = json.loads(content)
-        return Result(**stored | {"scores": [Score(*score) for score in stored["scores"]]})
+        return CellResult(**stored | {"scores": [Score(*score) for score in stored["scores"]]})
 
-    def save(self, cell: Cell, result: Result) -> None:
+    def save(self, cell: Cell, result: CellResult) -> None:
         content = json.dumps(vars(result)).encode()
         write_atomically(self._path(cell), _checksum(content) + b"\n" + content)
 

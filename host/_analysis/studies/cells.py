@@ -10,7 +10,7 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from myoloop._model import Model
-from myoloop.host._analysis.studies.design import OFFLINE, Cell, Source
+from myoloop.host._analysis.studies.design import OFFLINE, Cell, Files
 from myoloop.host._analysis.studies.keys import Reading
 from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import Controller, Simulation, simulate
@@ -40,7 +40,7 @@ def run_cell(cell: Cell) -> tuple[list[Score], float]:
 
 
 @lru_cache(maxsize=2)
-def _trained(source: Source, reading: Reading, training: tuple[tuple[str, Any], ...], seed: int) -> tuple[Model, float]:
+def _trained(source: Files, reading: Reading, training: tuple[tuple[str, Any], ...], seed: int) -> tuple[Model, float]:
     recordings, arguments = read(source, reading), dict(training)
     name = starting_point(arguments.get("preset"), arguments.get("classifier")).classifier
     CLASSIFIERS[name].load()  # So that importing its library is not timed.
@@ -59,7 +59,7 @@ def _change(cell: Cell) -> faults.Change | None:
     return (lambda samples: reduce(lambda signal, change: change(signal), changes, samples)) if changes else None
 
 
-def _scored(cell: Cell, source: Source, model: Model) -> Recordings:
+def _scored(cell: Cell, source: Files, model: Model) -> Recordings:
     recordings, change = match_to_model(read(source, cell.treatment.reading), model), _change(cell)
     return faults.changed(recordings, change) if change else recordings
 
@@ -82,7 +82,7 @@ def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
     return simulate(model, arm, rules=procedure.rules, delay_ms=procedure.delay_ms, slips=procedure.slips, **options)
 
 
-def _play(cell: Cell, source: Source, model: Model) -> tuple[Simulation, dict[int, Model], set[int]]:
+def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int, Model], set[int]]:
     """The play, the model as it was at each time to score, and the times at which the hand was being held."""
     procedure, condition = cell.treatment.procedure, cell.treatment.condition
     times = sorted({0, procedure.seconds, *(time for time in procedure.score_at if time < procedure.seconds)})

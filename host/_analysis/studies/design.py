@@ -29,7 +29,7 @@ class Treatment:
 
 
 @dataclass(frozen=True)
-class Source:
+class Files:
     """Files or folders, and a digest of all that they hold."""
 
     paths: tuple[Path, ...]
@@ -42,9 +42,9 @@ class Cell:
     treatment: Treatment
     person: str
     seed: int
-    calibrate: Source
-    play: Source | None
-    score: tuple[Source, ...]  # One, or one for each later day.
+    calibrate: Files
+    play: Files | None
+    score: tuple[Files, ...]  # One, or one for each later day.
 
 
 @dataclass(frozen=True)

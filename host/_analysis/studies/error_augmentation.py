@@ -18,7 +18,7 @@ from myoloop.host.measures import Comparison, Result, adjust, class_separation, 
 _STEADY = FrontEnd(FEATURES, 100.0, fmt.MIN_WINDOW, fmt.MIN_WINDOW, (Feature(fmt.MAV),))
 
 
-class Row(NamedTuple):
+class PersonValue(NamedTuple):
     group: str
     person: str
     measure: str
@@ -40,7 +40,7 @@ def ensemble_scores(subject: Subject, training: Trials, scored: Trials) -> Float
     return decode_offline(model, np.repeat(scored.features, _STEADY.window, axis=0))[1]
 
 
-def rows_of(subject: Subject) -> list[Row]:
+def rows_of(subject: Subject) -> list[PersonValue]:
     """One person's measures. Accuracy is our ensemble's, or if `recorded` that of the authors' live model.
 
     A trial whose highest score is not above the no-class threshold is wrong, except in a `top` accuracy.
@@ -63,10 +63,10 @@ def rows_of(subject: Subject) -> list[Row]:
         "d_sep": after,
         "d_sep_change": None if before is None or after is None else after - before,
     }
-    return [Row(subject.group, subject.name, measure, value) for measure, value in values.items()]
+    return [PersonValue(subject.group, subject.name, measure, value) for measure, value in values.items()]
 
 
-def findings(rows: Iterable[Row]) -> Findings:
+def findings(rows: Iterable[PersonValue]) -> Findings:
     measures: dict[str, dict[str, dict[str, float | None]]] = {}
     for row in rows:
         measures.setdefault(row.measure, {}).setdefault(row.group, {})[row.person] = row.value

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.design import Cell, Label, Source, Study, Treatment
+from myoloop.host._analysis.studies.design import Cell, Files, Label, Study, Treatment
 from myoloop.host._analysis.studies.keys import Part
 from myoloop.host._analysis.studies.recordings import check_channel, digest_of, read
 from myoloop.host._data import Mistake, check_choice, in_natural_order, under
@@ -93,16 +93,16 @@ def _check_size(study: Study, groups: dict[str, dict[str, Path]]) -> None:
 
 
 def _cell(treatment: Treatment, person: str, home: Path, digest: Callable[[tuple[Path, ...]], str]) -> Cell:
-    def source(part: Part | None) -> Source:
+    def source(part: Part | None) -> Files:
         assert part is not None
         paths = tuple(home / name for name in part.folders)
-        return Source(paths, digest(paths), part.repetitions)
+        return Files(paths, digest(paths), part.repetitions)
 
     procedure = treatment.procedure
     if procedure.days is None:
         play = source(procedure.play) if procedure.plays else None
         return Cell(treatment, person, 0, source(procedure.calibrate), play, (source(procedure.score),))
-    first, *later = (Source((day,), digest((day,))) for day in find_folders(procedure.days, [home]))
+    first, *later = (Files((day,), digest((day,))) for day in find_folders(procedure.days, [home]))
     if not later:
         raise MyoloopError(f"{home} has only one folder like {procedure.days}, and needs two days or more.")
     return Cell(treatment, person, 0, first, None, tuple(later))

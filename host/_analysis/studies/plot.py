@@ -10,16 +10,16 @@ from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
 from myoloop.host._analysis.plot_style import COLOURS, DASHES, picture, share_axis
 from myoloop.host._analysis.studies.design import Label, Study
-from myoloop.host._analysis.studies.summary import Row
+from myoloop.host._analysis.studies.summary import SummaryRow
 
 MAX_PANELS = 12
 _TICKS_S = (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000)
 
-Curves = dict[Label, list[Row]]
+Curves = dict[Label, list[SummaryRow]]
 
 
 @picture
-def draw(study: Study, rows: Sequence[Row]) -> Figure:
+def draw(study: Study, rows: Sequence[SummaryRow]) -> Figure:
     """A row of panels for each group of people and condition, up to MAX_PANELS."""
     panels: dict[tuple[str, str], Curves] = defaultdict(lambda: defaultdict(list))
     for row in rows:

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.design import Source
+from myoloop.host._analysis.studies.design import Files
 from myoloop.host._analysis.studies.keys import Reading
 from myoloop.host._data import Coding, Recordings, read_recordings, system_errors, walk
 from myoloop.host.hardware import changed, mix
 
 # The recordings that were used last. Cells come person by person, so one person's are always kept.
-_kept: dict[tuple[Source, Reading], Recordings] = {}
+_kept: dict[tuple[Files, Reading], Recordings] = {}
 _ONE_PERSON, _KEPT_BYTES = 3, 64 << 20
 
 
@@ -32,7 +32,7 @@ def digest_of(paths: Sequence[Path]) -> str:
     return digest.hexdigest()
 
 
-def read(source: Source, reading: Reading) -> Recordings:
+def read(source: Files, reading: Reading) -> Recordings:
     recordings = _read_whole(replace(source, repetitions=()), reading.model_copy(update={"mix": (), "channels": ()}))
     if source.repetitions:
         held = sorted({take.repetition for take in recordings.takes})
@@ -50,7 +50,7 @@ def check_channel(channel: int, recordings: Recordings) -> None:
         raise MyoloopError(f"There is no channel {channel}. The recordings have 1 to {recordings.channels}.")
 
 
-def _read_whole(source: Source, reading: Reading) -> Recordings:
+def _read_whole(source: Files, reading: Reading) -> Recordings:
     recordings = _kept.pop((source, reading), None)
     if recordings is None:
         recordings = read_recordings(

@@ -12,11 +12,11 @@ from myoloop.host._analysis.studies.cell_cache import versions
 from myoloop.host._analysis.studies.design import Label
 from myoloop.host._analysis.studies.plot import draw
 from myoloop.host._analysis.studies.running import Run
-from myoloop.host._analysis.studies.summary import Cohort, Row
+from myoloop.host._analysis.studies.summary import Cohort, SummaryRow
 
 FORMAT = 1
 _CELL = (*Label._fields, "person", "seed")
-_SUMMARY = (*Label._fields, "measure", "time", "last", "n", *Row._fields[5:])
+_SUMMARY = (*Label._fields, "measure", "time", "last", "n", *SummaryRow._fields[5:])
 _TEST = (
     *("measure", *Label._fields, "test", "first", "second", "n", "statistic", "df", "p", "correction", "p_adjusted"),
     *(

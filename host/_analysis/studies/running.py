@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.cell_cache import Result, Store
+from myoloop.host._analysis.studies.cell_cache import CellCache, CellResult
 from myoloop.host._analysis.studies.design import Cell
 from myoloop.host._analysis.studies.planning import Failure, Plan
 from myoloop.host._analysis.studies.workers import on_cluster, on_cores
@@ -14,11 +14,11 @@ from myoloop.host._analysis.studies.workers import on_cluster, on_cores
 @dataclass(frozen=True)
 class Run:
     plan: Plan
-    store: Store
+    store: CellCache
     failures: list[Failure]
     reused: int
 
-    def results(self) -> Iterator[tuple[Cell, Result]]:
+    def results(self) -> Iterator[tuple[Cell, CellResult]]:
         """In the plan's order, one at a time. A person who failed with one seed of a treatment is out of all of it."""
         failed = {(each.label, each.person) for each in self.failures}
         for cell in self.plan.cells:
@@ -30,7 +30,7 @@ class Run:
 
 def run(
     plan: Plan,
-    store: Store,
+    store: CellCache,
     *,
     workers: int | None = None,
     cluster: str | None = None,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-from myoloop.host._analysis.studies.cell_cache import Result
+from myoloop.host._analysis.studies.cell_cache import CellResult
 from myoloop.host._analysis.studies.design import Cell, Label, Study
 from myoloop.host.measures import compare, measure_named
 
@@ -13,7 +13,7 @@ from myoloop.host.measures import compare, measure_named
 Values = dict[str, dict[int, float]]
 
 
-class Row(NamedTuple):
+class SummaryRow(NamedTuple):
     label: Label
     measure: str
     time: int | None
@@ -32,7 +32,7 @@ class Row(NamedTuple):
 class Cohort:
     """The values of accuracy and of the measures that the study names."""
 
-    def __init__(self, study: Study, results: Iterable[tuple[Cell, Result]]) -> None:
+    def __init__(self, study: Study, results: Iterable[tuple[Cell, CellResult]]) -> None:
         self.study = study
         self.warnings: dict[str, None] = {}
         self.cpu_s = 0.0
@@ -56,17 +56,17 @@ class Cohort:
         people = self._values[label, measure][times[-1] if time is None else time]
         return {person: fmean(seeds.values()) for person, seeds in people.items()}
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[SummaryRow]:
         for measure in dict.fromkeys((*self.study.measures, "accuracy")):
             for treatment in self.study.treatments:
                 times = self.times(treatment.label, measure)
                 yield from (self._row(treatment.label, measure, time, time == times[-1]) for time in times)
 
-    def _row(self, label: Label, measure: str, time: int | None, last: bool) -> Row:
+    def _row(self, label: Label, measure: str, time: int | None, last: bool) -> SummaryRow:
         games, means = self._values[label, measure][time].values(), self.by_person(label, measure, time)
         worst = max if measure_named(measure).lower_is_better else min
         by_seed = [fmean(each) for seed in self.study.seeds if (each := [own[seed] for own in games if seed in own])]
-        return Row(
+        return SummaryRow(
             label=label,
             measure=measure,
             time=time,

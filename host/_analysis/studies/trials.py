@@ -12,8 +12,8 @@ from myoloop._errors import MyoloopError
 from myoloop._files import write_atomically
 from myoloop.host._analysis.plot_style import COLOURS, GREY, picture, share_axis
 from myoloop.host._analysis.reports.tables import write_table
-from myoloop.host._analysis.studies.cell_cache import claim
-from myoloop.host._analysis.studies.error_augmentation import Row, findings, rows_of
+from myoloop.host._analysis.studies.cell_cache import claim_folder
+from myoloop.host._analysis.studies.error_augmentation import PersonValue, findings, rows_of
 from myoloop.host._analysis.studies.keys import TrialsFile
 from myoloop.host._analysis.studies.planning import find_people
 from myoloop.host._analysis.studies.results import write_record, write_tests
@@ -22,7 +22,7 @@ from myoloop.host._data import GROUPS, read_subject, under
 _SUMMARY = ("people", "measure", "n", "mean", "sd", "lowest", "highest")
 
 
-def find_homes(document: dict[str, Any], roots: Sequence[Path], most_people: int | None) -> list[Path]:
+def find_subjects(document: dict[str, Any], roots: Sequence[Path], most_people: int | None) -> list[Path]:
     """Check the file, and list each person's folder."""
     folder = TrialsFile.checked(document).folder
     with under("folder"):
@@ -35,8 +35,8 @@ def find_homes(document: dict[str, Any], roots: Sequence[Path], most_people: int
 
 def analyse(homes: Sequence[Path], title: str, folder: Path, report: Callable[[float], object]) -> dict[str, Any]:
     """Write the results, and return their record. It takes seconds, so no cells are kept."""
-    claim(folder)
-    rows, missing = list[Row](), []
+    claim_folder(folder)
+    rows, missing = list[PersonValue](), []
     with threadpool_limits(1):
         for done, home in enumerate(homes, 1):
             try:
@@ -61,12 +61,12 @@ def analyse(homes: Sequence[Path], title: str, folder: Path, report: Callable[[f
     return write_record(folder, title, {"missing": missing, "summary": summary, "statistics": tests})
 
 
-def _values(rows: Sequence[Row], group: str, measure: str) -> dict[str, float]:
+def _values(rows: Sequence[PersonValue], group: str, measure: str) -> dict[str, float]:
     return {r.person: r.value for r in rows if (r.group, r.measure) == (group, measure) and r.value is not None}
 
 
 @picture
-def _draw(rows: Sequence[Row]) -> Figure:
+def _draw(rows: Sequence[PersonValue]) -> Figure:
     figure = Figure(figsize=(10, 4))
     figure.suptitle("Accuracy of each person, and the group's mean")
     groups, blocks = list(dict.fromkeys(row.group for row in rows)), ("baseline", "free games")

@@ -13,12 +13,12 @@ import joblib
 from threadpoolctl import threadpool_limits
 
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis.studies.cell_cache import Result, versions
+from myoloop.host._analysis.studies.cell_cache import CellResult, versions
 from myoloop.host._analysis.studies.cells import run_cell
 from myoloop.host._analysis.studies.design import Cell
 
 # A cell's place in the list, with its result or the cause of its failure.
-Done = tuple[int, Result | str]
+Done = tuple[int, CellResult | str]
 
 _RESUME = "The finished cells are kept: run the study again to go on."
 _CONNECT_S, _FIRST_WORKER_S = 10, 60
@@ -42,7 +42,9 @@ def attempt(place: int, cell: Cell, expected: dict[str, str | None]) -> Done:
             return place, str(error)
         except MemoryError:
             return place, "Out of memory. Use fewer --workers, or shorter recordings."
-        return place, Result(scores, process_time() - start, train_s, sorted({str(each.message) for each in caught}))
+        return place, CellResult(
+            scores, process_time() - start, train_s, sorted({str(each.message) for each in caught})
+        )
 
 
 def on_cores(cells: Sequence[Cell], workers: int | None) -> Generator[Done, None, None]:

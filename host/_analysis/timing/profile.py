@@ -15,9 +15,9 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop._names import ENGINES
 from myoloop.core.format import MAV
+from myoloop.host._analysis.timing.bench_input import BenchInput
 from myoloop.host._analysis.timing.clock import Call, Latency, Microseconds, time_calls
 from myoloop.host._analysis.timing.delay import Delay, delays
-from myoloop.host._analysis.timing.workload import Workload
 
 if TYPE_CHECKING:
     from myoloop._c.footprint import Footprint
@@ -58,7 +58,7 @@ def cut_down(model: Model) -> dict[str, Model]:
     return models
 
 
-def profile(work: Workload, seconds: float, report: Callable[[float], None]) -> Profile:
+def profile(work: BenchInput, seconds: float, report: Callable[[float], None]) -> Profile:
     """Time the stages, and each engine, for at most `seconds` each. `report` hears the share that is done."""
     models = cut_down(work.model)
     stage_times = _time_stages(work, models, seconds)
@@ -81,13 +81,13 @@ def profile(work: Workload, seconds: float, report: Callable[[float], None]) -> 
     return Profile(engines, stages, footprint, delays(work.model, Latency.of(engines["numba"])), left_out)
 
 
-def _pushing(work: Workload, engine: str) -> Call:
+def _pushing(work: BenchInput, engine: str) -> Call:
     decoder = Decoder(work.model, engine)
     decoder.push(work.excerpt(1))
     return decoder.push
 
 
-def _adapting(work: Workload) -> Call:
+def _adapting(work: BenchInput) -> Call:
     """Each decision's context is its own label, so that the adapter has something to learn from."""
     from myoloop.host._learning import Adapter
 
@@ -102,14 +102,14 @@ def _adapting(work: Workload) -> Call:
     return push_and_observe
 
 
-def _time_stages(work: Workload, models: dict[str, Model], seconds: float) -> dict[str, Microseconds]:
+def _time_stages(work: BenchInput, models: dict[str, Model], seconds: float) -> dict[str, Microseconds]:
     calls: dict[str, Call] = {name: NumbaEngine(model).decide for name, model in models.items()}
     for call in calls.values():
         call(work.window)
     return time_calls(calls | {"Python": _pushing(work, "numba")}, work.steps, seconds)
 
 
-def _emulate(work: Workload, models: dict[str, Model]) -> tuple["Footprint", dict[str, int]]:
+def _emulate(work: BenchInput, models: dict[str, Model]) -> tuple["Footprint", dict[str, int]]:
     from myoloop._c.footprint import measure, step_instructions
 
     signal = work.excerpt(_EMULATED_STEPS)

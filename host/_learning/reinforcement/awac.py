@@ -13,7 +13,7 @@ from myoloop.host._learning.networks.runtime import seeded, torch
 from myoloop.host._learning.reinforcement.policy import Policy
 from myoloop.host._learning.reinforcement.records import GameRecord, Tuned
 from myoloop.host._learning.reinforcement.settings import AwacSettings
-from myoloop.host._learning.reinforcement.transitions import Batch, Replay
+from myoloop.host._learning.reinforcement.transitions import Batch, ReplayBuffer
 
 _CRITICS = 2
 
@@ -110,7 +110,7 @@ def descend(optimiser: torch.optim.Optimizer, loss: torch.Tensor) -> bool:
 class Selection:
     """Keeps the policy whose commands would have earned most on the recorded games (section 6.3)."""
 
-    def __init__(self, model: Model, policy: Policy, replay: Replay) -> None:
+    def __init__(self, model: Model, policy: Policy, replay: ReplayBuffer) -> None:
         self._policy, self._replay = policy, replay
         before = self._simulated_return()
         self.best = Tuned(model, before, before, 0)
@@ -136,7 +136,7 @@ def train_round(
 ) -> Tuned:
     with seeded(seed):
         policy = Policy(model)
-        replay = Replay(records, policy.rest)
+        replay = ReplayBuffer(records, policy.rest)
         critics = TwinCritics(replay.states, len(model.classes), settings.critic_width, _fastest_dtype())
         awac = Awac(policy, critics, replay.movements, settings)
         selection = Selection(model, policy, replay)
@@ -151,7 +151,7 @@ def train_round(
     return best if best.model is model else replace(best, model=_remembering(best.model, replay))
 
 
-def _remembering(model: Model, replay: Replay) -> Model:
+def _remembering(model: Model, replay: ReplayBuffer) -> Model:
     """`model`, remembering windows that it gets right in the songs, unless a remembered movement has none.
 
     The strategy `auto` rehearses that memory, and the calibration's would pull it back to before the game.

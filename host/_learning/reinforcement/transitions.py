@@ -19,7 +19,7 @@ class Batch:
     continues: torch.Tensor
 
 
-class Replay:
+class ReplayBuffer:
     def __init__(self, records: Sequence[GameRecord], rest: torch.Tensor) -> None:
         self.states, self.actions, self.notes, self._continues = (
             torch.tensor(np.concatenate([getattr(record, name) for record in records]), dtype=torch.float32)

@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 from myoloop.host import evaluate, read_recordings, train
-from myoloop.host._analysis import Store
+from myoloop.host._analysis import CellCache
 from myoloop.host._control import simulate
 from myoloop.host.hardware import ReplayedArm
 from support import ROOT, data, missing
@@ -107,7 +107,7 @@ def test_the_summary_and_statistics_are_those_of_doing_each_step_by_hand(study):
 
 
 def test_an_interrupted_study_resumes_and_only_changed_or_damaged_cells_are_done_again(study, monkeypatch):
-    save = Store.save
+    save = CellCache.save
 
     def save_five(store, *arguments):
         if len(list(Path("s-results/cells").iterdir())) == 5:
@@ -115,7 +115,7 @@ def test_an_interrupted_study_resumes_and_only_changed_or_damaged_cells_are_done
         save(store, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Store, "save", save_five)
+        patch.setattr(CellCache, "save", save_five)
         assert study().status == 130
     damaged = next(Path("s-results/cells").iterdir())
     damaged.write_bytes(damaged.read_bytes().replace(b"0.", b"1.", 1))
@@ -245,7 +245,7 @@ def test_local_processes_and_a_cluster_that_loses_a_worker_give_the_same_tables(
             )
             stack.callback(workers[-1].kill)
         cluster.wait_for_workers(2, timeout=300)
-        save, lost = Store.save, []
+        save, lost = CellCache.save, []
 
         def save_and_kill_a_busy_worker(store, *arguments):
             save(store, *arguments)
@@ -254,7 +254,7 @@ def test_local_processes_and_a_cluster_that_loses_a_worker_give_the_same_tables(
                 lost.append(workers[int(busy[0].name)])
                 lost[0].kill()
 
-        monkeypatch.setattr(Store, "save", save_and_kill_a_busy_worker)
+        monkeypatch.setattr(CellCache, "save", save_and_kill_a_busy_worker)
         result = study("-o", "cluster", "--json", where=("--cluster", cluster.scheduler_address)).json
         assert lost[0].wait() != 0
     assert (result["reused"], result["missing"]) == (0, [])

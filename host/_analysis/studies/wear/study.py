@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from myoloop._errors import MyoloopError
 from myoloop._names import STRATEGIES
 from myoloop.host._analysis.reports.tables import write_table
-from myoloop.host._analysis.studies.cell_cache import claim
+from myoloop.host._analysis.studies.cell_cache import claim_folder
 from myoloop.host._analysis.studies.keys import Heading, Named, Seeds, Training
 from myoloop.host._analysis.studies.planning import find_people
 from myoloop.host._analysis.studies.results import write_record
@@ -112,7 +112,7 @@ def _jobs(file: WearFile, name: str, roots: Sequence[Path]) -> Iterator[Job]:
 
 def run_wear(plan: WearPlan, folder: Path, workers: int | None, report: Callable[[float], object]) -> dict[str, Any]:
     """Write the results, and return their record."""
-    claim(folder)
+    claim_folder(folder)
     pool = joblib.Parallel(min(workers or joblib.cpu_count(), len(plan.jobs)), return_as="generator", batch_size=1)
     results, missing = list[tuple[Job, Figures]](), list(plan.missing)
     for done, (job, figures) in enumerate(zip(plan.jobs, pool(map(joblib.delayed(_attempt), plan.jobs)), strict=True)):

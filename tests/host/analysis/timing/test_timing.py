@@ -3,7 +3,7 @@ import pytest
 
 from models import altered, pose, puppet, synthetic, synthetic_model
 from myoloop import Decoder
-from myoloop.host._analysis import Latency, Workload
+from myoloop.host._analysis import BenchInput, Latency
 from myoloop.host._analysis.timing import clock
 from myoloop.host._analysis.timing.delay import delays
 from myoloop.host._analysis.timing.profile import cut_down
@@ -51,7 +51,7 @@ def test_the_delay_of_voting_and_smoothing_is_what_the_decoder_shows(votes, smoo
 
 def test_a_model_that_is_cut_off_computes_the_same_up_to_there():
     model = altered(synthetic_model(), votes=3)
-    signal = Workload.recorded(model, synthetic()).excerpt(20)
+    signal = BenchInput.recorded(model, synthetic()).excerpt(20)
     whole = Decoder(model).push(signal)
     cut = {name: Decoder(each).push(signal) for name, each in cut_down(model).items()}
     assert list(cut) == ["intake", "filters", "features", "classifier", "vote"]

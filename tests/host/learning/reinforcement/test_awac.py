@@ -16,7 +16,7 @@ from myoloop.host._learning.memory import Memory
 from myoloop.host._learning.networks.runtime import seeded
 from myoloop.host._learning.reinforcement import awac
 from myoloop.host._learning.reinforcement.policy import Policy
-from myoloop.host._learning.reinforcement.transitions import Replay
+from myoloop.host._learning.reinforcement.transitions import ReplayBuffer
 
 PAPER = AwacSettings()
 QUICK = AwacSettings(steps=300, batch=64, critic_width=32, policy_rate=5e-3, critic_rate=5e-3)
@@ -41,7 +41,7 @@ def commands(model, levels):
 
 def learner(model, settings=PAPER):
     policy = Policy(model)
-    replay = Replay([record_game(model, *song(model))], policy.rest)
+    replay = ReplayBuffer([record_game(model, *song(model))], policy.rest)
     critics = awac.TwinCritics(replay.states, 3, 16, torch.float32)
     return awac.Awac(policy, critics, replay.movements, settings), policy, replay
 
@@ -80,7 +80,7 @@ def test_the_critics_learn_the_discounted_value_of_a_chain():
     record = record_game(model, Decoder(model).push(pose(*levels)), ["a", "b", "rest"])
     with seeded(0):
         policy = Policy(model)
-        replay = Replay([record], policy.rest)
+        replay = ReplayBuffer([record], policy.rest)
         critics = awac.TwinCritics(replay.states, 3, 32, awac._fastest_dtype())
         learning = awac.Awac(policy, critics, replay.movements, replace(QUICK, target_rate=0.2))
         for number in range(1, 201):
@@ -126,7 +126,7 @@ def test_targets_trail_by_tau_and_the_policy_moves_every_fourth_step():
 def test_nine_in_ten_wrong_notes_are_drawn_anew_and_rewarded_anew():
     model, notes = network(), list(BEST.values())
     played = [SimpleNamespace(label="m0", features=np.full(3, place), fault=None) for place in range(4)]
-    replay = Replay([record_game(model, played, notes)], Policy(model).rest)
+    replay = ReplayBuffer([record_game(model, played, notes)], Policy(model).rest)
     with seeded(0):
         batch = replay.batch(20_000, PAPER.randomise)
     right = batch.states[:, 0] == 0

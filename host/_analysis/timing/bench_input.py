@@ -15,7 +15,7 @@ _MOST_VALUES = 1 << 22
 
 
 @dataclass(frozen=True)
-class Workload:
+class BenchInput:
     """The first window, and then whole steps, which are played in a loop."""
 
     model: Model
@@ -23,7 +23,7 @@ class Workload:
     steps: list[Floats]
 
     @classmethod
-    def built_in(cls) -> "Workload":
+    def built_in(cls) -> "BenchInput":
         """Hudgins features and an LDA, on fresh signal from the synthetic arm that they were calibrated on."""
         from myoloop.host._learning import train
         from myoloop.host.hardware import SyntheticArm
@@ -32,11 +32,11 @@ class Workload:
         return cls.recorded(train(arm.record(), features="hudgins", filter="none"), arm.record())
 
     @classmethod
-    def noise(cls, model: Model) -> "Workload":
+    def noise(cls, model: Model) -> "BenchInput":
         return cls._cut(model, noise_for(model, 1 + _step_limit(model)))
 
     @classmethod
-    def recorded(cls, model: Model, recordings: Recordings) -> "Workload":
+    def recorded(cls, model: Model, recordings: Recordings) -> "BenchInput":
         """The takes one after another. Of long ones, only the middle is used, so that every movement has its share."""
         needed = model.window_samples + model.step_samples
         share = max(needed, _step_limit(model) * model.step_samples // len(recordings.takes))
@@ -50,7 +50,7 @@ class Workload:
         return cls._cut(model, signal)
 
     @classmethod
-    def _cut(cls, model: Model, signal: Floats) -> "Workload":
+    def _cut(cls, model: Model, signal: Floats) -> "BenchInput":
         window, step = model.window_samples, model.step_samples
         signal = np.ascontiguousarray(signal)
         return cls(
