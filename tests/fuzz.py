@@ -30,11 +30,11 @@ from myoloop.host._analysis.reports import plots
 from myoloop.host._control.listener import ContextMessages
 from myoloop.host._control.replaying import replay
 from myoloop.host._data.logs import format as log_format
-from myoloop.host._data.recordings.signals import stream_signal
 from myoloop.host.hardware import DeviceFolder, Frame, words
 from myoloop.host.hardware._link.frames import Splitter, session_key
 from myoloop.host.hardware._sources.device import SamplesParser
 from myoloop.host.hardware._sources.serial_lines import LineParser
+from support import stream_signal
 
 GOLDEN = Path(__file__).parent / "golden"
 HANG_CPU_S, LEAP_KIB = 10, 256 << 10

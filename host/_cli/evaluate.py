@@ -47,7 +47,7 @@ def execute(args: argparse.Namespace) -> None:
     with progress("Evaluating"):
         from myoloop import Model
         from myoloop.host._data import read_for_model
-        from myoloop.host.measures import evaluate, measure_named
+        from myoloop.host.measures import evaluate, measure_rows
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
@@ -57,7 +57,7 @@ def execute(args: argparse.Namespace) -> None:
         return
     left_out = f" ({result.bad_windows:,} more left out for NaN or infinite samples)" if result.bad_windows else ""
     stopped = f", of which a fault stopped {result.stopped_windows:,}" if result.stopped_windows else ""
-    figures = [(measure_named(name).label, measure_named(name).format(getattr(result, name))) for name in SHOWN]
+    figures = measure_rows({name: getattr(result, name) for name in SHOWN})
     say_table([*figures, ("windows", f"{result.windows:,}{stopped}{left_out}")])
     say()
     _say_hand(result)

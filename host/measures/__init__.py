@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from myoloop.host.measures._labels import Agreement, agreement, reward
     from myoloop.host.measures._offline import Evaluation, evaluate, is_stopped
     from myoloop.host.measures._quality import FLAT_SPREAD, Finding, check_channels, check_take, clipped_share
-    from myoloop.host.measures._registry import MEASURES, Measure, measure_named, time_unit
+    from myoloop.host.measures._registry import MEASURES, Measure, measure_named, measure_rows, time_unit
     from myoloop.host.measures._separation import class_separation, class_similarities
     from myoloop.host.measures._signal import SignalQuality, signal_quality
     from myoloop.host.measures._statistics import Comparison, Result, adjust, compare, paired_t

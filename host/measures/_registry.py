@@ -1,6 +1,7 @@
 """Every measure's name, label and unit, and how its values are written. docs/measures.md has the formulas."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -139,6 +140,12 @@ def measure_named(name: str) -> Measure:
     if stem and ending in ("s", "ms"):
         return Measure(stem.replace("_", " "), ending, 1 if ending == "s" else 0)
     return Measure(name.replace("_", " "))
+
+
+def measure_rows(figures: Mapping[str, object]) -> list[tuple[str, str]]:
+    """A label and a written value for each of `figures` that is a single number or text."""
+    single = {name: value for name, value in figures.items() if isinstance(value, Real | str)}
+    return [(measure_named(name).label, measure_named(name).format(value)) for name, value in single.items()]
 
 
 def time_unit(seconds: float) -> tuple[int, str]:

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import TypedDict
 
 from myoloop.host.measures import Agreement, agreement, completion
-from myoloop.host.tasks._rhythm import AGREEMENT_MEASURES, PromptedTask, describe_agreement
+from myoloop.host.tasks._rhythm import AGREEMENT_MEASURES, PromptedTask
 from myoloop.host.tasks._task import Command, Setting
 
 _REPETITIONS = 3
@@ -114,10 +114,3 @@ class MotionTest(PromptedTask[MotionState, MotionOutcome]):
     def figures(cls, outcome: MotionOutcome) -> dict[str, object]:
         rate, seconds = completion([trial.seconds for trial in outcome.trials if trial.completed], len(outcome.trials))
         return asdict(outcome) | {"completion_rate": rate, "completion_time_s": seconds}
-
-    @classmethod
-    def describe(cls, outcome: MotionOutcome) -> list[tuple[str, str]]:
-        return [
-            ("trials", f"{outcome.completed} of {len(outcome.trials)} completed"),
-            ("during trials", describe_agreement(outcome)),
-        ]

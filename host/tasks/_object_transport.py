@@ -198,11 +198,7 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
 
     @classmethod
     def describe(cls, outcome: TransportOutcome) -> list[tuple[str, str]]:
-        pace = "" if outcome.seconds_per_object is None else f" in {outcome.seconds_per_object:.1f} s each"
-        return [
-            ("objects", f"{outcome.delivered} moved{pace}, {outcome.missed} missed, {outcome.dropped} drops"),
-            ("unused movements", ", ".join(outcome.unused) or "none"),
-        ]
+        return [*super().describe(outcome), ("unused movements", ", ".join(outcome.unused) or "none")]
 
     def _count(self, seconds: float) -> int:
         return max(1, round(seconds / self._step_s))

@@ -8,7 +8,7 @@ from typing import TypedDict
 
 from myoloop._errors import MyoloopError
 from myoloop.host._data import Coding
-from myoloop.host.measures import Agreement, agreement, reward
+from myoloop.host.measures import Agreement, agreement, measure_rows, reward
 from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
 
 NOTE_S = (0.5, 1.0, 1.5, 2.0)
@@ -77,10 +77,6 @@ class Round(Agreement):
 @dataclass(frozen=True)
 class RhythmOutcome:
     rounds: tuple[Round, ...]  # without the one still in play
-
-
-def describe_agreement(scored: Agreement) -> str:
-    return f"exact match {scored.exact_match_ratio:.1%}, macro-F1 {scored.macro_f1:.2f}"
 
 
 class PromptedTask(Task[State, Outcome]):
@@ -162,14 +158,8 @@ class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
 
     @classmethod
     def describe(cls, outcome: RhythmOutcome) -> list[tuple[str, str]]:
-        return [
-            (
-                f"round {number}",
-                f"return {each.total_return:,} (normalised {each.normalised_return:.2f}), "
-                f"{describe_agreement(each)}, {each.action_changes:,} changes",
-            )
-            for number, each in enumerate(outcome.rounds, 1)
-        ]
+        rounds = (", ".join(map(" ".join, measure_rows(vars(each)))) for each in outcome.rounds)
+        return [(f"round {number}", text) for number, text in enumerate(rounds, 1)]
 
     def _show(self, note: Note, now: int) -> ShownNote:
         return {

@@ -87,19 +87,6 @@ class FittsTask(Task[State, Outcome]):
         reached = sum(trial.reached for trial in outcome.trials)
         return {"targets_reached": reached, "targets_missed": len(outcome.trials) - reached, **asdict(outcome.measures)}
 
-    @classmethod
-    def describe(cls, outcome: Any) -> list[tuple[str, str]]:
-        figures, measures = cls.figures(outcome), outcome.measures
-        rows = [("targets", f"{figures['targets_reached']} reached, {figures['targets_missed']} missed")]
-        if figures["targets_reached"]:
-            rows += [
-                ("completion", f"{measures.completion_rate:.1%}, in {measures.completion_time_s:.1f} s each"),
-                ("throughput", f"{measures.throughput:.2f} bit/s"),
-                ("path efficiency", f"{measures.path_efficiency:.1%}"),
-                ("overshoots", f"{measures.overshoots:.2f} a target"),
-            ]
-        return rows
-
 
 class TargetGame(FittsTask[TargetState, TargetOutcome]):
     measures = ("targets_reached", *FITTS_MEASURES)

@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, field, is_dataclass
 from random import Random
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
+from myoloop.host.measures import measure_rows
+
 State = TypeVar("State")
 Outcome = TypeVar("Outcome")
 
@@ -122,8 +124,4 @@ class Task(ABC, Generic[State, Outcome]):
     @classmethod
     def describe(cls, outcome: Any) -> list[tuple[str, str]]:
         """An outcome for a reader, as rows of a name and a value."""
-        return [
-            (name.replace("_", " "), f"{value:.4g}" if isinstance(value, float) else str(value))
-            for name, value in cls.figures(outcome).items()
-            if isinstance(value, int | float | str)
-        ]
+        return measure_rows(cls.figures(outcome))

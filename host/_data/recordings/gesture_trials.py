@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
-from myoloop._files import StrPath
 
 GROUPS = ("Control", "Veridical", "Modified")
 GESTURES = ("Up", "Thumb", "Right", "Pinch", "Down", "Fist", "Left", "Open", "Rest")
@@ -66,11 +65,3 @@ def read_subject(home: Path) -> Subject:
     calibration, instructed, free = (_block(home / name) for name in ("calibration", "instructed_games", "free_games"))
     scores = _table(home / "free_games" / "probs.npy", len(GESTURES), len(free.labels))
     return Subject(home.parent.name, home.name, calibration, instructed, free, scores)
-
-
-def read_subjects(folder: StrPath) -> list[Subject]:
-    """Everyone in the set's `dataset` folder, by group and then by name. Its pickled models are never opened."""
-    homes = [home for group in GROUPS for home in sorted(Path(folder, group).glob("[!.]*")) if home.is_dir()]
-    if not homes:
-        raise MyoloopError(f"No people in {folder}: it needs one of the folders {', '.join(GROUPS)}. {_HELP}")
-    return [read_subject(home) for home in homes]

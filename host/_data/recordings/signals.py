@@ -11,7 +11,7 @@ from myoloop._files import StrPath
 from myoloop.host._data.rates import same_rate
 from myoloop.host._data.recordings.arrays import open_mat, open_npy, open_npz
 from myoloop.host._data.recordings.columns import Columns
-from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents
+from myoloop.host._data.recordings.contents import Block, Contents
 from myoloop.host._data.recordings.limits import check_size
 from myoloop.host._data.recordings.takes import Samples, checked_rate
 from myoloop.host._data.recordings.text import open_text
@@ -42,21 +42,6 @@ def read_signal(
     """A file's samples and its rate, if known. `rate` and `channels` are what the file must agree with."""
     contents = open_recording(Path(path), rate=rate, channels=channels, columns=columns)
     return contents.whole().samples, rate or contents.rate
-
-
-def stream_signal(
-    path: StrPath, *, rate: float | None = None, channels: int | None = None, columns: Columns | None = None
-) -> Iterator[Samples]:
-    """Like `read_signal`, in blocks. Text and .npy files of any length take constant memory.
-
-    The layout, rate and channels are checked at once; a bad line is reported when its block is reached.
-    """
-    contents = open_recording(Path(path), rate=rate, channels=channels, columns=columns, streamed=True)
-    return (
-        block.samples[start : start + BLOCK_ROWS]
-        for block in contents.blocks
-        for start in range(0, len(block.samples), BLOCK_ROWS)
-    )
 
 
 def open_recording(

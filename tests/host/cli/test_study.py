@@ -203,6 +203,11 @@ def test_paths_start_from_the_flag_or_the_file_or_the_environment(study, monkeyp
     assert study("--check", "--json").json["people"] == 1
 
 
+def test_the_error_augmentation_study_names_a_folder_with_nobody_in_it(study):
+    printed = study(text="kind = 'error-augmentation'\nfolder = 'people'")
+    assert "s.toml: folder: people has nobody in the folders Control" in printed.err
+
+
 def test_the_error_augmentation_study_leaves_out_only_an_unreadable_person(myoloop):
     for group in ("Control", "Modified"):
         Path("error-augmentation", group, "empty").mkdir(parents=True)

@@ -8,8 +8,7 @@ import pytest
 from myoloop import MyoloopError
 from myoloop.host._analysis.studies.error_augmentation import findings, rows_of
 from myoloop.host._data import Trials
-from myoloop.host._data.recordings.gesture_trials import read_subjects
-from support import data
+from support import data, read_subjects
 
 
 @pytest.fixture(scope="module")

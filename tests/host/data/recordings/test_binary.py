@@ -8,7 +8,7 @@ from scipy.io import savemat
 from myoloop._errors import RecordingError
 from myoloop.host._data import read_recordings, read_signal
 from myoloop.host._data.recordings import limits
-from myoloop.host._data.recordings.signals import stream_signal
+from support import stream_signal
 
 SIGNAL = np.random.default_rng(1).normal(0, 30, (9000, 4)).astype(np.float32)
 

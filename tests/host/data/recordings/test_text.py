@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from myoloop._errors import RecordingError
 from myoloop.host._data import read_signal
-from myoloop.host._data.recordings.signals import stream_signal
+from support import stream_signal
 
 SIGNAL = np.random.default_rng(0).normal(0, 30, (300, 4)).round(2)
 NAMES = ["ch1", "ch2", "ch3", "ch4"]

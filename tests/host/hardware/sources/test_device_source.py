@@ -11,7 +11,7 @@ from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.ports import open_port
 from myoloop.firmware_sim.server import Server, looped
 from myoloop.host import Device
-from myoloop.host._cli.device_serve import sensed
+from myoloop.host._cli.device_serve import sensor_feed
 from myoloop.host.hardware import Frame, open_source, words
 from myoloop.host.hardware._sources.device import SamplesParser
 
@@ -78,7 +78,7 @@ def test_a_simulated_device_fed_by_a_sensor_passes_on_every_sample(flash, pylsl,
     with (
         open_source("lsl:amp") as sensor,
         closing(open_port("127.0.0.1:0")) as port,
-        serving(flash, port, sensed(sensor), np.inf),
+        serving(flash, port, sensor_feed(sensor), np.inf),
     ):
         with Device(port.address) as device:
             device.pair()

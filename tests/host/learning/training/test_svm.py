@@ -15,9 +15,8 @@ from myoloop import Decoder, MyoloopError
 from myoloop.host import Adapter, Recordings, evaluate, train
 from myoloop.host._analysis.studies.error_augmentation import ensemble_scores, rows_of
 from myoloop.host._control import simulate
-from myoloop.host._data.recordings.gesture_trials import read_subjects
 from myoloop.host.hardware import ReplayedArm
-from support import data
+from support import data, read_subjects
 
 
 @pytest.fixture(scope="module")
