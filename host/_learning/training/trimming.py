@@ -19,6 +19,7 @@ MIN_KEPT_S, MIN_KEPT_WINDOWS = 0.5, 3
 # A movement is under way once the levels have come this share of the way from rest's to its own.
 UNDER_WAY = 0.25
 CLEARLY_ACTIVE = 2.0  # times the level of rest. However gentle for its take, such a frame is part of the movement.
+EARLY_S = 1.5  # the most that a movement loses at its end
 # A take of rest may start or end within a movement, for this long, at this many times its quiet level.
 OVERLAP_S, NOT_AT_REST = 1.5, 2.0
 _NOTED = ("takes", "start_s", "end_s")
@@ -84,7 +85,10 @@ def _active_part(above_rest: Floats) -> tuple[int, int]:
     rise = above_rest @ pattern / pattern.sum()
     active = rise > min(UNDER_WAY * pattern @ pattern / pattern.sum(), np.log(CLEARLY_ACTIVE))
     lasting = np.flatnonzero(active[:-1] & active[1:])
-    return (lasting[0], lasting[-1] + 1) if lasting.size else (0, len(above_rest) - 1)
+    if not lasting.size:
+        return 0, len(above_rest) - 1
+    # A hold often fades until it is little stronger than rest, and the hand must still follow it.
+    return lasting[0], max(lasting[-1] + 1, len(above_rest) - 1 - round(EARLY_S / FRAME_S))
 
 
 def _quiet_part(logs: Floats) -> tuple[int, int]:

@@ -58,6 +58,11 @@ def test_steady_takes_give_the_model_that_they_give_untrimmed():
     assert train(steady) == train(steady, trim=False)
 
 
+def test_a_hold_that_fades_to_the_level_of_rest_loses_only_its_end():
+    faded = Recordings([take("rest", ("rest", 3)), take("open", ("open", 1.5), ("rest", 3.5))], 200)
+    assert trimmed_from(train(faded)) == {"open": {"takes": 1, "start_s": 0, "end_s": 1.5}}
+
+
 def test_nothing_is_trimmed_without_a_class_of_rest():
     movements = Recordings([each for each in late().takes if each.label == "open"] + [take("close", ("close", 3))], 200)
     assert trimmed_from(train(movements)) == {}
