@@ -92,7 +92,7 @@ def test_a_pipelines_model_streams_its_probabilities_and_can_adapt(recordings, w
 def test_the_default_pipeline_is_what_train_makes(recordings):
     raw = Windows(recordings, filter="none")
     model = to_model(make_pipeline(Features(), Classifier()).fit(raw.X, raw.y), raw)
-    assert model == train(recordings, filter="none")
+    assert model == train(recordings, filter="none", trim=False)
 
 
 def test_numbered_classes_sort_as_numbers(recordings):
