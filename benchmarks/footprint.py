@@ -7,14 +7,16 @@ from myoloop._c.footprint import Footprint, measure
 from myoloop.host import Recordings, train
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
-from models import joined, random_network, real, synthetic
+from models import joined, plain, random_network, real, synthetic
 from myoloop._batch import decode_offline
 from myoloop._c.exercise import noise_for
 from myoloop.core.format import SIGMOID
 
 
-def lda() -> Footprint:
-    return measure(train(real("training"), features="hudgins", filter="none"), joined(real("trial_1"))[:2000])
+def lda(stages: bool = True) -> Footprint:
+    """With `stages`, as `train` makes it: with the guard and the command stage."""
+    model = train(real("training"), features="hudgins", filter="none")
+    return measure(model if stages else plain(model), joined(real("trial_1"))[:2000])
 
 
 def mlp() -> Footprint:
@@ -27,7 +29,7 @@ def mlp() -> Footprint:
 
 def main() -> None:
     print("| model | code, bytes | model, bytes | RAM, bytes | instructions a step |\n| --- | --: | --: | --: | --: |")
-    for name, cost in {"LDA": lda(), "MLP": mlp()}.items():
+    for name, cost in {"LDA alone": lda(stages=False), "LDA": lda(), "MLP": mlp()}.items():
         ram = cost.arena_bytes + cost.stack_bytes
         print(f"| {name} | {cost.code_bytes:,} | {cost.model_bytes:,} | {ram:,} | {cost.instructions:,} |")
         if cost.adapter_bytes and cost.adapting_instructions:

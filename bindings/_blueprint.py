@@ -1,6 +1,6 @@
 """A model as plain arrays, which is how trainers build one and exporters read one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -108,6 +108,57 @@ class Layer:
         return (2, inputs) if kind in (fmt.STANDARDISE, fmt.SEGMENTS) else (inputs + 1, outputs)
 
 
+@dataclass(frozen=True)
+class Guard:
+    """The limits of real EMG. Levels are sums over a window: of |x|, and of |dx| for each channel's length."""
+
+    span: int = 0
+    spare: int = 0
+    least_suspect: float = 0.0
+    most_magnitude: float = 0.0
+    first_tone: float = 0.0
+    second_tone: float = 0.0
+    notched: int = 0
+    least_lengths: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tuning:
+    speed: float = 1.0
+    sensitivity: float = 1.0
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class CommandStage:
+    """Times are in decisions. With a `misfit_limit` of 0, a contraction's shape is not judged."""
+
+    onset: int = 0
+    switch: int = 0
+    recent: int = 0
+    misfit_limit: float = 0.0
+    tunings: tuple[Tuning, ...] = ()
+
+
+@dataclass(frozen=True)
+class Template:
+    ballot: int
+    windows: float
+    length: float = 1.0
+    reach: float = 1.0
+    spread: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """What each movement looked like in calibration, how the band sits now, and what each looks like today."""
+
+    templates: tuple[Template, ...] = ()
+    calibration: Floats = field(default_factory=no_floats)  # Means, then the pooled covariance.
+    today: Floats = field(default_factory=no_floats)  # Means, directions, then a weight for each feature.
+    placement: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Blueprint:
     front_end: FrontEnd
@@ -124,6 +175,23 @@ class Blueprint:
     statistics: Floats = field(default_factory=no_floats)  # Class means, then the pooled covariance.
     memory: Floats = field(default_factory=no_floats)
     notes: dict[str, Any] = field(default_factory=dict)
+    guard: Guard | None = None
+    command_stage: CommandStage | None = None
+    profiles: Profiles | None = None
+
+    @property
+    def version(self) -> int:
+        """The oldest format that holds it, so that an old model still suits old firmware once it has adapted."""
+        return fmt.VERSION if self.guard or self.command_stage or self.profiles else 1
+
+    @property
+    def turn_back(self) -> int:
+        """The placement from which features are turned back for the classifier. An LDA's means are placed instead."""
+        return self.profiles.placement if self.profiles and not self.statistics.size else 0
+
+    def without_shapes(self) -> "Blueprint":
+        """For a classifier that has learned what the profiles have not: they must no longer overrule it."""
+        return replace(self, command_stage=self.command_stage and replace(self.command_stage, misfit_limit=0.0))
 
     @property
     def simultaneous(self) -> bool:

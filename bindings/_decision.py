@@ -9,7 +9,8 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model
 from myoloop.core import state
 
-FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model", "lost")
+GUARD_FAULTS = ("band_off", "wrong_unit", "clipping", "hum")
+FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model", "lost", *GUARD_FAULTS)
 _HEAD = state.Decision.BYTES
 
 

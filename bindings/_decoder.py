@@ -11,6 +11,7 @@ from myoloop._engines import start_engine
 from myoloop._engines.protocol import Engine
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model
+from myoloop._rates import same_rate
 
 _REAL_KINDS = "fiub"
 
@@ -84,7 +85,7 @@ class Decoder:
     def swap(self, model: Model) -> None:
         """Use `model` from the next decision on. If its filters, window or features differ, a window fills anew."""
         old = self._model
-        if (_checked_model(model).channels, model.rate) != (old.channels, old.rate):
+        if _checked_model(model).channels != old.channels or not same_rate(model.rate, old.rate):
             raise ModelError(
                 f"The new model is for {model.channels} channels at {model.rate:g} Hz, "
                 f"but the decoder runs {old.channels} at {old.rate:g} Hz."

@@ -45,7 +45,8 @@ class Model:
         self._block = aligned(len(content))
         self._block[:] = np.frombuffer(content, np.uint8)
         self._block.flags.writeable = False
-        code, self._host_arena_bytes, self._arena_bytes, self._learner_bytes = entries.check(self._block)
+        code, *sizes = entries.check(self._block)
+        self._host_arena_bytes, self._arena_bytes, self._learner_bytes, self._auto_bytes = sizes
         if code == status.OK and header_of(self._block)["size"] != len(content):
             code = status.BAD_LAYOUT
         if code != status.OK:

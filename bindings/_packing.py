@@ -2,13 +2,26 @@
 
 import json
 import zlib
-from dataclasses import astuple
+from collections.abc import Callable
+from dataclasses import asdict, astuple, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._blueprint import Blueprint, Feature, Floats, FrontEnd, Layer, Movement
+from myoloop._blueprint import (
+    Blueprint,
+    CommandStage,
+    Feature,
+    Floats,
+    FrontEnd,
+    Guard,
+    Layer,
+    Movement,
+    Profiles,
+    Template,
+    Tuning,
+)
 from myoloop.core import format as fmt
 
 Block = NDArray[np.uint8]
@@ -38,8 +51,54 @@ def sealed(block: Block) -> bytes:
     return content[: fmt.CHECKSUM_FROM - 4] + checksum + content[fmt.CHECKSUM_FROM :]
 
 
+def _pack_stages(plan: Blueprint, append: Callable[[bytes], int]) -> bytes:
+    """Append the sections that version 2 adds, and return the structure that follows its header."""
+    guard, command, profiles = plan.guard or Guard(), plan.command_stage or CommandStage(), plan.profiles or Profiles()
+    sections = {
+        "least_lengths": np.array(guard.least_lengths, "<f4"),
+        "tunings": np.array([astuple(each) for each in command.tunings], fmt.Tuning.DTYPE),
+        "templates": np.array([astuple(each) for each in profiles.templates], fmt.Template.DTYPE),
+        "profiles": profiles.today.astype("<f4"),
+        "calibration": profiles.calibration.astype("<f4"),
+    }
+    values = {
+        **asdict(guard),
+        **asdict(command),
+        "placement": profiles.placement,
+        "tuning_count": len(command.tunings),
+        "template_count": len(profiles.templates),
+        **{name: append(items.tobytes()) - fmt.Header.BYTES for name, items in sections.items()},
+    }
+    return np.array(tuple(values[name] for name in fmt.Stages.FIELDS), fmt.Stages.DTYPE).tobytes()
+
+
+def _unpack_stages(block: Block, size: int) -> dict[str, Any]:
+    """The blueprint's fields that version 2 adds. `size` is that of the feature vector."""
+    stages = np.frombuffer(block, fmt.Stages.DTYPE, 1, fmt.Header.BYTES)[0]
+    values = dict(zip(fmt.Stages.FIELDS, stages.item(), strict=True))
+
+    def section(name: str, count: int, dtype: Any) -> NDArray[Any]:
+        return np.frombuffer(block, dtype, count, fmt.Header.BYTES + values[name])
+
+    channels = header_of(block)["channels"] if values["span"] else 0
+    values["least_lengths"] = tuple(section("least_lengths", channels, np.float32).tolist())
+    tunings = section("tunings", values["tuning_count"], fmt.Tuning.DTYPE).tolist()
+    values["tunings"] = tuple(Tuning(speed, sensitivity, bool(enabled)) for speed, sensitivity, enabled in tunings)
+    guard, command = (kind(*(values[each.name] for each in fields(kind))) for kind in (Guard, CommandStage))
+    found = {"guard": guard if values["span"] else None, "command_stage": command if values["onset"] else None}
+    if not (count := values["template_count"]):
+        return found
+    profiles = Profiles(
+        templates=tuple(Template(*row) for row in section("templates", count, fmt.Template.DTYPE).tolist()),
+        calibration=section("calibration", count * size + size * (size + 1) // 2, np.float32),
+        today=section("profiles", (2 * count + 1) * size, np.float32),
+        placement=values["placement"],
+    )
+    return {**found, "profiles": profiles}
+
+
 def pack(plan: Blueprint) -> bytes:
-    front, content = plan.front_end, bytearray(fmt.Header.BYTES)
+    front, content = plan.front_end, bytearray(fmt.Header.BYTES + (fmt.Stages.BYTES if plan.version > 1 else 0))
     header = np.zeros((), fmt.Header.DTYPE)
 
     def append(data: bytes, alignment: int = 4) -> int:
@@ -65,8 +124,10 @@ def pack(plan: Blueprint) -> bytes:
     names = b"".join(each.name.encode() + b"\0" for each in plan.movements)
     section("names", "name_bytes", np.frombuffer(names, np.uint8))
     section("notes", "note_bytes", np.frombuffer(json.dumps(plan.notes, sort_keys=True).encode(), np.uint8))
+    if plan.version > 1:
+        content[fmt.Header.BYTES : fmt.Header.BYTES + fmt.Stages.BYTES] = _pack_stages(plan, append)
 
-    header["magic"], header["version"], header["size"] = fmt.MAGIC, fmt.VERSION, append(b"")
+    header["magic"], header["version"], header["size"] = fmt.MAGIC, plan.version, append(b"")
     header["flags"] = fmt.RING * plan.ring | fmt.ONE_AT_A_TIME * plan.one_at_a_time
     for name in _FRONT_END_FIELDS:
         header[name] = getattr(front, name)
@@ -113,4 +174,5 @@ def unpack(block: Block) -> Blueprint:
         memory=section("memory", "memory_count", np.float32),
         notes=notes,
         **{name: header[name] for name in _BLUEPRINT_FIELDS},
+        **(_unpack_stages(block, layers[0].inputs) if header["version"] > 1 else {}),
     )

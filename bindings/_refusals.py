@@ -19,5 +19,5 @@ REASONS = {
     status.NOT_FINITE: f"the model is damaged: it holds NaN or infinite numbers. {_RESTORE}",
     status.MISSING_KERNEL: "the model needs a kernel that the firmware was linked without.",
     status.OTHER_SIGNAL: "the model is for another channel count or sample rate.",
-    status.CANNOT_ADAPT: "the model holds no class statistics, or is too large to adapt.",
+    status.CANNOT_ADAPT: "the model holds no class statistics that this strategy can use, or is too large to adapt.",
 }

@@ -1,17 +1,17 @@
-"""Adapting an LDA in fixed memory.
+"""Adapting in fixed memory: an LDA's weights, and any model's placement and profiles.
 
-The learner owns a copy of the model. `observe` hands each window to the strategy, and `adapt` solves for new
-weights, a bounded slice of the work at a time.
+The learner owns a copy of the model. `observe` hands each window to the strategy, which changes the statistics, and
+`adapt` brings the model up to date with them, a bounded slice of the work at a time.
 """
 
-from myoloop.core import published, status
+from myoloop.core import format as fmt
+from myoloop.core import profiles, published, status
 from myoloop.core.auto import memory, steps
-from myoloop.core.auto.likeness import weigh_rows
 from myoloop.core.auto.memory import Auto
 from myoloop.core.dialect import Bytes, Floats, Struct, distance, inline, kernel
 from myoloop.core.elementary import all_finite, clear, copy
 from myoloop.core.format import Header, feature_total, triangle
-from myoloop.core.lda import factor_row, find_centre, install, mix, pooled_covariance, solve_class
+from myoloop.core.lda import factor_row, find_centre, install, solve_class, whiten
 from myoloop.core.published import AUTO, PAPER_BATCH_S, Batch
 from myoloop.core.state import LOST, Decision, features_of
 
@@ -19,6 +19,8 @@ MARK = int.from_bytes(b"MYOA", "little")
 MAX_BYTES = 1 << 30
 # Multiplications in a step, for `observe` and `adapt` together.
 SLICE = 20_000
+# A network is large to send and to log, so unless the band has moved it takes only one update in this many.
+NETWORK_UPDATES = 10
 IDLE = -1
 
 
@@ -26,62 +28,69 @@ class Learner(Struct):
     mark: int
     strategy: int
     confidence: float  # The least that UHC learns from.
+    count: int  # Of means in `statistics`.
     interval: int  # Decisions between updates.
     observed: int
     learned: int  # Whether there is anything for the next update to take in.
     job: int  # The next job of the update under way, or IDLE.
-    solved: int  # Whether `factor` has been computed.
+    solved: int  # Whether `factor` suits the statistics.
+    skips: int  # Updates that the model is not to take.
     lost: int  # Whether the decoder should hold still.
     model: Header
-    covariances: Floats  # (classes, triangle)
+    statistics: Floats  # The means, then the pooled covariance.
     factor: Floats
     centre: Floats
     work: Floats
-    weights: Floats
+    weights: Floats  # These two wait here until the update is complete.
+    profiles: Floats
     batch: Batch  # A strategy needs one of these two, so they share their memory.
     auto: Auto
 
 
 @kernel
 def _lay_out(learner: Learner, model: Header) -> None:
-    size, classes = feature_total(model), model.classes
+    size = feature_total(model)
+    learner.count = fmt.template_count(model) or model.classes
     learner.model = Header(learner + 1)
-    learner.covariances = Floats(learner.model) + (model.size >> 2)
-    learner.factor = learner.covariances + classes * triangle(size)
+    learner.factor = Floats(learner.model) + (model.size >> 2)
     learner.centre = learner.factor + triangle(size)
     learner.work = learner.centre + size
     learner.weights = learner.work + size
-    learner.batch = Batch(learner.weights + (size + 1) * classes)
+    learner.profiles = learner.weights + (size + 1) * model.classes
+    learner.batch = Batch(learner.profiles + profiles.staged_floats(model))
     learner.auto = Auto(learner.batch)
 
 
 @kernel
-def learner_bytes(model: Header) -> int:
-    """The memory that adapting a checked model takes, or CANNOT_ADAPT."""
-    if model.statistic_count == 0 or triangle(feature_total(model)) > (MAX_BYTES >> 3) // (model.classes + 1):
+def learner_bytes(model: Header, any_strategy: bool) -> int:
+    """The memory that adapting a checked model takes, with `auto` or with any strategy, or CANNOT_ADAPT."""
+    covariances = model.classes + 1 if model.statistic_count else 1
+    if model.statistic_count | fmt.template_count(model) == 0:
+        return status.CANNOT_ADAPT
+    if triangle(feature_total(model)) > (MAX_BYTES >> 3) // covariances:
         return status.CANNOT_ADAPT
     learner, batch, auto = Learner.on_stack(), Batch.on_stack(), Auto.on_stack()
     _lay_out(learner, model)
-    own = max(distance(batch, published.lay_out(batch, model)), distance(auto, memory.lay_out(auto, model)))
-    return distance(learner, learner.batch) + own
+    papers = distance(batch, published.lay_out(batch, model)) if any_strategy and model.statistic_count else 0
+    return distance(learner, learner.batch) + max(papers, distance(auto, memory.lay_out(auto, model)))
 
 
 @kernel
 def start(learner: Learner, model: Header, strategy: int, confidence: float) -> None:
-    """Begin from a checked model, in `learner_bytes` of memory. Each class starts with the pooled covariance."""
-    clear(learner, learner_bytes(model) >> 2)
+    """Begin from a checked model, in `learner_bytes` of memory. Only `auto` takes a model with no statistics."""
+    clear(learner, learner_bytes(model, strategy != AUTO) >> 2)
     _lay_out(learner, model)
     copy(model, learner.model, model.size >> 2)
     learner.mark, learner.strategy, learner.confidence, learner.job = MARK, strategy, confidence, IDLE
     seconds = steps.SOLVE_EVERY_S if strategy == AUTO else PAPER_BATCH_S
     learner.interval = max(1, int(seconds * model.rate / model.step + 0.5))
-    values = triangle(feature_total(model))
-    for k in range(model.classes):
-        copy(pooled_covariance(model), learner.covariances + k * values, values)
     if strategy == AUTO:
-        steps.start(learner.auto, learner.model, learner.covariances, learner.factor)
+        steps.start(learner.auto, learner.model, learner.factor)
+        # It solves once at the start only for the factor, with which it judges windows.
+        learner.statistics, learner.job, learner.skips = learner.auto.statistics, 0, 1
     else:
-        published.lay_out(learner.batch, model)
+        published.start(learner.batch, learner.model)
+        learner.statistics = learner.model.statistics
 
 
 @kernel
@@ -93,15 +102,17 @@ def observe(learner: Learner, decision: Decision, allowed: Bytes) -> int:
     learner.observed = min(learner.observed + 1, learner.interval)
     if (decision.fault and decision.fault != LOST) or not all_finite(x, size):
         return status.OK
-    if learner.strategy == AUTO:
-        steps.observe(learner.auto, x, allowed, learner.solved != 0)
-        learner.learned |= learner.auto.changed
-        learner.lost, learner.auto.changed = learner.auto.lost, 0
+    if learner.strategy != AUTO:
+        learner.learned |= published.observe(
+            learner.batch, learner.model, learner.strategy, learner.confidence, decision, allowed, learner.work
+        )
         return status.OK
-    label = published.pseudo_label(learner.model, learner.strategy, learner.confidence, decision, allowed)
-    if label >= 0:
-        published.gather(learner.batch, size, x, label, learner.work)
-        learner.learned = 1
+    auto = learner.auto
+    steps.observe(auto, x, allowed, learner.solved != 0)
+    learner.lost, learner.learned = steps.holds_still(auto), learner.learned | auto.changed
+    if auto.urgent:
+        learner.job = learner.observed = learner.learned = learner.solved = learner.skips = 0
+    auto.changed = auto.urgent = 0
     return status.OK
 
 
@@ -112,53 +123,83 @@ def has_failed(learner: Learner, channel: int) -> bool:
 
 @inline
 def _factor(learner: Learner, row: int) -> None:
-    """Pool one row of the covariance and factor it. A failed channel's features are left out."""
+    """Factor one row of the covariance. A failed channel's features are left out."""
     model = learner.model
-    pooled, values = pooled_covariance(model), triangle(feature_total(model))
-    for k in range(model.classes):
-        source = learner.covariances + k * values + triangle(row)
-        mix(pooled + triangle(row), float(k > 0), source, 1.0 / model.classes, row + 1)
-    shrinkage = max(model.shrinkage, steps.LEAST_SHRINKAGE if learner.strategy == AUTO else 0.0)
-    factor_row(pooled, shrinkage, learner.centre, row, learner.factor)
+    if learner.strategy != AUTO:
+        published.pool_row(learner.batch, model, row)
+    shrinkage = steps.shrinkage(learner.auto) if learner.strategy == AUTO else model.shrinkage
+    covariance = learner.statistics + learner.count * feature_total(model)
+    factor_row(covariance, shrinkage, learner.centre, row, learner.factor)
     if has_failed(learner, row % model.channels):
         learner.factor[triangle(row) + row] = 0.0
 
 
+@inline
+def _solve(learner: Learner, k: int) -> int:
+    """All that follows from one mean and the factor. Returns its cost in triangles."""
+    model, size, cost = learner.model, feature_total(learner.model), 2
+    if model.statistic_count:
+        solve_class(model, k, learner.factor, learner.centre, learner.work, learner.weights)
+    if fmt.template_count(model):
+        profiles.prepare(model, learner.statistics, learner.factor, k, learner.work, learner.profiles)
+    if learner.strategy == AUTO:
+        whitened, cost = learner.auto.whitened + k * size, 6
+        for i in range(size):
+            whitened[i] = learner.statistics[k * size + i] - learner.auto.placed[i]
+        whiten(learner.factor, size, whitened)
+    return cost
+
+
 @kernel
 def _do_job(learner: Learner, job: int) -> int:
-    """One part of an update: fold in a class, factor a row, or solve a class. Returns its cost."""
-    model = learner.model
-    size, classes = feature_total(model), model.classes
-    row = job - classes
+    """One part of an update: fold in a class's batch, factor a row, or solve a class. Returns its cost."""
+    size, count, batched = feature_total(learner.model), learner.count, learner.strategy != AUTO
+    row = job - count
     if row < 0:
-        if learner.strategy != AUTO:
-            published.fold_in(learner.batch, model, job, learner.covariances + job * triangle(size))
+        if batched:
+            published.fold_in(learner.batch, learner.model, job)
         if row == -1:
-            find_centre(model, learner.centre)
-        return 0 if learner.strategy == AUTO else 3 * triangle(size)
+            find_centre(learner.statistics, count, size, learner.centre)
+        return 3 * triangle(size) if batched else 0
     if row < size:
         _factor(learner, row)
-        return triangle(row) + 2 * classes * row
-    solve_class(model, row - size, learner.factor, learner.centre, learner.work, learner.weights)
-    return 2 * triangle(size)
+        return triangle(row) + (2 * count * row if batched else 0)
+    return _solve(learner, row - size) * triangle(size)
+
+
+@inline
+def _install(learner: Learner) -> bool:
+    model, size = learner.model, feature_total(learner.model)
+    if learner.skips:
+        learner.skips -= 1
+        return False
+    if not all_finite(learner.weights, distance(learner.weights, learner.batch) >> 2):
+        return False
+    if not all_finite(learner.statistics, learner.count * size + triangle(size)):
+        return False
+    if model.statistic_count:
+        install(model, learner.centre, learner.weights)
+    else:
+        learner.skips = NETWORK_UPDATES - 1
+    if fmt.template_count(model):
+        profiles.install(model, learner.statistics, learner.profiles)
+        if learner.strategy == AUTO:
+            fmt.stages_of(model).placement = learner.auto.placement
+    return True
 
 
 @kernel
 def adapt(learner: Learner) -> bool:
-    """Do a slice of any update that is due. Returns whether the learner's model now has new weights."""
-    model = learner.model
-    size, classes = feature_total(model), model.classes
-    urgent = learner.strategy == AUTO and learner.auto.urgent != 0
-    if urgent or (learner.job == IDLE and learner.observed == learner.interval):
+    """Do a slice of any update that is due. Returns whether the learner's model has now changed."""
+    size, count = feature_total(learner.model), learner.count
+    if learner.job == IDLE and learner.observed == learner.interval:
         learner.observed = 0
-        if urgent:
-            learner.auto.urgent = 0
-        if urgent or learner.learned:
+        if learner.learned:
             learner.job = learner.learned = 0
     if learner.job == IDLE:
         return False
-    jobs, done = 2 * classes + size, 0
-    spent = classes * (triangle(size) + 3 * size * min(model.channels, 32)) if learner.strategy == AUTO else 0
+    jobs, done = 2 * count + size, 0
+    spent = 2 * count * size * min(learner.model.channels, fmt.MAX_RING_CHANNELS) if learner.strategy == AUTO else 0
     # A model too large for any microcontroller still finishes before the next update is due.
     while learner.job < jobs and (spent < SLICE or done * learner.interval < jobs):
         spent += _do_job(learner, learner.job)
@@ -166,11 +207,5 @@ def adapt(learner: Learner) -> bool:
         done += 1
     if learner.job < jobs:
         return False
-    first, learner.job, learner.solved = learner.strategy == AUTO and not learner.solved, IDLE, 1
-    if learner.strategy == AUTO:
-        weigh_rows(learner.auto)
-    # `auto` solves once at the start only for the factor, with which it judges windows.
-    if first or not all_finite(learner.weights, (size + 1) * classes):
-        return False
-    install(model, learner.centre, learner.weights)
-    return True
+    learner.job, learner.solved = IDLE, 1
+    return _install(learner)

@@ -108,7 +108,7 @@ def class_name(arena: State, label: int, name: Bytes) -> int:
 @exported
 def adapter_size(model: Header, model_size: int) -> int:
     code = validation.check(model, capped(model_size))
-    return learner_bytes(model) if code == status.OK else code
+    return learner_bytes(model, True) if code == status.OK else code
 
 
 @exported
@@ -116,9 +116,11 @@ def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, st
     if strategy < 0 or strategy > published.P_AND_N:
         return status.BAD_ARGUMENT
     code = _admit(Bytes(adapter), capped(size), model, model_size)
-    needed = learner_bytes(model) if code == status.OK else code
+    needed = learner_bytes(model, True) if code == status.OK else code
     if needed < 0:
         return needed
+    if strategy != published.AUTO and model.statistic_count == 0:
+        return status.CANNOT_ADAPT
     if needed > capped(size):
         return status.SHORT_ARENA
     adaptation.start(adapter, model, strategy, published.PAPER_CONFIDENCE)

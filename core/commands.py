@@ -1,11 +1,12 @@
-"""From scores to a command: smoothing, rejection, majority vote and proportional speed."""
+"""From scores to a command: smoothing, rejection, the command stage, majority vote and proportional speed."""
 
 from myoloop.core import format as fmt
 from myoloop.core.dialect import Floats, Ints, inline, kernel
 from myoloop.core.elementary import argmax, clear
 from myoloop.core.format import Header, feature_total
+from myoloop.core.intent import has_intent, intended
 from myoloop.core.segments import is_spatial, last_layer
-from myoloop.core.state import NO_FAULT, Decision, State, positions_of, scores_of
+from myoloop.core.state import NO_FAULT, Command, Decision, State, positions_of, scores_of
 
 
 @inline
@@ -67,8 +68,9 @@ def _speed(state: State, model: Header, label: int, level: float) -> float:
 
 
 @kernel
-def command(state: State, model: Header, decision: Decision) -> None:
-    """Complete a decision whose scores and effort are written."""
+def command(state: State, model: Header, x: Floats) -> None:
+    """Complete the decision, whose scores and effort are written. `x` is its features, none of them missing."""
+    decision = state.decision
     scores = _smooth(state, model, scores_of(decision)) if model.smoothing > 0.0 else scores_of(decision)
     if model.output == fmt.SOFTMAX:
         ballot, still = argmax(scores, model.classes), model.rest
@@ -81,6 +83,8 @@ def command(state: State, model: Header, decision: Decision) -> None:
     decision.rejected = int(confidence < model.reject_below)
     if decision.rejected:
         ballot = still
+    if has_intent(model):
+        ballot = intended(state, model, x, ballot, still)
     if model.votes > 1:
         ballot = _vote(state, model, ballot)
     label, active = ballot, 0
@@ -91,14 +95,29 @@ def command(state: State, model: Header, decision: Decision) -> None:
                 label = k
     decision.label, decision.active = label, active
     decision.speed = 0.0 if label == model.rest else _speed(state, model, label, decision.effort)
+    if has_intent(model) and label != model.rest:
+        decision.speed = min(1.0, decision.speed * fmt.stages_of(model).tunings[label].speed)
+
+
+@inline
+def stop(model: Header, decision: Decision, fault: int) -> None:
+    decision.label, decision.active, decision.fault, decision.speed = model.rest, 0, fault, 0.0
 
 
 @kernel
-def hold_still(state: State, model: Header, decision: Decision, fault: int) -> None:
-    """Make the decision rest, at once: neither the vote nor the smoothing may outlast a fault."""
-    clear(scores_of(decision), model.classes + feature_total(model))
+def forget(state: State, model: Header, fault: int) -> None:
+    """Make the decision rest, at once: no vote, smoothing or movement under way may outlast a fault."""
+    decision = state.decision
+    stop(model, decision, fault)
+    decision.confidence = decision.effort = 0.0
+    decision.rejected = state.voted = state.smoothed = 0
+    clear(state.command, Command.BYTES // 4)
+
+
+@inline
+def hold_still(state: State, model: Header, fault: int) -> None:
+    """`forget`, for a window that has no features or scores."""
+    clear(scores_of(state.decision), model.classes + feature_total(model))
     if model.rest >= 0:
-        scores_of(decision)[model.rest] = 1.0
-    decision.label, decision.active, decision.fault, decision.rejected = model.rest, 0, fault, 0
-    decision.confidence = decision.speed = decision.effort = 0.0
-    state.voted = state.smoothed = 0
+        scores_of(state.decision)[model.rest] = 1.0
+    forget(state, model, fault)

@@ -1,21 +1,35 @@
 """The decoder: samples in, a decision each step out, and new parameters swapped in between two of them."""
 
+from myoloop.core import format as fmt
 from myoloop.core import status
-from myoloop.core.commands import command, hold_still
+from myoloop.core.commands import command, forget, hold_still, stop
 from myoloop.core.dialect import LANES, Floats, distance, inline, kernel
 from myoloop.core.elementary import clear, copy_apart, same
 from myoloop.core.features import can_extract, extract, take_step
 from myoloop.core.format import Feature, Header, feature_total
+from myoloop.core.guard import guard, has_guard, keep_raw
+from myoloop.core.intent import has_command_stage
 from myoloop.core.network import can_classify, classify
+from myoloop.core.placement import has_placement, is_turned_back, turn_back
 from myoloop.core.state import BAD_SAMPLES, LOST, State, arena_bytes, features_of, lay_out, scores_of
 
 MARK = int.from_bytes(b"MYOD", "little")
 
 
+@inline
+def _can_run_stages(model: Header) -> bool:
+    stages = fmt.stages_of(model)
+    return not fmt.has_stages(model) or (
+        (has_guard() or stages.span == 0)
+        and (has_command_stage() or stages.onset == 0)
+        and (has_placement() or model.statistic_count != 0 or stages.template_count == 0)
+    )
+
+
 @kernel
 def fits(model: Header, capacity: int) -> int:
     """OK if this program can run a checked model in `capacity` bytes."""
-    if not can_extract(model) or not can_classify(model):
+    if not can_extract(model) or not can_classify(model) or not _can_run_stages(model):
         return status.MISSING_KERNEL
     return status.OK if arena_bytes(model, LANES) <= capacity else status.SHORT_ARENA
 
@@ -85,7 +99,7 @@ def _same_kinds(old: Feature, new: Feature, count: int) -> bool:
 def _same_ballots(old: Header, new: Header) -> bool:
     if old.votes != new.votes or old.output != new.output or old.name_bytes != new.name_bytes:
         return False
-    differences = (old.classes ^ new.classes) | (old.rest ^ new.rest)
+    differences = (old.classes ^ new.classes) | (old.rest ^ new.rest) | (fmt.span_of(old) ^ fmt.span_of(new))
     for i in range(old.name_bytes):
         differences |= old.names[i] ^ new.names[i]
     return differences == 0
@@ -94,7 +108,7 @@ def _same_ballots(old: Header, new: Header) -> bool:
 @kernel
 def accepts(state: State, model: Header) -> int:
     """OK if a checked model can take over from the running one."""
-    if model.channels != state.model.channels or model.rate != state.model.rate:
+    if model.channels != state.model.channels or not fmt.same_rate(model.rate, state.model.rate):
         return status.OTHER_SIGNAL
     return fits(model, state.capacity)
 
@@ -124,9 +138,34 @@ def swap(state: State, model: Header) -> int:
     return code
 
 
+@inline
+def _decide(state: State, model: Header) -> bool:
+    """Guard, placement, classifier and command, for a window of sound samples. Returns False on an overflow."""
+    decision = state.decision
+    x, fault = features_of(decision), 0
+    decision.effort = extract(state, model, x)
+    if fmt.span_of(model):
+        fault = guard(state, model)
+        x = state.filled_in if state.guard.set_aside and not fault else x
+    turned = is_turned_back(model)
+    if turned:
+        turn_back(model, x, state.back)
+    if not classify(state, model, state.back if turned else x, scores_of(decision)):
+        return False
+    if fault:
+        forget(state, model, fault)
+        return True
+    command(state, model, x)
+    if state.lost:  # The scores and features stay, since the adapter finds its way back by them.
+        stop(model, decision, LOST)
+    return True
+
+
 @kernel
 def _finish_step(state: State, model: Header) -> bool:
     """Process a full step. Returns whether it closed a window."""
+    if fmt.span_of(model):
+        keep_raw(state, model)
     if not take_step(state, model):
         state.spoiled, state.primed = (model.window - 1) // model.step + 1, 0
     sound = state.spoiled == 0
@@ -134,17 +173,9 @@ def _finish_step(state: State, model: Header) -> bool:
     if state.waiting:
         state.waiting -= 1
         return False
-    decision = state.decision
-    decision.end = state.pushed
-    if sound:
-        decision.effort = extract(state, model, features_of(decision))
-        sound = classify(state, model, features_of(decision), scores_of(decision))
-    if sound:
-        command(state, model, decision)
-        if state.lost:  # The scores and features stay, since the adapter finds its way back by them.
-            decision.label, decision.active, decision.fault, decision.speed = model.rest, 0, LOST, 0.0
-    else:
-        hold_still(state, model, decision, BAD_SAMPLES)
+    state.decision.end = state.pushed
+    if not (sound and _decide(state, model)):
+        hold_still(state, model, BAD_SAMPLES)
     return True
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import float32, int32
 
-from myoloop.core import adaptation, decoder, lda, status, validation
+from myoloop.core import adaptation, decoder, lda, profiles, status, validation
 from myoloop.core.adaptation import Learner
 from myoloop.core.device import selftest
 from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null, unlocked_entry
@@ -16,17 +16,18 @@ Array = Any
 
 
 @inline
-def _measure(block: Array, size: int) -> tuple[int, int, int, int]:
+def _measure(block: Array, size: int) -> tuple[int, int, int, int, int]:
     model = Header(address_of(block))
     code = validation.check(model, size)
     if code != status.OK:
-        return code, 0, 0, 0
-    return code, arena_bytes(model, LANES), arena_bytes(model, 1), adaptation.learner_bytes(model)
+        return code, 0, 0, 0, 0
+    for_any, for_auto = adaptation.learner_bytes(model, True), adaptation.learner_bytes(model, False)
+    return code, arena_bytes(model, LANES), arena_bytes(model, 1), for_any, for_auto
 
 
 @entry
-def check(block: Array) -> tuple[int, int, int, int]:
-    """A model's status, then the bytes of its arena here, of its arena on a device, and of its learner."""
+def check(block: Array) -> tuple[int, int, int, int, int]:
+    """A model's status, then the bytes of its arena here and on a device, and of any learner and of `auto` alone."""
     return _measure(block, int32(block.size))
 
 
@@ -104,6 +105,16 @@ def _solve(block: Array, work: Array) -> None:
 @entry
 def solve(block: Array, work: Array) -> None:
     _solve(block, work)
+
+
+@inline
+def _measure_profiles(block: Array, work: Array) -> None:
+    profiles.measure(Header(address_of(block)), Floats(address_of(work)))
+
+
+@entry
+def measure_profiles(block: Array, work: Array) -> None:
+    _measure_profiles(block, work)
 
 
 @inline

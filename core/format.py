@@ -1,10 +1,10 @@
 """The parameter block: what `Model.save` writes and what a device runs. docs/model-format.md gives the bytes."""
 
 from myoloop.core import kinds
-from myoloop.core.dialect import Bytes, Floats, Struct, inline
+from myoloop.core.dialect import Bytes, Floats, Struct, inline, kernel
 
 MAGIC = int.from_bytes(b"MYOL", "little")
-VERSION = 1
+VERSION = 2
 CHECKSUM_FROM = 16
 
 MAX_BYTES = 1 << 27
@@ -22,6 +22,14 @@ MAX_LAYERS = 32
 MAX_WIDTH = 16_384
 MAX_TAPS = 63
 MAX_VOTES = 255
+MAX_TEMPLATES = 256
+MAX_RING_CHANNELS = 32
+MAX_WAIT = 65_535
+LEAST_SPEED, MOST_SPEED = 0.1, 2.0
+LEAST_SENSITIVITY, MOST_SENSITIVITY = 0.5, 2.0
+# Two sample rates are the same within this share. It is wide enough for a radio's clock, and too narrow for 250 and
+# 256 Hz, or 2000 and 2048 Hz.
+RATE_TOLERANCE = 0.02
 
 # Feature.kind is a place in core/kinds.py, which describes them all. These are the ones that code asks for by name.
 MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(kinds.NUMBERS["tdpsd"] + 1)
@@ -110,6 +118,87 @@ class Header(Struct):
     names: Bytes
     note_bytes: int
     notes: Bytes
+
+
+class Template(Struct):
+    """A movement as it was calibrated: a class, or after those a simultaneous movement.
+
+    `ballot` is its class, or with sigmoids its bits. A window's position runs from 0 at rest to 1 at the movement's
+    mean: `length` is the weighted square of that way, `reach` its squared Mahalanobis length, and `spread` the variance
+    of its own windows' positions.
+    """
+
+    ballot: int
+    windows: float
+    length: float
+    reach: float
+    spread: float
+
+
+class Tuning(Struct):
+    """What a clinician sets for a class."""
+
+    speed: float
+    sensitivity: float
+    enabled: int
+
+
+class Stages(Struct):
+    """All that surrounds the classifier. From version 2 on, it follows the header."""
+
+    # The guard, unless `span` is 0. Levels are sums over a window.
+    span: int  # Raw samples that are searched for hum and clipping.
+    spare: int  # Bad channels that the others can stand in for.
+    least_suspect: float
+    most_magnitude: float
+    first_tone: float  # 2 cos(2 pi f / rate), for each mains frequency.
+    second_tone: float
+    notched: int  # A bit for each of those that the filters remove.
+    # How the band sits: half electrodes of turn, plus 2 x channels if it is upside down.
+    placement: int
+    # The command stage, unless `onset` is 0. Times are in decisions.
+    onset: int
+    switch: int
+    recent: int
+    misfit_limit: float  # With 0, a contraction's shape is not judged.
+    least_lengths: Floats  # For the guard: under its own, a channel is flat.
+    tuning_count: int
+    tunings: Tuning
+    template_count: int
+    templates: Template
+    profiles: Floats  # Each template's mean today, then each one's direction, then a weight for each feature.
+    calibration: Floats  # Each template's mean as calibrated, then the pooled covariance. It never changes.
+
+
+@inline
+def has_stages(model: Header) -> bool:
+    return model.version > 1
+
+
+@inline
+def stages_of(model: Header) -> Stages:
+    return Stages(model + 1)
+
+
+@kernel
+def span_of(model: Header) -> int:
+    return stages_of(model).span if has_stages(model) else 0
+
+
+@kernel
+def template_count(model: Header) -> int:
+    return stages_of(model).template_count if has_stages(model) else 0
+
+
+@inline
+def placement_count(model: Header) -> int:
+    """Each half-electrode turn of a ring, either way up, or just one if these channels cannot be a ring."""
+    return 4 * model.channels if 3 <= model.channels <= MAX_RING_CHANNELS else 1
+
+
+@inline
+def same_rate(one: float, other: float) -> bool:
+    return abs(one - other) <= RATE_TOLERANCE * max(one, other)
 
 
 @inline

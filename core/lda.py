@@ -51,6 +51,11 @@ def _less_products(value: float, left: Floats, right: Floats, count: int) -> flo
     return value
 
 
+@inline
+def varies(variance: float, level: float) -> bool:
+    return variance > MIN_RELATIVE_VARIANCE * level * level + TINY
+
+
 @kernel
 def factor_row(covariance: Floats, shrinkage: float, centre: Floats, row: int, factor: Floats) -> None:
     """One row of the Cholesky factor of a covariance that is shrunk towards its own diagonal.
@@ -63,8 +68,7 @@ def factor_row(covariance: Floats, shrinkage: float, centre: Floats, row: int, f
         target[j] = _less_products((1.0 - shrinkage) * source[j], target, earlier, j) * earlier[j]
     variance = source[row]
     own = _less_products(variance, target, target, row)
-    varies = variance > MIN_RELATIVE_VARIANCE * centre[row] * centre[row] + TINY
-    target[row] = 1.0 / sqrt(own) if varies and own > MIN_OWN_VARIANCE * variance else 0.0
+    target[row] = 1.0 / sqrt(own) if varies(variance, centre[row]) and own > MIN_OWN_VARIANCE * variance else 0.0
 
 
 @kernel
@@ -79,14 +83,23 @@ def whiten(factor: Floats, size: int, x: Floats) -> float:
 
 
 @kernel
-def find_centre(model: Header, centre: Floats) -> None:
+def find_centre(means: Floats, count: int, size: int, centre: Floats) -> None:
     """The mean of the class means. Features are taken relative to it, to keep float32's digits."""
-    size = feature_total(model)
-    copy(class_mean(model, 0), centre, size)
-    for k in range(1, model.classes):
-        mix(centre, 1.0, class_mean(model, k), 1.0, size)
+    copy(means, centre, size)
+    for k in range(1, count):
+        mix(centre, 1.0, means + k * size, 1.0, size)
     for i in range(size):
-        centre[i] /= model.classes
+        centre[i] /= count
+
+
+@kernel
+def unwhiten(factor: Floats, size: int, y: Floats, target: Floats, stride: int) -> None:
+    """Solve L' x = y, which uses `y` up. After `whiten`, that makes the inverse covariance times what it was given."""
+    for i in range(size - 1, -1, -1):
+        row = factor + triangle(i)
+        target[i * stride] = value = y[i] * row[i]
+        for j in range(i):
+            y[j] -= value * row[j]
 
 
 @kernel
@@ -96,12 +109,7 @@ def solve_class(model: Header, label: int, factor: Floats, centre: Floats, work:
     for i in range(size):
         work[i] = mean[i] - centre[i]
     weights[size * model.classes + label] = -0.5 * whiten(factor, size, work)
-    for i in range(size - 1, -1, -1):
-        row = factor + triangle(i)
-        weight = work[i] * row[i]
-        weights[i * model.classes + label] = weight
-        for j in range(i):
-            work[j] -= weight * row[j]
+    unwhiten(factor, size, work, weights + label, model.classes)
 
 
 @kernel
@@ -120,7 +128,7 @@ def solve(model: Header, work: Floats) -> None:
     """Set a model's weights from its statistics, at once. `work` holds triangle(features) + 2 features."""
     size = feature_total(model)
     centre, factor, weights = work + size, work + 2 * size, model.layers[1].values
-    find_centre(model, centre)
+    find_centre(model.statistics, model.classes, size, centre)
     for row in range(size):
         factor_row(pooled_covariance(model), model.shrinkage, centre, row, factor)
     for label in range(model.classes):

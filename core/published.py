@@ -1,9 +1,10 @@
 """The strategies of Campbell et al. 2024: label windows, gather them in a batch, and fold it into the LDA."""
 
 from myoloop.core.dialect import Bytes, Floats, Struct, inline, is_null, kernel
-from myoloop.core.elementary import all_finite, argmax, clear
-from myoloop.core.format import Header, feature_total, triangle
-from myoloop.core.lda import accumulate, class_mean, mix
+from myoloop.core.elementary import all_finite, argmax, clear, copy
+from myoloop.core.format import Header, feature_total, span_of, triangle
+from myoloop.core.guard import is_blank
+from myoloop.core.lda import accumulate, class_mean, mix, pooled_covariance
 from myoloop.core.state import Decision, features_of, scores_of
 
 AUTO, NONE, UHC, P, N, P_AND_N = range(6)
@@ -15,6 +16,7 @@ class Batch(Struct):
     counts: Floats  # (classes,)
     means: Floats  # (classes, features)
     scatters: Floats  # (classes, triangle)
+    covariances: Floats  # The same shape: each class's own, which outlasts the batch.
 
 
 @kernel
@@ -24,7 +26,17 @@ def lay_out(batch: Batch, model: Header) -> Floats:
     batch.counts = Floats(batch + 1)
     batch.means = batch.counts + classes
     batch.scatters = batch.means + classes * size
-    return batch.scatters + classes * triangle(size)
+    batch.covariances = batch.scatters + classes * triangle(size)
+    return batch.covariances + classes * triangle(size)
+
+
+@inline
+def start(batch: Batch, model: Header) -> None:
+    """Begin in cleared memory. Each class starts with the pooled covariance."""
+    lay_out(batch, model)
+    values = triangle(feature_total(model))
+    for k in range(model.classes):
+        copy(pooled_covariance(model), batch.covariances + k * values, values)
 
 
 @inline
@@ -42,7 +54,7 @@ def _nearest_allowed(model: Header, x: Floats, allowed: Bytes) -> int:
 
 
 @inline
-def pseudo_label(model: Header, strategy: int, confidence: float, decision: Decision, allowed: Bytes) -> int:
+def _pseudo_label(model: Header, strategy: int, confidence: float, decision: Decision, allowed: Bytes) -> int:
     """The class to learn this window as, or -1 (figure 3)."""
     scores = scores_of(decision)
     predicted = argmax(scores, decision.classes)
@@ -56,13 +68,24 @@ def pseudo_label(model: Header, strategy: int, confidence: float, decision: Deci
 
 
 @inline
-def gather(batch: Batch, size: int, x: Floats, label: int, work: Floats) -> None:
+def observe(
+    batch: Batch, model: Header, strategy: int, confidence: float, decision: Decision, allowed: Bytes, work: Floats
+) -> int:
+    """Add a window to the batch, if the strategy labels it and no channel is missing. Returns 1 if so."""
+    size, x = feature_total(model), features_of(decision)
+    for c in range(model.channels if span_of(model) else 0):
+        if is_blank(model, x, c):
+            return 0
+    label = _pseudo_label(model, strategy, confidence, decision, allowed)
+    if label < 0:
+        return 0
     batch.counts[label] += 1.0
     accumulate(x, size, batch.counts[label], batch.means + label * size, batch.scatters + label * triangle(size), work)
+    return 1
 
 
 @kernel
-def fold_in(batch: Batch, model: Header, label: int, covariance: Floats) -> None:
+def fold_in(batch: Batch, model: Header, label: int) -> None:
     """Blend a class's batch into its mean and covariance (equations 1 and 2)."""
     count, movement, size = batch.counts[label], model.movements[label], feature_total(model)
     values = triangle(size)
@@ -71,8 +94,16 @@ def fold_in(batch: Batch, model: Header, label: int, covariance: Floats) -> None
         rate = PAPER_ALPHA * count / (movement.windows + PAPER_ALPHA * count)
         mix(class_mean(model, label), 1.0 - rate, mean, rate, size)
         if count > 1.0:
-            mix(covariance, 1.0 - rate, scatter, rate / (count - 1.0), values)
+            mix(batch.covariances + label * values, 1.0 - rate, scatter, rate / (count - 1.0), values)
         movement.windows += count
     batch.counts[label] = 0.0
     clear(mean, size)
     clear(scatter, values)
+
+
+@inline
+def pool_row(batch: Batch, model: Header, row: int) -> None:
+    """Make one row of the pooled covariance the mean of the classes'."""
+    pooled, values = pooled_covariance(model) + triangle(row), triangle(feature_total(model))
+    for k in range(model.classes):
+        mix(pooled, float(k > 0), batch.covariances + k * values + triangle(row), 1.0 / model.classes, row + 1)

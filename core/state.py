@@ -6,7 +6,7 @@ from myoloop.core.format import Header, feature_total
 from myoloop.core.kinds import COUNTS, MOMENTS, POWERS, SPECTRAL, WHOLE_WINDOW
 
 # Decision.fault.
-NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL, LOST = range(6)
+NO_FAULT, BAD_SAMPLES, NO_SAMPLES, LEAD_OFF, NO_MODEL, LOST, BAND_OFF, WRONG_UNIT, CLIPPING, HUM = range(10)
 TDPSD_SUMS = 10
 
 
@@ -23,6 +23,26 @@ class Decision(Struct):
     end: int
     classes: int
     features: int
+
+
+class Command(Struct):
+    """The command stage's memory. A movement is its ballot less that of rest, so all zeros is at rest."""
+
+    current: int
+    candidate: int
+    windows: int  # How long the candidate has been proposed,
+    clear_windows: int  # and how many of the latest of those fitted it.
+    misfit: float
+    last: int  # The latest movement that was commanded,
+    recent: int  # and for how much longer it counts as recent.
+
+
+class Guard(Struct):
+    """Followed in memory by a count for each channel, and then by the latest raw samples, (span, channels)."""
+
+    rows: int  # How many of those are real.
+    cause: int
+    set_aside: int  # The channels whose count, of decisions until they are trusted again, is not 0.
 
 
 class State(Struct):
@@ -57,10 +77,14 @@ class State(Struct):
     scratch: Floats
     ballots: Ints
     average: Floats
+    command: Command
+    guard: Guard
     decision: Decision
     front: Floats
     back: Floats
     nonzero: Ints
+    filled_in: Floats  # The features, with those of bad channels filled in.
+    fits: Floats  # (templates, 2)
 
 
 @inline
@@ -114,11 +138,16 @@ def lay_out(state: State, model: Header, lanes: int) -> int:
     for i in range(model.layer_count):
         widest = max(widest, max(model.layers[i].inputs, model.layers[i].outputs))
     state.average = Floats(state.ballots + model.votes)
-    state.decision = Decision(state.average + model.classes)
+    state.command = Command(state.average + model.classes)
+    state.guard = Guard(state.command + 1)
+    span, templates = fmt.span_of(model), fmt.template_count(model)
+    state.decision = Decision(Floats(state.guard + 1) + ((span + 1) * channels if span else 0))
     state.front = scores_of(state.decision) + model.classes + feature_total(model)
     state.back = state.front + widest
     state.nonzero = Ints(state.back + widest)
-    return distance(state, state.nonzero + widest)
+    state.filled_in = Floats(state.nonzero + widest)
+    state.fits = state.filled_in + (feature_total(model) if templates else 0)
+    return distance(state, state.fits + 2 * templates)
 
 
 @kernel

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from myoloop.core import format as fmt
 from myoloop.core import status
 from myoloop.core.checksum import crc32
-from myoloop.core.dialect import Address, Bytes, Floats, distance, inline, is_null, kernel, low_bits
+from myoloop.core.dialect import Address, Bytes, Floats, distance, inline, is_null, kernel, linked, low_bits, optional
 from myoloop.core.elementary import TINY, all_finite
 from myoloop.core.format import Biquad, Feature, Header, Layer, Movement, triangle, value_count
 from myoloop.core.kinds import KINDS, NUMBERS, SPECTRAL, WITH_LOG, Kind
 from myoloop.core.segments import is_spatial
 
 _LAST_KIND = len(KINDS) - 1
+_has_stages_part = linked("stages")
 
 
 @inline
@@ -170,12 +171,74 @@ def _statistics_hold(model: Header, features: int) -> bool:
     )
 
 
+@inline
+def _stage_settings_hold(model: Header, stages: fmt.Stages) -> bool:
+    count, most = stages.template_count, fmt.MAX_TEMPLATES
+    return (
+        (stages.span == 0 or _within(stages.span, fmt.MIN_WINDOW, model.window))
+        and _within(stages.spare, 0, model.channels - 1 if count else 0)
+        and all_finite(Floats(stages) + 2, 4)
+        and _within(stages.notched, 0, 3)
+        and _within(stages.placement, 0, fmt.placement_count(model) - 1 if count else 0)
+        and _within(stages.onset | stages.switch | stages.recent, 0, fmt.MAX_WAIT)
+        and _within(stages.misfit_limit, 0.0, 1e30 if count else 0.0)
+        and stages.tuning_count == (model.classes if stages.onset else 0)
+        and (count == 0 or _within(count, model.classes, model.classes if model.output == fmt.SOFTMAX else most))
+    )
+
+
+@inline
+def _tables_hold(model: Header, stages: fmt.Stages) -> bool:
+    for k in range(stages.tuning_count):
+        tuning = stages.tunings[k]
+        if not (
+            _within(tuning.speed, fmt.LEAST_SPEED, fmt.MOST_SPEED)
+            and _within(tuning.sensitivity, fmt.LEAST_SENSITIVITY, fmt.MOST_SENSITIVITY)
+            and _within(tuning.enabled, 0, 1)
+        ):
+            return False
+    for k in range(stages.template_count):
+        template = stages.templates[k]
+        own = k if model.output == fmt.SOFTMAX else 0 if k == model.rest else 1 << k
+        if not (
+            (template.ballot == own if k < model.classes else template.ballot >> model.classes == 0)
+            and _within(template.windows, 0.0, 1e30)
+            and _within(template.length, TINY, 1e30)
+            and _within(template.reach, TINY, 1e30)
+            and _within(template.spread, TINY, 1e30)
+        ):
+            return False
+    return True
+
+
+@optional("stages")
+def _check_stages(model: Header, used: int) -> int:
+    """Check what version 2 adds, whose sections come after the first `used` bytes."""
+    stages, size = fmt.stages_of(model), fmt.feature_total(model)
+    if not _stage_settings_hold(model, stages):
+        return status.BAD_SETTINGS
+    count = stages.template_count
+    profile, calibration = ((2 * count + 1) * size, count * size + triangle(size)) if count else (0, 0)
+    guarded = model.channels if stages.span else 0
+    used = _claim(model, used, stages.least_lengths, guarded, 4)
+    used = _claim(model, used, stages.tunings, stages.tuning_count, fmt.Tuning.BYTES)
+    used = _claim(model, used, stages.templates, count, fmt.Template.BYTES)
+    used = _claim(model, used, stages.profiles, profile, 4)
+    if _claim(model, used, stages.calibration, calibration, 4) < 0:
+        return status.BAD_LAYOUT
+    if not _tables_hold(model, stages):
+        return status.BAD_CLASSES
+    finite = all_finite(stages.profiles, profile) and all_finite(stages.calibration, calibration)
+    return status.OK if finite and all_finite(stages.least_lengths, guarded) else status.NOT_FINITE
+
+
 @kernel
 def check_contents(model: Header) -> int:
     """Check every size, offset and number of a model whose envelope holds. Sections are in a fixed order."""
     if not _settings_hold(model):
         return status.BAD_SETTINGS
-    used = _claim(model, Header.BYTES, model.biquads, model.biquad_count, Biquad.BYTES)
+    used = Header.BYTES + (fmt.Stages.BYTES if fmt.has_stages(model) else 0)
+    used = _claim(model, used, model.biquads, model.biquad_count, Biquad.BYTES)
     used = _claim(model, used, model.features, model.feature_count, Feature.BYTES)
     used = _claim(model, used, model.twiddles, model.twiddle_count, 4)
     used = _claim(model, used, model.movements, model.classes, Movement.BYTES)
@@ -204,7 +267,8 @@ def check_contents(model: Header) -> int:
     used = _claim(model, used, model.statistics, model.statistic_count, 4)
     used = _claim(model, used, model.memory, model.memory_count, 4)
     used = _claim(model, used, model.names, model.name_bytes, 1)
-    if _claim(model, used, model.notes, model.note_bytes, 1) < 0:
+    used = _claim(model, used, model.notes, model.note_bytes, 1)
+    if used < 0:
         return status.BAD_LAYOUT
     if not _classes_hold(model):
         return status.BAD_CLASSES
@@ -214,7 +278,11 @@ def check_contents(model: Header) -> int:
         and all_finite(model.statistics, model.statistic_count)
         and all_finite(model.memory, model.memory_count)
     )
-    return status.OK if finite else status.NOT_FINITE
+    if not finite:
+        return status.NOT_FINITE
+    if not fmt.has_stages(model):
+        return status.OK
+    return _check_stages(model, used) if _has_stages_part() else status.MISSING_KERNEL
 
 
 @kernel

@@ -15,12 +15,14 @@ __all__ = [
     "read_recordings",
     "simulate",
     "train",
+    "tune",
+    "upgrade",
 ]
 
 if TYPE_CHECKING:
     from myoloop.host._control import Controller, Device, simulate
     from myoloop.host._data import Recordings, Take, read_log, read_recordings
-    from myoloop.host._learning import Adapter, train
+    from myoloop.host._learning import Adapter, train, tune, upgrade
     from myoloop.host.measures import evaluate
 else:
     __getattr__ = _lazy_names(__name__)

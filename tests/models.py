@@ -40,6 +40,11 @@ def altered(model, **changes):
     return Model._from_plan(replace(model._plan, **changes))
 
 
+def plain(model):
+    """With no guard, command stage or profiles: a model of format version 1."""
+    return altered(model, guard=None, command_stage=None, profiles=None)
+
+
 def random_network(front_end, widths, output=fmt.SOFTMAX, activation=fmt.RELU, centre=0.0, scale=1.0):
     """An MLP with He-scaled random weights. The last width is the number of classes."""
     rng, size = np.random.default_rng(0), front_end.size
@@ -87,6 +92,9 @@ def mutations(model, count, seed=0):
     header = header_of(model._block)
     table_end = (header["layers"] + header["layer_count"] * fmt.Layer.BYTES) // 4
     places = np.r_[4 : header["twiddles"] // 4, header["movements"] // 4 : table_end]
+    if model._plan.version > 1:
+        stages = np.frombuffer(model.to_bytes(), fmt.Stages.DTYPE, 1, fmt.Header.BYTES)[0]
+        places = np.r_[places, (fmt.Header.BYTES + np.arange(stages["tunings"], stages["profiles"], 4)) // 4]
     extremes = [0, 1, -1, 2, 7, 255, 4096, 2**16, 2**30, 2**31 - 1, -(2**31), 0x7F800000]
     for _ in range(count):
         changed = words.copy()

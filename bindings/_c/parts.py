@@ -4,7 +4,8 @@ from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.core.kinds import IN_PART, KINDS
 
-PARTS = ("filters", *IN_PART, "convolution", "segments")
+_OF_STAGES = ("stages", "guard", "guard_samples", "command_stage", "placement")
+PARTS = ("filters", *IN_PART, "convolution", "segments", *_OF_STAGES)
 
 
 def parts_of(model: Model) -> tuple[str, ...]:
@@ -16,4 +17,8 @@ def parts_of(model: Model) -> tuple[str, ...]:
         needed.add("convolution")
     if model._plan.spatial:
         needed.add("segments")
+    plan = model._plan
+    turns_back = plan.profiles and not plan.statistics.size
+    wanted = plan.version > 1, plan.guard, plan.guard, plan.command_stage, turns_back
+    needed.update(part for part, is_wanted in zip(_OF_STAGES, wanted, strict=True) if is_wanted)
     return tuple(part for part in PARTS if part in needed)

@@ -13,7 +13,9 @@ from myoloop._model import Model
 from myoloop._onnx.commands import COMMAND_STATE
 from myoloop._onnx.decoding import stream_graph
 from myoloop._onnx.graph import NEXT
+from myoloop._onnx.guard import GUARD_STATE
 from myoloop._onnx.network import LDA_STATE
+from myoloop._onnx.profiles import PROFILE_STATE, profile_values
 
 _FIELDS = ("label", "active", "fault", "rejected", "confidence", "speed", "effort", "scores")
 _DTYPES = {"tensor(float)": np.float32, "tensor(int64)": np.int64, "tensor(bool)": np.bool_}
@@ -26,9 +28,9 @@ def _signal_path(model: Model) -> object:
 
 
 def _ballot(model: Model) -> object:
-    """What must stay the same for a swap to keep the votes and the smoothing."""
+    """What must stay the same for a swap to keep the votes, the smoothing and what the stages remember."""
     plan = model._plan
-    return plan.votes, plan.output, plan.rest, model.classes, plan.front_end.size
+    return plan.votes, plan.output, plan.rest, model.classes, plan.front_end.size, plan.guard and plan.guard.span
 
 
 def _lda_graph(model: Model) -> object:
@@ -38,7 +40,8 @@ def _lda_graph(model: Model) -> object:
         return None
     efforts = [(each.effort_low, each.effort_high) for each in plan.movements]
     activations = [layer.activation for layer in plan.layers]
-    return plan.front_end, _ballot(model), efforts, plan.reject_below, plan.smoothing, activations
+    stages = plan.guard, plan.command_stage, plan.profiles is None
+    return plan.front_end, _ballot(model), efforts, plan.reject_below, plan.smoothing, activations, stages
 
 
 class OnnxEngine:
@@ -57,7 +60,8 @@ class OnnxEngine:
             for each in self._session.get_inputs()
             if each.name != "samples"
         }
-        self._outputs = [*(NEXT + name for name in self._state), *_FIELDS, "features"]
+        fields = ["fault_code" if name == "fault" and model._plan.guard else name for name in _FIELDS]
+        self._outputs = [*(NEXT + name for name in self._state), *fields, "features"]
         self._model, self._record = model, np.zeros((), record_dtype(model))
         self._record["classes"], self._record["features"] = len(model.classes), model._plan.front_end.size
 
@@ -78,9 +82,13 @@ class OnnxEngine:
         if _lda_graph(model) is not None and _lda_graph(model) == _lda_graph(old):
             # Adaptation comes this way every few seconds, and needs no new session.
             self._state.update(zip(LDA_STATE, (layer.values for layer in model._plan.layers), strict=False))
+            if model._plan.profiles:
+                self._state.update(zip(PROFILE_STATE, profile_values(model._plan), strict=True))
+                self._state["profiled"] = np.ones((), np.bool_)
             self._state["adapted"], self._model = np.ones((), np.bool_), model
             return False
         restarts = _signal_path(model) != _signal_path(old)
-        dropped = ("adapted", *LDA_STATE, *(() if _ballot(model) == _ballot(old) else COMMAND_STATE))
+        forgotten = () if _ballot(model) == _ballot(old) else (*COMMAND_STATE, *GUARD_STATE)
+        dropped = ("adapted", *LDA_STATE, "profiled", *PROFILE_STATE, *forgotten)
         self._load(model, {} if restarts else {name: self._state[name] for name in self._state.keys() - dropped})
         return restarts

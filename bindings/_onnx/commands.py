@@ -1,14 +1,27 @@
-"""From one window's scores to a command: smoothing, rejection, majority vote and proportional speed."""
+"""From one window's scores to a command: smoothing, rejection, the command stage, the vote and proportional speed."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from myoloop._blueprint import Blueprint
 from myoloop._onnx.elementary import ramp
 from myoloop._onnx.graph import BOOL, FLOAT, INT, Tensor, join, where
+from myoloop._onnx.intent import INTENT_STATE, intended
+from myoloop._onnx.profiles import Profiles
 from myoloop.core import format as fmt
 
 # The state that a fault clears.
-COMMAND_STATE = ("average", "smoothed", "ballots", "voted")
+COMMAND_STATE = ("average", "smoothed", "ballots", "voted", *INTENT_STATE)
+
+
+class Window(NamedTuple):
+    features: Tensor  # (1, features), with none missing.
+    scores: Tensor
+    effort: Tensor
+    speeds: Tensor | None  # For each class, if the classifier gives them.
+    profiles: Profiles | None
+    profiles_fit: Tensor  # False once the classifier has learned what they have not.
 
 
 def _smooth(scores: Tensor, plan: Blueprint, sound: Tensor) -> Tensor:
@@ -52,9 +65,9 @@ def _speed(label: Tensor, effort: Tensor, speeds: Tensor | None, plan: Blueprint
     return ramp(effort, efforts.take(0), efforts.take(1))
 
 
-def command(scores: Tensor, effort: Tensor, speeds: Tensor | None, sound: Tensor, plan: Blueprint) -> dict[str, Tensor]:
+def command(window: Window, sound: Tensor, plan: Blueprint) -> dict[str, Tensor]:
     """The scalars of a decision, by name. Unless `sound`, it is rest at once."""
-    scores = _smooth(scores, plan, sound)
+    scores = _smooth(window.scores, plan, sound)
     if plan.output == fmt.SOFTMAX:
         ballot, still = scores.argmax(), plan.rest
         confidence = scores.take(ballot)
@@ -63,6 +76,10 @@ def command(scores: Tensor, effort: Tensor, speeds: Tensor | None, sound: Tensor
         confidence = scores.graph.node("Max", scores, 1.0 - scores).apply("ReduceMin", keepdims=0)
     rejected = confidence < plan.reject_below
     ballot = where(rejected, still, ballot)
+    if plan.command_stage:
+        judged, proposed = window.profiles_fit & ~rejected, ballot
+        ballot = intended(window.features, proposed, still, judged, sound, plan, window.profiles)
+        rejected = rejected | (ballot.equals(still) & ~proposed.equals(still))
     if plan.votes > 1:
         ballot = _vote(ballot, plan.votes, sound)
     ballot = where(sound, ballot, still)
@@ -70,11 +87,15 @@ def command(scores: Tensor, effort: Tensor, speeds: Tensor | None, sound: Tensor
     if plan.output == fmt.SIGMOID:
         moving = (ballot / (1 << np.arange(len(plan.movements))) % 2).to(FLOAT) > 0.0
         label, active = where(ballot > 0, where(moving, scores, -1.0).argmax(), plan.rest), ballot
+    speed = _speed(label, window.effort, window.speeds, plan)
+    if plan.command_stage and any(each.speed != 1 for each in plan.command_stage.tunings):
+        speed = speed * speed.graph.tensor([each.speed for each in plan.command_stage.tunings]).take(label)
+        speed = where(speed < 1.0, speed, 1.0)
     return {
         "label": label,
         "active": active,
         "rejected": rejected & sound,
         "confidence": where(sound, confidence, 0.0),
-        "speed": where(label.equals(plan.rest), 0.0, _speed(label, effort, speeds, plan)),
-        "effort": where(sound, effort, 0.0),
+        "speed": where(label.equals(plan.rest), 0.0, speed),
+        "effort": where(sound, window.effort, 0.0),
     }

@@ -4,12 +4,16 @@ import numpy as np
 
 from myoloop._blueprint import Blueprint, FrontEnd
 from myoloop._model import Model
-from myoloop._onnx.commands import command
-from myoloop._onnx.features import extract, magnitudes
+from myoloop._onnx.commands import Window, command
+from myoloop._onnx.features import channel_sums, extract, magnitudes
 from myoloop._onnx.filters import filter_step
 from myoloop._onnx.graph import BOOL, INT, Graph, Tensor, join, where
+from myoloop._onnx.guard import guarded
 from myoloop._onnx.network import LDA_STATE, classify, lda_state
+from myoloop._onnx.profiles import profile_state
+from myoloop._placement import turned_back
 from myoloop.core.features import MAX_MAGNITUDE
+from myoloop.core.state import BAD_SAMPLES
 
 
 def _or_rest(sound: Tensor, scores: Tensor, plan: Blueprint) -> Tensor:
@@ -20,16 +24,15 @@ def window_graph(model: Model) -> bytes:
     plan, front, graph = model._plan, model._plan.front_end, Graph("window")
     windows = graph.input("window", ("batch", front.window, front.channels))
     x = windows.apply("Transpose", perm=[1, 0, 2]).reshape(front.window, -1)
-    scores, finite, _ = classify(extract(x, front), plan)
+    scores, finite, _ = classify(turned_back(plan, extract(x, front)), plan)
     sound = finite & (magnitudes(x, front) < MAX_MAGNITUDE)
     graph.output("scores", _or_rest(sound, scores, plan), ("batch", len(plan.movements)))
     return graph.serialise(model)
 
 
-def _take_step(graph: Graph, front: FrontEnd) -> tuple[Tensor, Tensor, Tensor]:
+def _take_step(samples: Tensor, front: FrontEnd) -> tuple[Tensor, Tensor, Tensor]:
     """The latest window, whether it is full, and whether it is free of bad samples."""
-    samples = graph.input("samples", ("rows", front.channels))
-    rows = samples.apply("Shape", kind=INT).take(0)
+    graph, rows = samples.graph, samples.apply("Shape", kind=INT).take(0)
     if front.biquads:
         samples = filter_step(samples, rows, front, graph.state("primed", (), BOOL))
     good = abs(samples).apply("ReduceSum", keepdims=0) < MAX_MAGNITUDE
@@ -48,18 +51,27 @@ def _take_step(graph: Graph, front: FrontEnd) -> tuple[Tensor, Tensor, Tensor]:
 
 def stream_graph(model: Model) -> bytes:
     plan, front, graph = model._plan, model._plan.front_end, Graph("stream")
-    window, ready, clean = _take_step(graph, front)
+    samples = graph.input("samples", ("rows", front.channels))
+    window, ready, clean = _take_step(samples, front)
+    profiles, profiles_fit = profile_state(graph, plan) if plan.profiles else None, graph.tensor(True, BOOL)
     values: list[Tensor] = []
     if plan.statistics.size:
         adapted, values = lda_state(graph, plan)
         for name, value in zip(("adapted", *LDA_STATE), (adapted, *values), strict=False):
             graph.carry(name, value)
-    features = extract(window, front)
-    scores, finite, speeds = classify(features, plan, values)
+        profiles_fit = profiles.given | ~adapted if profiles else profiles_fit
+    features = whole = extract(window, front)
+    effort, fault = magnitudes(window, front).reshape() / (front.window * front.channels), graph.tensor(0, INT)
+    if plan.guard:
+        sums = channel_sums(window, front)
+        fault, features, whole, effort = guarded(samples, sums, features, ready & clean, plan, profiles)
+    scores, finite, speeds = classify(turned_back(plan, whole), plan, values)
     sound = ready & clean & finite.reshape()
-    scores = _or_rest(sound, scores.take(0), plan)
-    effort = magnitudes(window, front).reshape() / (front.window * front.channels)
-    decision = {"ready": ready, "fault": ready & ~sound, **command(scores, effort, speeds, sound, plan)}
+    scores, fault = _or_rest(sound, scores.take(0), plan), where(sound, fault, BAD_SAMPLES) * ready.to(INT)
+    commanded = command(Window(whole, scores, effort, speeds, profiles, profiles_fit), sound & fault.equals(0), plan)
+    decision = {"ready": ready, "fault": fault > 0, **commanded}
+    if plan.guard:
+        decision["fault_code"] = fault
     for name, value in decision.items():
         graph.output(name, value)
     graph.output("scores", scores, (len(plan.movements),))

@@ -38,6 +38,11 @@ def magnitudes(x: Tensor, front: FrontEnd) -> Tensor:
     return _window_sum(abs(x), front).reshape(-1, front.channels).sum_in_order(1)
 
 
+def channel_sums(x: Tensor, front: FrontEnd) -> tuple[Tensor, Tensor]:
+    """Each column's sums of |x| and of |dx|."""
+    return _window_sum(abs(x), front).take(0), _window_sum(abs(_rises(x)), front, 1).take(0)
+
+
 def _zero_crossings(x: Tensor, front: FrontEnd, _: Feature) -> Tensor:
     crossed = x[:-1] * x[1:] < 0.0
     return (crossed & (abs(_rises(x)) >= front.zc_threshold) if front.zc_threshold else crossed).count()

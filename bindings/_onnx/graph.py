@@ -168,8 +168,21 @@ class Graph:
     def carry(self, name: str, value: Tensor) -> None:
         self.output(NEXT + name, value, self._shapes[name])
 
+    def _prune(self) -> None:
+        """Drop what no output needs, of which a runtime would warn."""
+        needed = {each.name for each in self._proto.output}
+        for i, node in reversed(list(enumerate(self._proto.node))):
+            if needed.isdisjoint(node.output):
+                del self._proto.node[i]
+            else:
+                needed.update(node.input)
+        for i, constant in reversed(list(enumerate(self._proto.initializer))):
+            if constant.name not in needed:
+                del self._proto.initializer[i]
+
     def serialise(self, model: Model) -> bytes:
         """The file's content, with a description of the model in its metadata."""
+        self._prune()
         proto = helper.make_model(
             self._proto, producer_name="myoloop", ir_version=IR_VERSION, opset_imports=[helper.make_opsetid("", OPSET)]
         )

@@ -1,1 +1,1 @@
-"""The strategy `auto` for an LDA. docs/adaptation.md explains the method, and what each part contributes."""
+"""The strategy `auto`. docs/adaptation.md explains the method, and `steps.observe` gives it in order."""

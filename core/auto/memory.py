@@ -1,117 +1,149 @@
-"""All that `auto` remembers. Times are in seconds, and counts in windows that are 100 ms apart."""
+"""All that `auto` remembers. Times are in seconds, and weights in windows that are 100 ms apart."""
 
+from myoloop.core import format as fmt
 from myoloop.core.dialect import Floats, Struct, inline, kernel
-from myoloop.core.format import Header, feature_total
-
-# Bits of Auto.without. Each switches one part off, so that its worth can be measured.
-TURNING, UNDOING, RIVAL, REACTION, TRUST, STEADINESS, SPACING, DISUSE, COVARIANCE, ELECTRODES, HOLDING = (
-    1 << bit for bit in range(11)
-)
-MAX_RING_CHANNELS = 32
+from myoloop.core.elementary import TINY
+from myoloop.core.format import Header, feature_total, placement_count, triangle
 
 
 class Track(Struct):
-    """One class."""
+    """One template: a class, or a simultaneous movement."""
 
-    windows: float  # The weight of the past in its mean,
-    spread_windows: float  # in its covariance,
-    rival_windows: float  # and in the rival's mean.
+    calibration_windows: float  # The weight of the calibration in its mean,
+    windows: float  # and of what has been learned since.
     allowed_s: float  # How much longer it counts as allowed.
+    was_allowed: int  # In the latest context.
     prior: float
-    use: float  # The share of the last minute's windows that were nearest to it.
-    share: float  # How often the model names it when there is context,
-    rival_share: float  # and the rival does.
-    misfit: float  # This window's squared Mahalanobis distance from it, for each feature.
+    missed: float  # The recent share of contractions that went against a context which allowed it.
+    distance: float  # The contraction's squared Mahalanobis distance from it, for each feature.
 
 
 class Electrode(Struct):
-    level: float  # The log amplitude in the last window.
-    liveliness: float  # How much that usually changes.
+    level: float  # Its first feature in the last window.
     doubt_s: float
-    probation_s: float  # How long it must behave to be taken back.
     failed: int
 
 
 class Placement(Struct):
-    """One way that the band may sit, relative to the anchor."""
-
     evidence: float
-    blind_evidence: float  # The same, were there no context.
     likelihood: float
-    blind_likelihood: float
 
 
 class Auto(Struct):
-    without: int
+    count: int  # Of templates.
+    size: int  # Of the feature vector.
     step_s: float
     pace: float  # What one window counts for.
     urgent: int  # The weights must be solved for now.
     changed: int
-    fresh_s: float  # Time left in which the last sudden change is recent.
     # Context.
-    offered: int  # Whether this window has context that rules something out,
-    informed: int  # and whether that is news.
-    episode_s: float  # Since the context last changed.
-    trust: float
-    # Tracking.
-    label: int
-    held_s: float
+    given: int  # Whether the last window had context,
+    heard: int  # any has had,
+    varied: int  # and two have differed.
+    context_s: float  # Since it last changed.
+    informed: int  # Whether it rules something out, and has changed lately.
+    # The contraction under way.
+    held: float
+    weight: float  # What this window counts for.
+    nearest: int
+    # What has been learned.
+    placement: int
+    covariance_windows: float
     doubt: float
     lost: int
-    # Turning.
-    placement: int
-    checkpoint_s: float
-    # The rival.
-    lead: float
-    fit: float
-    rival_fit: float
-    anchor_fit: float
-    # Electrodes.
+    relearn_s: float
     failures: int
     model: Header
-    covariances: Floats  # (classes, triangle)
+    calibration: Floats  # These two are each template's mean, and then their covariance.
+    statistics: Floats
     factor: Floats
-    work: Floats  # (2, features)
     tracks: Track
     electrodes: Electrode
     placements: Placement
+    work: Floats  # (2, features)
     x: Floats  # The window, with failed channels filled in.
+    contraction: Floats  # The average of its latest windows.
     row_weights: Floats
-    spacing: Floats  # (classes, classes): the distances between means at the start.
-    anchor: Floats  # These three are (classes, features).
-    checkpoint: Floats
-    rival: Floats
-
-
-@inline
-def has(auto: Auto, part: int) -> bool:
-    return auto.without & part == 0
-
-
-@kernel
-def placement_count(model: Header) -> int:
-    """Each half-electrode turn of a ring, either way up, or just one if these channels cannot be a ring."""
-    return 4 * model.channels if 3 <= model.channels <= MAX_RING_CHANNELS else 1
+    placed: Floats  # (templates, features): the calibration's means as the band sits now.
+    whitened: Floats  # The same shape: today's means, less the first of `placed`, through `factor`.
 
 
 @kernel
 def lay_out(auto: Auto, model: Header) -> Floats:
-    """Place the arrays after `auto`, touching none of them. Returns their end."""
-    size, classes = feature_total(model), model.classes
+    """Place the arrays after `auto`, touching none of them. Returns their end.
+
+    A model holds its calibration from version 2 on, and today's statistics if it is an LDA. One of the two may need
+    room here instead.
+    """
+    auto.size = size = feature_total(model)
+    auto.count = count = fmt.template_count(model) or model.classes
     auto.tracks = Track(auto + 1)
-    auto.electrodes = Electrode(auto.tracks + classes)
+    auto.electrodes = Electrode(auto.tracks + count)
     auto.placements = Placement(auto.electrodes + model.channels)
     auto.work = Floats(auto.placements + placement_count(model))
     auto.x = auto.work + 2 * size
-    auto.row_weights = auto.x + size
-    auto.spacing = auto.row_weights + size // model.channels
-    auto.anchor = auto.spacing + classes * classes
-    auto.checkpoint = auto.anchor + classes * size
-    auto.rival = auto.checkpoint + classes * size
-    return auto.rival + classes * size
+    auto.contraction = auto.x + size
+    auto.row_weights = auto.contraction + size
+    auto.placed = auto.row_weights + size // model.channels
+    auto.whitened = auto.placed + count * size
+    auto.calibration = auto.statistics = auto.whitened + count * size
+    has_both = fmt.template_count(model) != 0 and model.statistic_count != 0
+    return auto.statistics + (0 if has_both else count * size + triangle(size))
+
+
+@inline
+def mean_of(auto: Auto, template: int) -> Floats:
+    return auto.statistics + template * auto.size
+
+
+@inline
+def is_allowed(auto: Auto, template: int) -> bool:
+    """With no context, every movement is."""
+    return auto.tracks[template].prior == 1.0
+
+
+@inline
+def is_live(auto: Auto) -> bool:
+    """Whether there is context from a program that has shown that it is not stuck."""
+    return auto.informed & auto.varied != 0
+
+
+@inline
+def heavy_tail(distance: float, scale: float) -> float:
+    """A likelihood under which one odd window proves little."""
+    t = scale / (scale + distance)
+    return (t * t) * (t * t)
 
 
 @kernel
-def follow(auto: Auto, average: float, value: float, rate: float) -> float:
-    """The next value of an exponential average."""
-    return average + rate * auto.pace * (value - average)
+def weigh_rows(auto: Auto) -> None:
+    """Each row's weight in `pattern_distance` is one over its variance between channels, for each feature."""
+    channels, covariance = auto.model.channels, auto.calibration + auto.count * auto.size
+    for row in range(auto.size // channels):
+        own = shared = 0.0
+        for c in range(channels):
+            line = covariance + triangle(row * channels + c) + row * channels
+            own += line[c]
+            for other in range(c):
+                shared += line[other]
+        variance = max(own - (own + 2.0 * shared) / channels, (0.05 if channels > 1 else 1.0) * own) / channels
+        auto.row_weights[row] = 1.0 / (variance * auto.size) if variance > TINY else 0.0
+
+
+@kernel
+def pattern_distance(auto: Auto, left: Floats, right: Floats) -> float:
+    """A squared distance that a turn of the band leaves unchanged: about 1 between a window and its class's mean.
+
+    The covariance turns with the band, so it misleads just when it is needed. This has one weight for each row of
+    features, and counts what a row's channels have in common, which is mostly effort, only once.
+    """
+    channels, total = auto.model.channels, 0.0
+    for row in range(auto.size // channels):
+        sums = squares = 0.0
+        for i in range(row * channels, (row + 1) * channels):
+            difference = left[i] - right[i]
+            sums += difference
+            squares += difference * difference
+        common = sums / channels
+        total += auto.row_weights[row] * (squares - (channels - 1) * common * common)
+    return max(0.0, total)

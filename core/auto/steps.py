@@ -1,95 +1,123 @@
-"""The parts of `auto` in order, for one window."""
+"""The steps of `auto` in order, for one window."""
 
-from myoloop.core.auto import context, electrodes, rival, tracking, turning
-from myoloop.core.auto.likeness import apart, weigh_rows
-from myoloop.core.auto.memory import ELECTRODES, RIVAL, Auto, has, lay_out
+from myoloop.core import format as fmt
+from myoloop.core.auto import context, electrodes, search, tracking
+from myoloop.core.auto.memory import Auto, is_allowed, is_live, lay_out, pattern_distance, weigh_rows
 from myoloop.core.dialect import Bytes, Floats, inline, kernel
 from myoloop.core.elementary import copy
-from myoloop.core.format import RING, Header, feature_total, triangle
-from myoloop.core.lda import class_mean, pooled_covariance
+from myoloop.core.format import Header, triangle
+from myoloop.core.lda import mix
+from myoloop.core.profiles import LEAST_SHRINKAGE
 
-SOLVE_EVERY_S, LEAST_SHRINKAGE = 1.0, 0.1
-# After a sudden change, the model cannot judge the context, which is trusted for this long.
-FRESH_S = 30.0
-GUESS_DOUBT = 0.15
-
-
-@kernel
-def _begin_again(auto: Auto, windows: float, spreads_too: bool) -> None:
-    """After new means: learn quickly, and give the rival and the next anchor the same start."""
-    model = auto.model
-    size = feature_total(model)
-    for k in range(model.classes):
-        auto.tracks[k].windows = windows
-        if spreads_too:
-            auto.tracks[k].spread_windows = tracking.FIRST_SPREAD_WINDOWS
-            copy(pooled_covariance(model), auto.covariances + k * triangle(size), triangle(size))
-    copy(model.statistics, auto.checkpoint, model.classes * size)
-    auto.checkpoint_s, auto.urgent = 0.0, 1
-    # A guess made with no context settles nothing, and one guess after another shows that none fits.
-    auto.doubt = 0.0 if auto.informed else min(1.0, auto.doubt + GUESS_DOUBT)
+SOLVE_EVERY_S = 1.0
+# A window further than STEADY from those before it starts a contraction, which counts once it has lasted SETTLED
+# windows. Those of one long hold all say the same, so from FULL on they count ever less.
+STEADY, SETTLED, FULL = 3.5, 3.0, 7.0
+# With no context, a movement is learned from if it is this probable.
+SURE = 0.8
+# Doubt is the recent share of puzzling contractions. The model is lost from LOST down to half of that.
+LOST, DOUBT_RATE = 0.6, 0.03
+# How long after that the context is still believed outright.
+RELEARN_S = 30.0
+# Nothing is learned from a contraction this far from every movement, whatever the context.
+WILD = 1e4
 
 
 @kernel
-def start(auto: Auto, model: Header, covariances: Floats, factor: Floats) -> None:
-    """Begin in cleared memory. The band may have just been put on, so the past counts for little."""
+def start(auto: Auto, model: Header, factor: Floats) -> None:
+    """Begin in cleared memory. The band may have just been put on, so what the model has learned counts for little."""
     lay_out(auto, model)
-    auto.model, auto.covariances, auto.factor = model, covariances, factor
-    auto.step_s = model.step / model.rate
-    auto.pace, auto.trust = min(10.0 * auto.step_s, 2.5), context.FIRST_TRUST
+    stages, templates, means = fmt.stages_of(model), fmt.template_count(model), auto.count * auto.size
+    auto.model, auto.factor, auto.step_s = model, factor, model.step / model.rate
+    auto.pace = min(10.0 * auto.step_s, 2.5)
+    if templates:
+        auto.calibration = stages.calibration
+    else:
+        copy(model.statistics, auto.calibration, means + triangle(auto.size))
+    search.place_means(auto, stages.placement if templates else 0)
+    if model.statistic_count:
+        auto.statistics = model.statistics
+    else:
+        copy(stages.profiles, auto.statistics, means)
+        search.place_covariance(auto)
     weigh_rows(auto)
-    for k in range(model.classes):
-        auto.tracks[k].use = auto.tracks[k].share = 1.0 / model.classes
-        for other in range(model.classes):
-            auto.spacing[k * model.classes + other] = apart(auto, class_mean(model, k), class_mean(model, other))
-    copy(model.statistics, auto.anchor, model.classes * feature_total(model))
-    _begin_again(auto, tracking.FIRST_WINDOWS, True)
-    rival.restart(auto)
-    auto.doubt = 0.0
+    for k in range(auto.count):
+        windows = stages.templates[k].windows if templates else model.movements[k].windows
+        auto.tracks[k].calibration_windows = min(tracking.MEAN_PRIOR, 2.0 * auto.pace * windows)
+        auto.tracks[k].missed = 0.5 * (context.MISSED + context.SELDOM)
+
+
+@kernel
+def shrinkage(auto: Auto) -> float:
+    """The calibration's own fades as the covariance learns."""
+    prior = tracking.covariance_prior(auto)
+    return max(LEAST_SHRINKAGE, auto.model.shrinkage * prior / (prior + auto.covariance_windows))
 
 
 @inline
-def _is_replaced(auto: Auto, label: int) -> bool:
-    """Whether a placement of the anchor, or the rival, has just taken the model's place."""
-    place = turning.weigh(auto)
-    if place > 0 and not auto.offered and not auto.model.flags & RING:
-        auto.doubt = 1.0  # Nothing says that the channels are a ring, and no context could correct a wrong guess.
-    elif place >= 0:
-        turned = place != auto.placement
-        turning.adopt(auto, place)
-        auto.fresh_s = FRESH_S if turned else 0.0
-        _begin_again(auto, tracking.FEWEST_WINDOWS, turned)
-        rival.restart(auto)
-        return True
-    if not auto.informed:
-        return False
-    agreed = context.agreement(auto, label, False)
-    context.judge(auto, agreed)
-    if not has(auto, RIVAL) or not rival.compete(auto, agreed):
-        return False
-    copy(auto.rival, auto.model.statistics, auto.model.classes * feature_total(auto.model))
-    auto.fresh_s, auto.lead, auto.fit = FRESH_S, 0.0, auto.rival_fit
-    for k in range(auto.model.classes):
-        auto.tracks[k].share = auto.tracks[k].rival_share
-    turning.forget_evidence(auto)
-    _begin_again(auto, tracking.FEWEST_WINDOWS, False)
-    return True
+def _is_steady(auto: Auto) -> bool:
+    """Add the window to the contraction under way, or start another. Returns whether it has lasted."""
+    steady = pattern_distance(auto, auto.x, auto.contraction) < STEADY
+    auto.held = min(1e6, auto.held + auto.pace) if steady else auto.pace
+    rate = auto.pace / min(auto.held, max(SETTLED, auto.pace))
+    mix(auto.contraction, 1.0 - rate, auto.x, rate, auto.size)
+    auto.weight = auto.pace * min(1.0, FULL / auto.held)
+    return auto.held > SETTLED - 0.5
+
+
+@inline
+def _start_again(auto: Auto, placement: int) -> None:
+    """Forget all that was learned, and take the calibration in this placement."""
+    search.place_means(auto, placement)
+    copy(auto.placed, auto.statistics, auto.count * auto.size)
+    search.place_covariance(auto)
+    for k in range(auto.count):
+        auto.tracks[k].windows = 0.0
+    auto.covariance_windows, auto.urgent = 0.0, 1
+
+
+@inline
+def _learn(auto: Auto) -> None:
+    puzzling, moving = tracking.measure(auto), auto.nearest != auto.model.rest
+    if moving:
+        rate = DOUBT_RATE * min(auto.pace, 2.0 * auto.weight)
+        auto.doubt += rate * (float(puzzling) - auto.doubt)
+        auto.lost = int(auto.doubt > (0.5 * LOST if auto.lost else LOST))
+    if auto.tracks[auto.nearest].distance > WILD:
+        return
+    relearning = moving and is_live(auto) and (context.is_missed(auto) or auto.relearn_s > 0.0)
+    template, probability = tracking.likeliest(auto)
+    if relearning and not is_allowed(auto, auto.nearest):
+        tracking.believe_context(auto)
+    elif auto.informed:
+        if not is_allowed(auto, template) or (puzzling and not relearning):
+            return
+        tracking.learn(auto, template, relearning)
+    else:
+        if probability > 0.5:
+            tracking.return_to_calibration(auto, template)
+        if probability > SURE and not auto.lost:
+            tracking.learn(auto, template, False)
+    auto.changed = 1
 
 
 @kernel
 def observe(auto: Auto, x: Floats, allowed: Bytes, solved: bool) -> None:
-    """Learn from a sound window. `solved` is whether `auto.factor` has been computed yet."""
-    context.hear(auto, allowed)
-    auto.fresh_s = max(0.0, auto.fresh_s - auto.step_s)
-    if (has(auto, ELECTRODES) and electrodes.watch(auto, x)) or not solved:
+    """Learn from a sound window. `solved` is whether `auto.factor` and `auto.whitened` are up to date."""
+    context.update(auto, allowed)
+    auto.relearn_s = RELEARN_S if auto.lost else max(0.0, auto.relearn_s - auto.step_s)
+    if electrodes.watch(auto, x):
         return
-    electrodes.mend(auto, x)
-    if not _is_replaced(auto, tracking.measure(auto)):
-        lost = tracking.is_lost(auto)
-        if lost and not auto.lost:  # Whatever was learned since the change is suspect.
-            turning.place_anchor(auto, auto.placement)
-            copy(auto.model.statistics, auto.checkpoint, auto.model.classes * feature_total(auto.model))
-            auto.urgent = 1
-        auto.lost = int(lost)
-        tracking.learn(auto)
-        turning.renew_anchor(auto)
+    electrodes.fill_in(auto, x)
+    if _is_steady(auto) and solved:
+        placement = search.weigh(auto)
+        if placement >= 0:
+            _start_again(auto, placement)
+        else:
+            _learn(auto)
+
+
+@inline
+def holds_still(auto: Auto) -> int:
+    """A hand that is held still would freeze a game, whose context is the way out. So live context frees it."""
+    return int(auto.lost != 0 and not is_live(auto))

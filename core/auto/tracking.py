@@ -1,148 +1,140 @@
-"""Following slow change, a window at a time, from the contractions that leave little doubt."""
+"""Following what a placement does not explain, from the contractions that leave little doubt."""
 
-from myoloop.core.auto.context import is_trusted
-from myoloop.core.auto.likeness import apart
-from myoloop.core.auto.memory import COVARIANCE, DISUSE, HOLDING, SPACING, STEADINESS, Auto, follow, has
+from myoloop.core.auto.memory import Auto, heavy_tail, is_allowed, mean_of, pattern_distance
 from myoloop.core.dialect import Floats, inline, kernel
-from myoloop.core.elementary import TINY, copy
-from myoloop.core.format import feature_total, triangle
-from myoloop.core.lda import class_mean, whiten
+from myoloop.core.elementary import TINY
+from myoloop.core.format import RING
+from myoloop.core.lda import whiten
+from myoloop.core.profiles import GENTLEST, HARDEST
 
-# The weight of the past in a mean: at the start, at the least, and at the most.
-FIRST_WINDOWS, FEWEST_WINDOWS, MOST_WINDOWS = 25.0, 8.0, 150.0
-FORGETTING = 0.05
-FIRST_SPREAD_WINDOWS, MOST_SPREAD_WINDOWS = 60.0, 400.0
-# A window is learned from if its class has been held this long, is this probable, and misfits less than this.
-STEADY_S, SURE, SURE_ALONE, OUTLIER = 0.25, 0.7, 0.6, 4.0
-# The share of their first squared distance that two means must keep.
-CLOSEST = 0.12
-# A window must misfit every class that is used this many times more than its own by CLEAR.
-USE_RATE, MORE_USED, CLEAR = 1 / 600, 2.5, 8.0
-# Doubt is the recent share of contractions that misfit by FAR, and by AMBIGUOUS of the second class's misfit.
-FAR, AMBIGUOUS, DOUBT_RATE = 1.15, 0.5, 0.02
-# Above WARY nothing is learned without context. The hand is held still from LOST down to FOUND.
-FOUND, WARY, LOST = 0.3, 0.4, 0.55
+# A calibration weighs twice its windows, up to the first of these. What is learned since weighs up to the second.
+MEAN_PRIOR, MEAN_WINDOWS = 25.0, 200.0
+COVARIANCE_PRIOR, COVARIANCE_WINDOWS = 800.0, 1000.0
+RELEARNING_WINDOWS = 10.0
+SCALE = 0.7
+# A contraction is puzzling beyond FAR from every movement at any effort, if a second is under RIVAL times as far.
+FAR, RIVAL = 1.3, 2.0
+# The shares of the way that one window takes a mean back to the calibration, and takes all of them round the arm.
+RETURN_RATE, TURN_RATE = 0.15, 0.05
 
 
 @kernel
-def measure(auto: Auto) -> int:
-    """Set each class's misfit, and how long the nearest has been held. Returns it."""
-    model, label = auto.model, 0
-    size = feature_total(model)
-    live = size - auto.failures * (size // model.channels)
-    for k in range(model.classes):
-        mean = class_mean(model, k)
+def measure(auto: Auto) -> bool:
+    """Set the contraction's distance from each movement, and the nearest. Returns whether it is puzzling."""
+    size, rest, y = auto.size, auto.model.rest, auto.work
+    live = size - auto.failures * (size // auto.model.channels)
+    for i in range(size):
+        y[i] = auto.contraction[i] - auto.placed[i]
+    whiten(auto.factor, size, y)
+    least = second = 1e6
+    auto.nearest = 0
+    for k in range(auto.count):
+        mean = auto.whitened + k * size
+        origin = auto.whitened + rest * size if rest >= 0 else mean
+        square, along, length = 0.0, 0.0, TINY
         for i in range(size):
-            auto.work[i] = auto.x[i] - mean[i]
-        auto.tracks[k].misfit = min(1e6, whiten(auto.factor, size, auto.work) / live)
-        if auto.tracks[k].misfit < auto.tracks[label].misfit:
-            label = k
-    for k in range(model.classes):
-        auto.tracks[k].use = follow(auto, auto.tracks[k].use, float(k == label), USE_RATE)
-    auto.held_s = auto.held_s + auto.step_s if label == auto.label else auto.step_s
-    auto.label = label
-    return label
-
-
-@inline
-def _is_steady(auto: Auto) -> bool:
-    return auto.held_s > STEADY_S or not has(auto, STEADINESS)
+            offset, way = y[i] - mean[i], mean[i] - origin[i]
+            square += offset * offset
+            along += offset * way
+            length += way * way
+        auto.tracks[k].distance = min(1e6, square / live)
+        auto.nearest = k if auto.tracks[k].distance < auto.tracks[auto.nearest].distance else auto.nearest
+        beyond = min(HARDEST - 1.0, max(GENTLEST - 1.0, along / length))
+        off_line = (square - beyond * (2.0 * along - beyond * length)) / live
+        least, second = min(least, off_line), min(second, max(least, off_line))
+    return least > FAR and RIVAL * least > second
 
 
 @kernel
-def is_lost(auto: Auto) -> bool:
-    """The model is lost when most contractions lie far from every class, and about as far from two."""
-    least, second = auto.tracks[auto.label].misfit, 1e6
-    for k in range(auto.model.classes):
-        if k != auto.label:
-            second = min(second, auto.tracks[k].misfit)
-    if _is_steady(auto) and auto.label != auto.model.rest:
-        puzzling = least > FAR and least > AMBIGUOUS * second
-        auto.doubt = follow(auto, auto.doubt, float(puzzling), DOUBT_RATE)
-    return has(auto, HOLDING) and not auto.offered and auto.doubt > (FOUND if auto.lost else LOST)
-
-
-@inline
-def _is_a_stray(auto: Auto, label: int) -> bool:
-    """Whether the window may be an odd one of a much used class. Those would draw a disused class away for good."""
-    for k in range(auto.model.classes):
-        if auto.tracks[k].use > MORE_USED * auto.tracks[label].use and auto.tracks[k].misfit < CLEAR:
-            return True
-    return False
-
-
-@inline
-def _sure_label(auto: Auto) -> int:
-    """The class that this window can be learned as, or -1."""
-    trusted, label, most, total = is_trusted(auto), 0, 0.0, TINY
-    for k in range(auto.model.classes):
-        track = auto.tracks[k]
-        t = 1.0 / (1.0 + track.misfit)
-        t = t * t * t * t
-        weight = t * t * (track.prior if trusted else 1.0)
+def likeliest(auto: Auto) -> tuple[int, float]:
+    """The movement that the contraction and the context make likeliest, and its probability."""
+    best, most, total = auto.nearest, 0.0, TINY
+    for k in range(auto.count):
+        root = heavy_tail(auto.tracks[k].distance, SCALE)
+        weight = auto.tracks[k].prior * root * root
         total += weight
         if weight > most:
-            label, most = k, weight
-    track = auto.tracks[label]
-    if not trusted and auto.doubt > (FOUND if auto.lost else WARY) and has(auto, HOLDING):
-        return -1
-    if has(auto, DISUSE) and not (trusted and track.allowed_s > 0.0) and _is_a_stray(auto, label):
-        return -1
-    sure = most > (SURE if trusted else SURE_ALONE) * total
-    return label if sure and track.misfit < OUTLIER and _is_steady(auto) else -1
+            best, most = k, weight
+    return best, most / total
 
 
 @kernel
-def blend(auto: Auto, mean: Floats, rate: float) -> None:
-    """Move a mean towards the window, on the channels that work."""
-    channels = auto.model.channels
-    for i in range(feature_total(auto.model)):
-        if auto.failures == 0 or not auto.electrodes[i % channels].failed:
-            mean[i] += rate * (auto.x[i] - mean[i])
-
-
-@kernel
-def _crowds(auto: Auto, label: int, moved: Floats) -> bool:
-    """Whether a class's mean has moved towards another that is already too near."""
-    model = auto.model
-    for k in range(model.classes):
-        distance = apart(auto, moved, class_mean(model, k))
-        too_near = k != label and distance < CLOSEST * auto.spacing[label * model.classes + k]
-        if too_near and distance < apart(auto, class_mean(model, label), class_mean(model, k)):
-            return True
-    return False
+def _move(auto: Auto, mean: Floats, target: Floats, rate: float) -> None:
+    """Move a mean towards a target, on the channels that work."""
+    for i in range(auto.size):
+        if auto.failures == 0 or not auto.electrodes[i % auto.model.channels].failed:
+            mean[i] += rate * (target[i] - mean[i])
 
 
 @inline
-def _widen(auto: Auto, label: int) -> None:
-    """Blend the window into its class's covariance. Each class has its own, so hours of one wash out no other."""
-    size, track, mean = feature_total(auto.model), auto.tracks[label], class_mean(auto.model, label)
-    track.spread_windows = min(track.spread_windows + auto.pace, MOST_SPREAD_WINDOWS)
-    rate, line = auto.pace / track.spread_windows, auto.covariances + label * triangle(size)
-    weight = rate * 2.0 / max(2.0, track.misfit)
-    for i in range(size):
-        auto.work[i] = auto.x[i] - mean[i]
-        scaled = weight * auto.work[i]
+def return_to_calibration(auto: Auto, template: int) -> None:
+    """A movement that is still made as it was calibrated has not changed, whatever else has drawn its mean away."""
+    mean, placed = mean_of(auto, template), auto.placed + template * auto.size
+    if pattern_distance(auto, auto.contraction, placed) < pattern_distance(auto, auto.contraction, mean):
+        _move(auto, mean, placed, RETURN_RATE * auto.weight)
+
+
+@kernel
+def _follow(auto: Auto, template: int, most_windows: float) -> None:
+    track = auto.tracks[template]
+    track.windows = min(track.windows + auto.weight, most_windows)
+    _move(auto, mean_of(auto, template), auto.x, auto.weight / (track.windows + track.calibration_windows))
+
+
+@inline
+def believe_context(auto: Auto) -> None:
+    """Draw every allowed movement. Were only the nearest drawn, one that lies far off would never arrive."""
+    for k in range(auto.count):
+        if k != auto.model.rest and is_allowed(auto, k):
+            _follow(auto, k, RELEARNING_WINDOWS)
+
+
+@kernel
+def covariance_prior(auto: Auto) -> float:
+    return min(COVARIANCE_PRIOR, 2.0 * auto.pace * auto.count * auto.model.movements[0].windows + 1.0)
+
+
+@inline
+def _widen(auto: Auto, error: Floats, distance: float) -> None:
+    auto.covariance_windows = min(auto.covariance_windows + auto.weight, COVARIANCE_WINDOWS)
+    rate, line = auto.weight / (auto.covariance_windows + covariance_prior(auto)), mean_of(auto, auto.count)
+    weight = rate * FAR / max(FAR, distance)
+    for i in range(auto.size):
+        scaled = weight * error[i]
         for j in range(i + 1):
-            line[j] += scaled * auto.work[j] - rate * line[j]
+            line[j] += scaled * error[j] - rate * line[j]
         line += i + 1
 
 
 @kernel
-def learn(auto: Auto) -> None:
-    label = _sure_label(auto)
-    if label < 0:
-        return
-    model, track = auto.model, auto.tracks[label]
-    size, mean = feature_total(model), class_mean(model, label)
-    # The past counts for less when windows keep fitting it badly.
-    kept = 1.0 - FORGETTING * auto.pace * max(0.0, track.misfit - 1.0)
-    moved, windows = auto.work + size, max(FEWEST_WINDOWS, kept * min(track.windows + auto.pace, MOST_WINDOWS))
-    copy(mean, moved, size)
-    blend(auto, moved, auto.pace / windows)
-    if has(auto, SPACING) and _crowds(auto, label, moved):
-        return
-    if auto.failures == 0 and has(auto, COVARIANCE):
-        _widen(auto, label)
-    copy(moved, mean, size)
-    track.windows, auto.changed = windows, 1
+def _slope(row: Floats, channels: int, c: int) -> float:
+    return 0.5 * (row[c + 1 if c + 1 < channels else 0] - row[c - 1 if c else channels - 1])
+
+
+@inline
+def _turn_a_little(auto: Auto, template: int, error: Floats) -> None:
+    """What a slight turn explains of one movement's error holds for all of them, made lately or not."""
+    channels, rows = auto.model.channels, auto.size // auto.model.channels
+    along, length = 0.0, 0.3  # A movement that is nearly alike on all channels says little.
+    for row in range(rows):
+        for c in range(channels):
+            slope = _slope(auto.placed + (template * rows + row) * channels, channels, c)
+            along += auto.row_weights[row] * slope * error[row * channels + c]
+            length += auto.row_weights[row] * slope * slope
+    turn = TURN_RATE * auto.weight * min(1.0, max(-1.0, along / length))
+    for row in range(auto.count * rows):
+        for c in range(channels):
+            auto.statistics[row * channels + c] += turn * _slope(auto.placed + row * channels, channels, c)
+
+
+@kernel
+def learn(auto: Auto, template: int, relearning: bool) -> None:
+    """Blend the window into a movement's mean, and into the covariance."""
+    mean, error = mean_of(auto, template), auto.work
+    for i in range(auto.size):
+        error[i] = auto.x[i] - mean[i]
+    _follow(auto, template, RELEARNING_WINDOWS if relearning else MEAN_WINDOWS)
+    if auto.failures == 0:
+        _widen(auto, error, auto.tracks[template].distance)
+        if auto.model.flags & RING and template != auto.model.rest and not relearning:
+            _turn_a_little(auto, template, error)

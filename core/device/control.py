@@ -107,7 +107,7 @@ def may_learn(device: Device) -> bool:
 def _learn(device: Device, decision: Decision) -> None:
     model, board = device.running.model, device.board
     if not device.learning:
-        needed = adaptation.learner_bytes(model)
+        needed = adaptation.learner_bytes(model, False)
         room = min(board.ram_model_size, board.slot_pages * board.page_size)
         if needed < 0 or needed > board.adapter_size or model.size > room:
             return
@@ -124,7 +124,8 @@ def push(device: Device, samples: Floats, rows: int) -> tuple[int, bool]:
     warming = device.stage == jobs.WARMING
     if is_running(device):
         rows = min(rows, decoder.samples_due(device.arena))
-        device.arena.lost = device.learner.lost if device.learning and may_learn(device) else 0
+        alone = device.learning != 0 and may_learn(device)
+        device.arena.lost = device.learner.lost if alone else device.session.streams & wire.STREAM_HOLD
     if warming:
         rows = min(rows, decoder.samples_due(device.spare_arena))
     _watch(device, samples, rows)

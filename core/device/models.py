@@ -8,7 +8,7 @@ from myoloop.core.device.memory import Device, Held, is_running
 from myoloop.core.device.protocol import Entry, Extent
 from myoloop.core.dialect import Bytes, Ints, inline, is_null, kernel
 from myoloop.core.elementary import clear, copy, same
-from myoloop.core.format import CHECKSUM_FROM, Header
+from myoloop.core.format import CHECKSUM_FROM, Header, same_rate
 
 VERIFY_SLICE = 1024
 
@@ -93,7 +93,7 @@ def judge(device: Device) -> int:
     code = validation.check_contents(model) if model.checksum == device.digest else status.BAD_CHECKSUM
     if code != status.OK:
         return code
-    if model.channels != board.channels or abs(model.rate - board.rate) > 0.001 * board.rate:
+    if model.channels != board.channels or not same_rate(model.rate, board.rate):
         return status.OTHER_SIGNAL
     return decoder.fits(model, board.arena_size)
 

@@ -22,6 +22,8 @@ COMMANDS = {
     "studio": "calibrate, train the person and test, in a browser",
     "record": "record a calibration from a sensor, with prompts",
     "train": "calibrate a model on recordings",
+    "tune": "set a movement's speed or sensitivity, or switch it off",
+    "upgrade": "give a model the guard and the command stage",
     "evaluate": "score a model on recordings",
     "sources": "list the sensors in reach, or measure one's rate and gaps",
     "run": "decode a signal, one line for each decision",

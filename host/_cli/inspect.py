@@ -50,6 +50,7 @@ def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
     from myoloop._model import blueprint_of
     from myoloop.core.format import CONVOLUTION, DENSE, NONE
+    from myoloop.host._cli.stages import TUNING_TITLES, stage_details, stage_rows, tuning_rows
     from myoloop.host._learning import NETWORKS, trimmed_from
 
     model = Model.load(args.model)
@@ -80,7 +81,7 @@ def execute(args: argparse.Namespace) -> None:
             "file_bytes": file_bytes,
             "cortex_m4": costs,
         }
-        say_json({name: getattr(model, name) for name in FIELDS} | details)
+        say_json({name: getattr(model, name) for name in FIELDS} | details | stage_details(model))
         return
 
     def span(samples: int) -> str:
@@ -111,6 +112,7 @@ def execute(args: argparse.Namespace) -> None:
                 if plan.smoothing
                 else []
             ),
+            *stage_rows(model),
             ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
             ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
             ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
@@ -126,6 +128,9 @@ def execute(args: argparse.Namespace) -> None:
     ]
     titles = ("segment length", "position at speed 0") if plan.spatial else ("effort at speed 0", "effort at speed 1")
     say_table(rows, ("class", "number", "windows", *titles))
+    if tunings := tuning_rows(model):
+        say()
+        say_table(tunings, TUNING_TITLES)
     if costs:
         say()
         say_costs(costs)

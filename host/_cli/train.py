@@ -37,6 +37,7 @@ SETTINGS = (
     "reject_below",
     "threshold",
     "trim",
+    "command_stage",
     "seed",
 )
 
@@ -73,6 +74,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threshold", type=float, metavar="X", help="the dead band of zc, ssc and wamp, in signal units")
     add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
     add("--opposites", metavar="A:B,C:D", help="movements never to command together, or none (default: by name)")
+    add(
+        "--command-stage",
+        action=argparse.BooleanOptionalAction,
+        help="stop twitches and untaught movements, and find gentle ones (default: on, except with a preset)",
+    )
     add("--votes", type=int, metavar="N", help="decide by the majority of the last N windows (default: 1)")
     add("--reject-below", type=float, metavar="P", help="rest below this confidence, 0 to 1 (default: 0; svm: 0.5)")
 

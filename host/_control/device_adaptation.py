@@ -66,7 +66,7 @@ class DeviceAdaptation:
             )
         self._listens = is_listening_address(source)
         self._control, self._labels = Controller(model, strategy, background=self._listens), Labels(model)
-        self._adviser = Adviser(self._control, self._advise)
+        self._adviser = Adviser(self._control, notify)
         self._start = status = link.persist(link.status)
         self._session = link.opening
         self._live = status.model_bytes <= status.ram_model_bytes
@@ -94,6 +94,7 @@ class DeviceAdaptation:
             while not stop.is_set() and self._seconds < limit_s:
                 link.persist(self._listen)
                 self._learn()
+                link.hold_still(self._control._decoder._lost)
                 if self._live or self._seconds - self._pushed_s >= self._start.save_interval_s:
                     self._push()
                 if seconds:
@@ -157,10 +158,6 @@ class DeviceAdaptation:
             self._adviser.look(decision)
             self._decisions += 1
 
-    def _advise(self, advice: str) -> None:
-        """The adapter holds only the host's decoder still. The device goes on deciding."""
-        self._notify(advice.replace("Holding still: the", "The"))
-
     def _push(self) -> None:
         model = self._control.model
         if model.model_id != self._on_device:
@@ -188,10 +185,10 @@ class DeviceAdaptation:
 
 
 def check_can_adapt_alone(model: Model, status: Status) -> None:
-    if model._learner_bytes < 0:
-        fault = "holds no class statistics. Only an LDA or a Spatial Classifier adapts on a device"
-    elif model._learner_bytes > status.adapter_bytes:
-        fault = f"needs {model._learner_bytes:,} bytes to adapt, but the device has {status.adapter_bytes:,}"
+    if model._auto_bytes < 0:
+        fault = "holds no statistics of its movements. `myoloop upgrade` adds them"
+    elif model._auto_bytes > status.adapter_bytes:
+        fault = f"needs {model._auto_bytes:,} bytes to adapt, but the device has {status.adapter_bytes:,}"
     elif status.model_bytes > status.ram_model_bytes:
         fault = f"takes {status.model_bytes:,} bytes, but the device can change {status.ram_model_bytes:,} in RAM"
     else:

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from myoloop import _rates
 from myoloop._errors import RecordingError
 
 Values = NDArray[np.float64]
 
-# Wide enough for a radio's clock, and too narrow for 250 and 256 Hz, or 2000 and 2048 Hz.
-_RATE_TOLERANCE = 0.02
 _TIMED_TOLERANCE = 0.05
 _STAMP = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))?")
 _UNITS = {
@@ -24,7 +23,7 @@ _UNITS = {
 
 def same_rate(one: float, other: float, *, timed: bool = False) -> bool:
     """The one rule, for files, sensors, models and devices. `timed` allows for the jitter of samples' arrivals."""
-    return abs(one - other) <= (_TIMED_TOLERANCE if timed else _RATE_TOLERANCE) * max(one, other)
+    return abs(one - other) <= _TIMED_TOLERANCE * max(one, other) if timed else _rates.same_rate(one, other)
 
 
 def common_rate(rates: Sequence[float], source: str) -> float | None:

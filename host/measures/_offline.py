@@ -99,7 +99,7 @@ def _decide(model: Model, signals: Sequence[Samples]) -> list[tuple[Trace, NDArr
     plan, names = blueprint_of(model), np.array([*model.classes, model.rest], object)
     records = decode_takes(model, signals)
     if plan.simultaneous:
-        unvoted = model_from(replace(plan, votes=1, reject_below=0.0, smoothing=0.0))
+        unvoted = model_from(replace(plan, votes=1, reject_below=0.0, smoothing=0.0, command_stage=None))
         labels, best = _combinations(model, records), _combinations(model, decode_takes(unvoted, signals))
     else:
         labels = [names[each["label"]] for each in records]

@@ -80,7 +80,8 @@ def test_a_decision_outlives_later_pushes_and_edits_to_its_arrays():
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e30])
 @pytest.mark.parametrize("filter", ["none", "auto"])
 def test_bad_samples_give_rest_and_decoding_resumes(bad, filter):
-    model, samples = synthetic_model(features="hudgins,tdpsd,ar,mdf", filter=filter), SAMPLES.copy()
+    model = synthetic_model(features="hudgins,tdpsd,ar,mdf", filter=filter, command_stage=False)
+    samples = SAMPLES.copy()
     samples[219, 3] = bad
     clean, spoiled = decode(model, SAMPLES), decode(model, samples)
     faulty = [each for each in spoiled if each.fault]

@@ -29,7 +29,7 @@ def test_a_saved_model_loads_as_it_was(tmp_path):
 
 def test_the_file_is_laid_out_as_documented():
     content = synthetic_model(votes=3).to_bytes()
-    assert struct.unpack_from("<4sIII", content) == (b"MYOL", 1, len(content), zlib.crc32(content[16:]))
+    assert struct.unpack_from("<4sIII", content) == (b"MYOL", 2, len(content), zlib.crc32(content[16:]))
     assert synthetic_model(votes=3).model_id == hashlib.blake2s(content).hexdigest()[:16]
     page = (ROOT / "docs" / "model-format.md").read_text().split("## Header")[1].split("\n## ")[0]
     rows = re.findall(r"^\| (\d+) \| (\w+) \| `(\w+)`", page, re.MULTILINE)
@@ -37,6 +37,9 @@ def test_the_file_is_laid_out_as_documented():
     read = {name: struct.unpack_from("<f" if kind == "f32" else "<i", content, int(at))[0] for at, kind, name in rows}
     assert [read[name] for name in ("channels", "rate", "window", "step", "votes")] == [8, 200, 40, 20, 3]
     assert content[read["names"] :].startswith(b"Hand_Close\0Hand_Open\0")
+    page = (ROOT / "docs" / "model-format.md").read_text().split("## Stages")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| (\d+) \| \w+ \| `(\w+)`", page, re.MULTILINE)
+    assert [(name, int(at) - 144) for at, name in rows] == [(k, v.offset) for k, v in fmt.Stages.FIELDS.items()]
 
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("model-*.myo")), ids=lambda path: path.name)
@@ -79,7 +82,7 @@ def test_mutated_models_with_valid_checksums_are_refused_or_run():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"1,2,3\n", "not a myoloop model"), (b"MYOL\2\0\0\0" + bytes(400), "newer myoloop"), (None, "No such file")],
+    [(b"1,2,3\n", "not a myoloop model"), (b"MYOL\3\0\0\0" + bytes(400), "newer myoloop"), (None, "No such file")],
 )
 def test_an_error_names_the_file_and_the_cause(tmp_path, content, message):
     if content:

@@ -39,7 +39,7 @@ enum {
     MYOLOOP_ERROR_NOT_FINITE = -13,
     MYOLOOP_ERROR_MISSING_KERNEL = -14, /* the model needs a part that MYOLOOP_WITHOUT left out */
     MYOLOOP_ERROR_OTHER_SIGNAL = -15,   /* another channel count or sample rate than the running model's */
-    MYOLOOP_ERROR_CANNOT_ADAPT = -16    /* only an LDA or a Spatial Classifier adapts on a device */
+    MYOLOOP_ERROR_CANNOT_ADAPT = -16    /* the model holds no statistics that this strategy can use */
 };
 
 /* Why a decision is rest whatever the arm does. Later versions may add more. */
@@ -49,15 +49,19 @@ enum {
     MYOLOOP_FAULT_NO_SAMPLES = 2,  /* 2 to 4 come from a device: no sample for 150 ms */
     MYOLOOP_FAULT_LEAD_OFF = 3,    /* the board says so, or no channel has changed for 150 ms */
     MYOLOOP_FAULT_NO_MODEL = 4,
-    MYOLOOP_FAULT_LOST = 5 /* the adapter cannot follow a sudden change; the scores and features are still given */
+    MYOLOOP_FAULT_LOST = 5,       /* the adapter cannot follow a change; from 5 on, the scores and features are given */
+    MYOLOOP_FAULT_BAND_OFF = 6,   /* 6 to 9 come from the guard: too many channels are flat, */
+    MYOLOOP_FAULT_WRONG_UNIT = 7, /* far larger than in calibration, */
+    MYOLOOP_FAULT_CLIPPING = 8,   /* at the rails, */
+    MYOLOOP_FAULT_HUM = 9         /* or mains hum */
 };
 
 /* One step's result. It lives in the arena, until the next push or swap. */
 typedef struct myoloop_decision {
-    int32_t label;    /* the class after rejection and voting; -1 is rest in a model with no rest class */
+    int32_t label;    /* the class that the hand should make; -1 is rest in a model with no rest class */
     uint32_t active;  /* with simultaneous movements, a bit for each class in motion; `label` is the strongest */
     int32_t fault;    /* a MYOLOOP_FAULT */
-    int32_t rejected; /* 1 if the confidence was too low */
+    int32_t rejected; /* 1 if the window was unsure, or was no taught movement */
     float confidence;
     float speed;      /* 0 to 1 */
     float effort;     /* the mean absolute value over all channels, in the samples' unit */
@@ -66,7 +70,8 @@ typedef struct myoloop_decision {
     int32_t features;
 } myoloop_decision;
 
-/* The decision's `classes` scores, before rejection and voting, and its `features` features. */
+/* The decision's `classes` scores, before rejection and voting, and its `features` features. Those of a channel that
+ * the guard has set aside are 0. */
 static inline const float *myoloop_scores(const myoloop_decision *decision) {
     return (const float *)(const void *)(decision + 1);
 }
@@ -109,7 +114,8 @@ enum {
 int32_t myoloop_adapter_size(const void *model, uint32_t model_size);
 
 /* Begin adapting a copy of a model. An arena that myoloop_adapt has updated runs that copy, so swap another model into
- * it before you initialise the same adapter again. */
+ * it before you initialise the same adapter again. Any strategy suits an LDA or a Spatial Classifier. Any other
+ * classifier takes only AUTO, which follows how the band sits. */
 int32_t myoloop_adapter_init(void *adapter, uint32_t adapter_size, const void *model, uint32_t model_size,
                              int32_t strategy);
 
@@ -122,7 +128,7 @@ int32_t myoloop_observe(void *adapter, const myoloop_decision *decision, const u
  * arena's decisions at rest, until it finds its way or myoloop_swap is called. */
 int32_t myoloop_adapt(void *adapter, void *arena);
 
-/* Returns 1 while AUTO decodes without a channel, counted from 0, because its electrode is failing; else 0. */
+/* Returns 1 while AUTO has set a channel aside, counted from 0, because its electrode is failing; else 0. */
 int32_t myoloop_channel_failed(const void *adapter, int32_t channel);
 
 /* Set `*model` to the adapted model, as a whole .myo file to store or send, and return its size. It stays whole until
@@ -202,8 +208,8 @@ int32_t myoloop_device_work(void *device, myoloop_flash_request *request);
  *
  * Link with --gc-sections, and functions that you never call take no flash. To drop a kernel that only some models
  * use, write MYOLOOP_WITHOUT(part) in one source file, outside any function. A model that needs the part is then
- * refused. The parts are filters, convolution, segments (the Spatial Classifier) and those of the features, such as
- * powers (RMS and WAMP) and spectrum (MNF and MDF). model.h names them all.
+ * refused. The parts are filters, convolution, segments (the Spatial Classifier), guard, command_stage and others, and
+ * those of the features, such as powers (RMS and WAMP) and spectrum (MNF and MDF). model.h names them all.
  */
 #define MYOLOOP_WITHOUT(part)                          \
     MYOLOOP_LINKAGE_ const int32_t myoloop_has_##part; \

@@ -155,6 +155,7 @@ class Training(Keys):
     votes: Annotated[int, within(1, MAX_VOTES)] | None = None
     reject_below: Share | None = None
     trim: bool | None = None
+    command_stage: bool | None = None
 
 
 class Condition(Keys):

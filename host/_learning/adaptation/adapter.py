@@ -11,7 +11,7 @@ from myoloop._names import STRATEGIES
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
-from myoloop.host._learning.adaptation.learners import Learner, Method, StatisticsLearner, learner_for
+from myoloop.host._learning.adaptation.learners import CoreLearner, Learner, Method, learner_for
 
 
 class Adapter:
@@ -94,7 +94,7 @@ class Adapter:
     @property
     def failed_channels(self) -> tuple[int, ...]:
         """The channels, from 0, that `auto` decodes without because their electrodes are failing."""
-        if not isinstance(self._learner, StatisticsLearner):
+        if not isinstance(self._learner, CoreLearner):
             return ()
         return tuple(filter(self._learner.kernel.has_failed, range(self._model.channels)))
 
@@ -123,7 +123,7 @@ class Adapter:
             self._decoder.swap(model)
             self._model = model
             self._updates += 1
-        if isinstance(self._learner, StatisticsLearner):
+        if isinstance(self._learner, CoreLearner):
             self._decoder._lost = self._learner.kernel.is_lost()
         if context:
             self._confusions.note(decision.label, context)

@@ -21,7 +21,7 @@ _FAILING, _MENDED = 0.5, 0.4
 
 def about_electrode(channel: int, channels: int) -> str:
     return (
-        f"Electrode {channel + 1} of {channels} is flat, railed or noisy, so the others decode without it. "
+        f"Electrode {channel + 1} of {channels} is flat, railed or humming, so the others decode without it. "
         "Check its contact with the skin."
     )
 

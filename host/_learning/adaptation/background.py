@@ -47,8 +47,8 @@ def decode_windows(message: bytes) -> list[Window]:
     rows = json.loads(line)
     features = np.frombuffer(floats, np.float32).reshape(len(rows), -1)
     return [
-        Window(vector, predicted, tuple(allowed), seconds, episode)
-        for vector, (predicted, allowed, seconds, episode) in zip(features, rows, strict=True)
+        Window(vector, predicted, tuple(allowed), *others)
+        for vector, (predicted, allowed, *others) in zip(features, rows, strict=True)
     ]
 
 

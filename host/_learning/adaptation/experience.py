@@ -23,6 +23,7 @@ class Window(NamedTuple):
     allowed: tuple[int, ...]
     seconds: float  # since adapting began
     episode: int  # counts the changes of context
+    placement: int = 0  # from which its features were turned back
 
 
 class Trainer(Protocol):

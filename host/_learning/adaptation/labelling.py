@@ -6,7 +6,7 @@ from scipy.special import softmax
 
 from myoloop._blueprint import Floats
 from myoloop.host._learning.adaptation.experience import Experience, Indices
-from myoloop.host._learning.adaptation.rotation import Templates
+from myoloop.host._learning.adaptation.templates import Templates
 
 UNLABELLED = -1
 _NEIGHBOURS, _LEAST_SUPPORT = 7, 0.7

@@ -1,18 +1,23 @@
-"""How each kind of classifier learns. A new kind needs a `Learner`, and its line in `_BY_CLASSIFIER`."""
+"""How each kind of classifier learns: an LDA in the core, and any other on the host while the core follows the band."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from myoloop._blueprint import Layer, no_floats
 from myoloop._decision import Decision
 from myoloop._decoder import Decoder
 from myoloop._errors import ModelError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of, model_from
 from myoloop._names import STRATEGIES
 from myoloop._refusals import REASONS
+from myoloop.core import status
 from myoloop.host._learning.classifiers import NETWORKS
+from myoloop.host._learning.training.revising import profiled
+
+if TYPE_CHECKING:
+    from myoloop.host._learning.adaptation.network import NetworkLearner
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,17 @@ class Learner(Protocol):
         """Release whatever runs beside the caller."""
 
 
-class StatisticsLearner:
-    """Moves class means and covariances in the decoder's engine. That takes microseconds, so it runs in line."""
+class CoreLearner:
+    """Moves means and covariances in the decoder's engine. That takes microseconds, so it runs in line."""
 
-    def __init__(self, decoder: Decoder, method: Method) -> None:
-        number = STRATEGIES.index(method.strategy)
-        self.kernel = decoder._engine.learner(decoder.model, number, method.uhc_confidence)
-        self._classes = len(decoder.model.classes)
+    def __init__(self, decoder: Decoder, model: Model, method: Method) -> None:
+        if model._learner_bytes < 0:
+            raise ModelError(f"Cannot adapt with {method.strategy}: {REASONS[model._learner_bytes]}")
+        self.kernel = decoder._engine.learner(model, STRATEGIES.index(method.strategy), method.uhc_confidence)
+        self._classes = len(model.classes)
 
     def learn(self, decision: Decision, allowed: tuple[int, ...]) -> Model | None:
-        context = np.zeros(self._classes, np.uint8)
-        for mask in allowed:
-            context[mask.bit_length() - 1] = 1
+        context = np.array([any(mask >> k & 1 for mask in allowed) for k in range(self._classes)], np.uint8)
         learned = self.kernel.learn(decision._record, context if allowed else None)
         return Model.from_bytes(self.kernel.model_bytes()) if learned else None
 
@@ -52,20 +56,52 @@ class StatisticsLearner:
         """Nothing runs beside the caller."""
 
 
-def _network_learner(decoder: Decoder, method: Method) -> Learner:
+class PlacingLearner(CoreLearner):
+    """`auto` for any classifier but an LDA. The core finds the placement and the profiles, and context trains it."""
+
+    def __init__(self, decoder: Decoder, method: Method) -> None:
+        self._network = _network_learner(decoder.model, method) if _is_trainable(decoder.model) else None
+        self._plan, plan = blueprint_of(decoder.model), profiled(decoder.model)
+        # The core needs no weights for that, so it is spared copying them.
+        blank = Layer.dense(np.zeros((plan.front_end.size, len(plan.movements))), np.zeros(len(plan.movements)))
+        super().__init__(decoder, model_from(replace(plan, layers=(blank,), memory=no_floats())), method)
+
+    def learn(self, decision: Decision, allowed: tuple[int, ...]) -> Model | None:
+        plan = self._plan
+        if self._network and (trained := self._network.learn(decision, allowed)):
+            plan = replace(plan, layers=blueprint_of(trained).layers, memory=blueprint_of(trained).memory)
+        placed = super().learn(decision, allowed)
+        # An old model keeps its format, and so suits old firmware, for as long as the band stays put.
+        if placed and (plan.profiles or blueprint_of(placed).turn_back):
+            plan = replace(plan, profiles=blueprint_of(placed).profiles)
+        if plan is self._plan:
+            return None
+        self._plan = plan
+        if self._network:
+            self._network.plan = plan
+        return model_from(plan)
+
+    def close(self) -> None:
+        if self._network:
+            self._network.close()
+
+
+def _is_trainable(model: Model) -> bool:
+    return model.classifier in ("svm", *NETWORKS)
+
+
+def _network_learner(model: Model, method: Method) -> "NetworkLearner":
     from myoloop.host._learning.adaptation.network import NetworkLearner
 
-    return NetworkLearner(decoder.model, method.strategy, method.uhc_confidence, method.background)
-
-
-# For classifiers that hold no class statistics.
-_BY_CLASSIFIER: dict[str, Callable[[Decoder, Method], Learner]] = dict.fromkeys(("svm", *NETWORKS), _network_learner)
+    return NetworkLearner(model, method.strategy, method.uhc_confidence, method.background)
 
 
 def learner_for(decoder: Decoder, method: Method) -> Learner:
     model = decoder.model
-    if model._learner_bytes >= 0:
-        return StatisticsLearner(decoder, method)
-    if model.classifier not in _BY_CLASSIFIER:
-        raise ModelError(f"Cannot adapt with {method.strategy}: {REASONS[model._learner_bytes]}")
-    return _BY_CLASSIFIER[model.classifier](decoder, method)
+    if blueprint_of(model).statistics.size:
+        return CoreLearner(decoder, model, method)
+    if method.strategy == "auto":
+        return PlacingLearner(decoder, method)
+    if not _is_trainable(model):
+        raise ModelError(f"Cannot adapt with {method.strategy}: {REASONS[status.CANNOT_ADAPT]}")
+    return _network_learner(model, method)

@@ -5,9 +5,11 @@ from collections import deque
 
 import numpy as np
 
+from myoloop._blueprint import Floats
 from myoloop._decision import Decision
 from myoloop._errors import ModelError
 from myoloop._model import Model, blueprint_of
+from myoloop._placement import turned_back
 from myoloop.core import format as fmt
 from myoloop.host._learning.adaptation.background import Background
 from myoloop.host._learning.adaptation.experience import Window, mask_of
@@ -44,7 +46,8 @@ class NetworkLearner:
         if is_network and strategy == "auto":
             Memory.of(model)
         self._strategy, self._confidence = strategy, np.float32(confidence)
-        self._sigmoid, self._rest = blueprint_of(model).output == fmt.SIGMOID, blueprint_of(model).rest
+        self.plan = blueprint_of(model)  # Whoever follows the band's placement keeps it up to date.
+        self._sigmoid, self._rest = self.plan.output == fmt.SIGMOID, self.plan.rest
         self._step_s = model.step_samples / model.rate
         self._trainer = Background(model, strategy) if background else trainer_for(model, strategy)
         self._waiting: deque[Window] = deque(maxlen=_MAX_WAITING)
@@ -93,6 +96,10 @@ class NetworkLearner:
             wanted = waited >= self._steps(_SETTLE_S) and self._decisions % self._steps(_SPACING_S) == 0
         else:
             wanted = bool(allowed) and ("p" if predicted in allowed else "n") in self._strategy
-        if wanted:
-            seconds = self._decisions * self._step_s
-            self._waiting.append(Window(decision.features, predicted, allowed, seconds, self._episode))
+        if wanted and not self._lacks_a_channel(decision.features):
+            features, seconds = turned_back(self.plan, decision.features[None])[0], self._decisions * self._step_s
+            self._waiting.append(Window(features, predicted, allowed, seconds, self._episode, self.plan.turn_back))
+
+    def _lacks_a_channel(self, features: Floats) -> bool:
+        """The guard blanks the features of a channel that it sets aside."""
+        return bool(self.plan.guard) and not features.reshape(-1, self.plan.front_end.channels).any(axis=0).all()

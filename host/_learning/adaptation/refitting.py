@@ -31,6 +31,6 @@ class Refitter:
 
     def model_like(self, model: Model) -> Model | None:
         try:
-            return model_from(replace(blueprint_of(model), layers=self._layers))
+            return model_from(replace(blueprint_of(model).without_shapes(), layers=self._layers))
         except MyoloopError:
             return None

@@ -9,10 +9,10 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop.host._learning.adaptation.experience import Experience, Indices, Trainable, Window, mask_of, student_for
 from myoloop.host._learning.adaptation.labelling import UNLABELLED, label
-from myoloop.host._learning.adaptation.rotation import Templates, can_turn, find_turn, turn_model
+from myoloop.host._learning.adaptation.templates import Templates
 from myoloop.host._learning.memory import Memory
 
-MAX_WINDOWS, TURN_WINDOWS, FEWEST_WINDOWS = 600, 100, 60
+MAX_WINDOWS, FEWEST_WINDOWS = 600, 60
 LEARNING_RATE, STEPS, BATCH = 2e-4, 8, 96
 _HELD_BACK_EVERY_S = 4
 _JITTER = 0.7
@@ -31,6 +31,8 @@ class GuardedTrainer:
 
     def learn(self, windows: Sequence[Window]) -> Model | None:
         self._windows.extend(windows)
+        while self._windows[0].placement != self._windows[-1].placement:  # It was turned back wrongly at the last.
+            self._windows.popleft()
         if len(self._windows) < FEWEST_WINDOWS:
             return None
         model, masks = self._model, [mask_of(row) for row in self._memory.targets]
@@ -39,23 +41,9 @@ class GuardedTrainer:
         rest = seen.column[1 << blueprint_of(model).rest] if model.rest in model.classes else UNLABELLED
         templates = Templates(self._memory.features, remembered, len(seen.column))
         with self._student.repeatable():
-            better = self._turn(seen, templates, rest) or self._train(seen, templates, remembered, rest)
+            better = self._train(seen, templates, remembered, rest)
         self._adopt(better or model)
         return better
-
-    def _turn(self, seen: Experience, templates: Templates, rest: int) -> Model | None:
-        model, features, allowed = self._model, seen.features[-TURN_WINDOWS:], seen.allowed[-TURN_WINDOWS:]
-        if not can_turn(model) or not (electrodes := find_turn(templates, features, allowed, model.channels, rest)):
-            return None
-        candidate = turn_model(model, electrodes)
-        before, after = (
-            allowed[np.arange(len(allowed)), _decide(each, features, seen)].mean()
-            for each in (self._student, student_for(candidate, LEARNING_RATE))
-        )
-        if after < before:
-            return None
-        self._windows.clear()  # Some may be from before the turn.
-        return candidate
 
     def _train(self, seen: Experience, templates: Templates, remembered: Indices, rest: int) -> Model | None:
         student = self._student

@@ -174,4 +174,4 @@ def with_weights(model: Model, module: torch.nn.Module) -> Model:
     layers = layers_of(module, model.channels)
     if not are_finite(layers):
         raise MyoloopError("Training diverged: a weight is NaN or infinite. The model from before it is unchanged.")
-    return model_from(replace(blueprint_of(model), layers=layers))
+    return model_from(replace(blueprint_of(model).without_shapes(), layers=layers))

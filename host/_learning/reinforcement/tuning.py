@@ -1,11 +1,13 @@
 """One round of fine-tuning, as its callers see it (Freitag et al. 2025, section 5)."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib import import_module
 from numbers import Integral
 
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._model import Model, blueprint_of
+from myoloop._placement import turned_back
 from myoloop.host._learning.adaptation.network import check_trainable
 from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.reinforcement.records import Context, GameRecord, Played, Tuned, record_game
@@ -44,6 +46,7 @@ def fine_tune(
     shapes = {(record.features.shape[1], record.notes.shape[1]) for record in records}
     if shapes != {(blueprint_of(model).front_end.size, len(model.classes))}:
         raise MyoloopError("AWAC needs one or more songs, all played with this model's features and classes.")
+    records = [replace(record, features=turned_back(blueprint_of(model), record.features)) for record in records]
     from myoloop.host._learning.reinforcement.awac import train_round
 
     return train_round(model, records, int(seed) % 2**63, settings, report)

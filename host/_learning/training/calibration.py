@@ -12,6 +12,7 @@ from myoloop.host._learning.training.movements import check_classes, describe_mo
 from myoloop.host._learning.training.opposites import find_opposites, named_pairs
 from myoloop.host._learning.training.outputs import Outputs, outputs_of
 from myoloop.host._learning.training.settings import Settings, feature_names, starting_point
+from myoloop.host._learning.training.stages import with_stages
 from myoloop.host._learning.training.trimming import trim_to_contractions
 from myoloop.host._learning.training.windows import Windows, fit_front_end, trimmed, windows_of
 
@@ -33,6 +34,7 @@ def train(
     votes: int = 1,
     reject_below: float | None = None,
     trim: bool | None = None,
+    command_stage: bool | None = None,
     seed: int = 0,
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
@@ -54,6 +56,7 @@ def train(
     reject_below : the confidence under which a decision becomes rest. By default 0, or 0.5 for `svm`.
     trim : whether to find the contraction in each take, and leave out the rest before and after it, and any movement
         at the ends of rest. By default it does, except for a preset or an LDA of `hudgins`, which stay as published.
+    command_stage : whether to stop twitches and untaught movements, and find gentle ones. On, except with a preset.
     seed : fixes all chance.
 
     Examples
@@ -109,7 +112,8 @@ def train(
         notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
         | {name: note for name, note in optional_notes.items() if note},
     )
-    return fit_classifier(plan, windows, outputs, settings)
+    commands = preset is None if command_stage is None else bool(command_stage)
+    return with_stages(fit_classifier(plan, windows, outputs, settings), recordings, windows, outputs, commands)
 
 
 def fit_classifier(plan: Blueprint, windows: Windows, outputs: Outputs, settings: Settings) -> Model:

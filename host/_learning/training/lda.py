@@ -11,6 +11,7 @@ from myoloop._names import FEATURE_SETS
 from myoloop._packing import pack, sealed
 from myoloop.core import entries
 from myoloop.core import format as fmt
+from myoloop.host._learning.training.stages import class_statistics
 from myoloop.host._learning.training.windows import Windows
 
 # Shrinkage is the number of features over the number of windows, held between these.
@@ -34,14 +35,11 @@ def solved(plan: Blueprint, spatial: bool = False) -> Model:
 
 def fit_lda(plan: Blueprint, windows: Windows, spatial: bool = False) -> Model:
     """Every class counts alike, however long it was recorded."""
-    groups = [windows.features[windows.labels == k].astype(np.float64) for k in range(len(plan.movements))]
-    means = np.array([group.mean(axis=0) for group in groups])
-    pooled = sum(np.atleast_2d(np.cov(group, rowvar=False)) for group in groups) / len(groups)
-    statistics = np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]])
-    shrinkage = float(np.clip(means.shape[1] / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
+    statistics = class_statistics([windows.features[windows.labels == k] for k in range(len(plan.movements))])
+    shrinkage = float(np.clip(plan.front_end.size / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
     # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
     baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
-    plan = replace(plan, statistics=statistics.astype(np.float32), shrinkage=0.0 if baseline else shrinkage)
+    plan = replace(plan, statistics=statistics, shrinkage=0.0 if baseline else shrinkage)
     return solved(plan, spatial)
 
 

@@ -172,6 +172,13 @@ class Link:
     def renew_stream(self) -> None:
         self.ask(wire.STREAM, words(self._streams))
 
+    def hold_still(self, held: bool) -> None:
+        """Have the device rest, or decide again. The hold lapses with the stream."""
+        streams = self._streams & ~wire.STREAM_HOLD | wire.STREAM_HOLD * held
+        if streams != self._streams:
+            self._streams = streams
+            self.persist(self.renew_stream)
+
     def stop_stream(self) -> None:
         self._listener = None
         if self._key:

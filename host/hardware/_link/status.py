@@ -15,6 +15,10 @@ _WHY_AT_REST = {
     "no_samples": "no samples are arriving. Check the sensor and its cable.",
     "lead_off": "an electrode is off the skin, or the signal is flat. Check the band.",
     "lost": "the signal has changed more than it can follow. Put the band back as it was, or recalibrate.",
+    "band_off": "too many channels are flat. Check that the band is on, and the unit of its samples.",
+    "wrong_unit": "the signal is far larger than in calibration. Check the sensor's gain and unit.",
+    "clipping": "too many channels are clipping. Lower the sensor's gain, or check the electrodes.",
+    "hum": "too many channels carry mains hum. Check the electrodes' contact, and move away from cables.",
     "no_model": "it has no valid model. Send one with `myoloop device push`.",
 }
 _EVENTS = {
@@ -104,10 +108,11 @@ def read_hello(body: bytes) -> Hello:
 def read_use(body: bytes) -> Use:
     entry = _record(wire.Entry, body)
     counts = ("sequence", "boots", "powered_s", "worn_s", "decisions", "rejected", "updates")
-    faults = enumerate(entry["faults"].astype(np.uint32).tolist(), 1)
+    # The last count is of every later fault, and those are the guard's.
+    faults = zip((*FAULTS[1 : wire.LOGGED_FAULTS], "guard"), entry["faults"].astype(np.uint32).tolist(), strict=True)
     return Use(
         model_id=read_id(entry["running"].tobytes()),
-        faults={str(_fault_name(number)): count for number, count in faults if count},
+        faults={str(name): count for name, count in faults if count},
         movements=np.trim_zeros(entry["movements"].astype(np.uint32).tolist(), "b"),
         **{name: int(entry[name]) % 2**32 for name in counts},
     )

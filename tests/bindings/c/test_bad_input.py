@@ -143,8 +143,7 @@ def test_mutated_and_cut_models_touch_no_memory_but_their_own(sh, native, tmp_pa
     printed = sh("./a.out", cwd=tmp_path, given=b"".join(struct.pack("=I", len(each)) + each for each in files))
     results, updates = np.loadtxt(printed.splitlines(), int).T
     assert len(results) == len(files) and set(results) <= {0, *ERRORS.values()}
-    # The noise is like a movement only to the plain LDA, and `auto` learns from nothing else.
-    assert results[0] == 0 and (updates[0] > 0) == (kind == "lda")
+    assert results[0] == 0 and (updates[0] > 0) == (model._learner_bytes > 0)
     assert 50 < np.sum(results == 0) < 550 and results[-len(cut) :].max() < 0
     accepted = {result for result, content in zip(results, files, strict=True) if loads(content)}
     assert accepted <= {0, ERRORS["SHORT_ARENA"]}

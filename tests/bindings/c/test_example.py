@@ -100,12 +100,16 @@ def test_leaving_kernels_out_shrinks_the_image(sh, tmp_path):
         ("ls4", {"features": "ls4"}),
         ("convolution", {"classifier": "cnn"}),
         ("segments", {"classifier": "spatial"}),
+        ("stages", {}),
+        ("guard", {}),
+        ("guard_samples", {}),
+        ("command_stage", {}),
+        ("placement", {"classifier": "svm"}),
     ],
 )
 def test_a_model_runs_with_only_its_own_kernels_and_is_refused_without_one(sh, tmp_path, part, settings):
     export(synthetic_model(**settings), "cortex-m4", tmp_path)
-    examples = 1 if part == "convolution" else 2  # A network has no example of adapting.
-    assert sh("make", "run", "TRIM=1", cwd=tmp_path).count(MATCH) == examples
+    assert sh("make", "run", "TRIM=1", cwd=tmp_path).count(MATCH) == 2
     with (tmp_path / "example.c").open("a") as example:
         example.write(f"MYOLOOP_WITHOUT({part})\n")
     assert "error -14" in failing_run(tmp_path)

@@ -42,7 +42,8 @@ def test_a_fault_gives_rest_within_250_ms_and_status_says_why(fail, name, code, 
     times = [ms for ms, decision in made if decision.fault]
     assert times[0] <= 200  # A board may tick 50 ms late.
     assert max(np.diff([*times, 1000])) <= 100
-    assert {(d.label, d.speed, d.fault) for _, d in made[-len(times) :]} == {(lda().rest, 0, name)}
+    assert {(d.label, d.speed) for _, d in made[-len(times) :]} == {(lda().rest, 0)}
+    assert {d.fault for ms, d in made if ms > 200} == {name}  # The guard may see a flat signal sooner.
     assert (rig.status()["fault"], rig.status()["faults"][code - 1]) == (code, 1)
 
     rig.board.lead_off = False

@@ -55,7 +55,7 @@ def test_a_live_update_every_two_seconds_lasts_five_years(long_ticks):
     assert erases.max() * FIVE_YEARS_S / span_s < 0.81 * rig.spec.erase_cycles
 
 
-@pytest.mark.parametrize("slot_pages", [5, 10, 15, 60])
+@pytest.mark.parametrize("slot_pages", [9, 18, 27, 60])
 def test_saves_add_no_entries_to_the_journal_and_come_when_status_says(long_ticks, slot_pages):
     rig = Rig.running(lda(0), spec=replace(SMALL, slot_pages=slot_pages))
     start, saves = rig.status(), [0]

@@ -11,7 +11,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim.flash import PowerCut
 
 # In the second, each slot holds one model, so staging overwrites the previous one. In the third, a page is one entry.
-LAYOUTS = {"roomy": SMALL, "tight": replace(SMALL, slot_pages=5), "fine": replace(SMALL, page_size=256, slot_pages=40)}
+LAYOUTS = {"roomy": SMALL, "tight": replace(SMALL, slot_pages=9), "fine": replace(SMALL, page_size=256, slot_pages=40)}
 
 
 def save_live(rig):

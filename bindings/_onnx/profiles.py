@@ -1,0 +1,83 @@
+"""A window against the movements' profiles, as in core/profiles.py."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from myoloop._blueprint import Blueprint, Floats
+from myoloop._onnx.elementary import at_least
+from myoloop._onnx.graph import BOOL, Graph, Tensor, where
+from myoloop.core.elementary import TINY
+from myoloop.core.profiles import GENTLEST, HARDEST
+
+PROFILE_STATE = ("profiles", "lines")
+
+
+class Profiles(NamedTuple):
+    origin: Tensor  # (1, features)
+    ways: Tensor  # (templates, features), from the origin to each mean.
+    directions: Tensor
+    weights: Tensor
+    lengths: Tensor
+    reaches: Tensor
+    spreads: Tensor
+    given: Tensor  # Whether they come from the state.
+
+
+def profile_values(plan: Blueprint) -> tuple[Floats, Floats]:
+    """A model's own values for PROFILE_STATE."""
+    assert plan.profiles
+    lines = np.array([(each.length, each.reach, each.spread) for each in plan.profiles.templates], np.float32).T
+    return plan.profiles.today.reshape(-1, plan.front_end.size), np.ascontiguousarray(lines)
+
+
+def profile_state(graph: Graph, plan: Blueprint) -> Profiles:
+    """The profiles in the state if `profiled`, else the model's own."""
+    given, values = graph.state("profiled", (), BOOL), []
+    graph.carry("profiled", given)
+    for name, own in zip(PROFILE_STATE, profile_values(plan), strict=True):
+        values.append(where(given, graph.state(name, own.shape), own))
+        graph.carry(name, values[-1])
+    table, lines = values
+    origin, (means, directions) = table.take([max(0, plan.rest)]), table[:-1].split(2)
+    return Profiles(origin, means - origin, directions, table[-1:], lines.take(0), lines.take(1), lines.take(2), given)
+
+
+def _nearest_position(position: Tensor, plan: Blueprint) -> Tensor:
+    if plan.rest < 0:
+        return position.graph.tensor(1.0)
+    position = at_least(GENTLEST, position)
+    return where(position < HARDEST, position, HARDEST)
+
+
+def _summed(terms: Tensor) -> Tensor:
+    return terms.apply("CumSum", 1).take(-1, 1)
+
+
+def compare(x: Tensor, plan: Blueprint, profiles: Profiles) -> tuple[Tensor, Tensor]:
+    """The position and the distance of `x` (1, features) for each template."""
+    offset = x - profiles.origin
+    weighted = profiles.weights * offset
+    along = _summed(weighted * profiles.ways)
+    positions = along / profiles.lengths
+    nearest = _nearest_position(positions, plan)
+    return positions, _summed(weighted * offset) - nearest * (2.0 * along - nearest * profiles.lengths)
+
+
+def nearest_movement(x: Tensor, plan: Blueprint, profiles: Profiles) -> Tensor:
+    """The template, other than rest, whose line `x` lies nearest to."""
+    assert plan.profiles
+    along = _summed(profiles.directions * (x - profiles.origin))
+    nearest = _nearest_position(along / profiles.reaches, plan)
+    is_rest = x.graph.tensor(np.arange(len(plan.profiles.templates)) == plan.rest, BOOL)
+    return where(is_rest, -np.inf, nearest * (2.0 * along - nearest * profiles.reaches)).argmax()
+
+
+def filled_in(x: Tensor, missing: Tensor, plan: Blueprint, profiles: Profiles) -> Tensor:
+    """The point, on any movement's line, that lies nearest to the features that are not `missing`."""
+    weighted = profiles.weights * profiles.ways
+    along = _summed(where(missing, 0.0, weighted * (x - profiles.origin)))
+    lengths = _summed(where(missing, 0.0, weighted * profiles.ways))
+    nearest = _nearest_position(along / at_least(TINY, lengths), plan)
+    best = (nearest * (2.0 * along - nearest * lengths)).argmax()
+    return profiles.origin + (nearest.take(best) if plan.rest >= 0 else nearest) * profiles.ways.take(best)
