@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
+from myoloop._rates import same_rate
 from myoloop.firmware_sim.board import Board, BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
 
@@ -49,7 +50,7 @@ class StateFolder:
             spec = BoardSpec(secrets.token_bytes(8), channels, rate)
             fields = asdict(spec) | {"serial": spec.serial.hex()}
             write_atomically(self._description, json.dumps(fields, indent=2).encode() + b"\n")
-        if spec.channels != channels or abs(spec.rate - rate) > 0.001 * rate:
+        if spec.channels != channels or not same_rate(spec.rate, rate):
             raise MyoloopError(
                 f"The device in {self._folder} has {spec.channels} channels at {spec.rate:g} Hz, but the source has "
                 f"{channels} at {rate:g} Hz. Give it a source that fits, or use another folder."

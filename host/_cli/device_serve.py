@@ -118,13 +118,13 @@ def read_source(args: argparse.Namespace, kept_rate: float | None) -> tuple[Floa
     """All of the source's samples, and their rate. A device remembers the rate for files that state none."""
     import numpy as np
 
-    from myoloop.host._data import read_recordings, read_signal
+    from myoloop.host._data import read_recordings, read_signal, same_rate
     from myoloop.host.hardware import SyntheticArm
 
     rate = kept_rate if args.rate is None else args.rate
     if args.source == ["synthetic"]:
         recordings = SyntheticArm(args.seed).record()
-        if args.rate not in (None, recordings.rate):
+        if args.rate is not None and not same_rate(args.rate, recordings.rate):
             raise MyoloopError(f"The synthetic arm runs at {recordings.rate:g} Hz. Leave out --rate.")
     else:
         if len(args.source) == 1 and Path(args.source[0]).is_file():

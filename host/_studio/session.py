@@ -13,7 +13,7 @@ from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._control import POLL_S
-from myoloop.host._data import Recordings, read_recordings
+from myoloop.host._data import Recordings, read_recordings, same_rate
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.decoding_thread import DecodingThread
@@ -128,7 +128,7 @@ class Session:
                 owner.save_model(model)
             if owner != self.person:
                 return
-            if self.model and (self.model.channels, self.model.rate) != (model.channels, model.rate):
+            if self.model and not (self.model.channels == model.channels and same_rate(self.model.rate, model.rate)):
                 self._end_wearing()
             if self._wearing:
                 if self._wearing.control.model.classes != model.classes:

@@ -9,7 +9,7 @@ from myoloop._blueprint import Blueprint, FrontEnd
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop.core import format as fmt
-from myoloop.host._data import Recordings
+from myoloop.host._data import Recordings, same_rate
 from myoloop.host._learning import (
     Memory,
     check_enough,
@@ -60,11 +60,11 @@ def _front_end(features: Any, windows: Windows) -> FrontEnd:
             f"The pipeline was fitted to (channels, samples) = {fitted.channels, fitted.window}, not "
             f"{windows.X.shape[1:]}. Pass the Windows that it was fitted to."
         )
-    if features.rate is not None and not np.isclose(fitted.rate, rate):
+    if features.rate is not None and not same_rate(fitted.rate, rate):
         raise MyoloopError(
             f"Features has rate={fitted.rate:g}, but the windows are at {rate:g} Hz. Correct it and fit again."
         )
-    return replace(fitted, rate=rate, step=windows._step, biquads=windows._biquads)
+    return replace(fitted, rate=features.rate or rate, step=windows._step, biquads=windows._biquads)
 
 
 def to_model(

@@ -10,6 +10,7 @@ from myoloop._model import Model
 from myoloop._packing import aligned
 from myoloop.core import entries
 from myoloop.core.device import protocol as wire
+from myoloop.host._data import same_rate
 from myoloop.host.hardware._link.device_folder import DeviceFolder
 from myoloop.host.hardware._link.errors import DeviceError, Lost, Refused
 from myoloop.host.hardware._link.frames import words
@@ -32,7 +33,7 @@ def check_fit(model: Model, status: Status) -> None:
     size = len(model.to_bytes())
     if model.channels != status.channels:
         fault = f"is for {model.channels} channels, but the device has {status.channels}. Train on its recordings."
-    elif abs(model.rate - status.rate) > 0.001 * status.rate:
+    elif not same_rate(model.rate, status.rate):
         fault = f"is for {model.rate:g} Hz, but the device samples at {status.rate:g} Hz. Train on its recordings."
     elif size > status.slot_bytes:
         fault = f"is too large: {size:,} bytes, but the device holds {status.slot_bytes:,}. Train with fewer features."
