@@ -13,7 +13,7 @@ from myoloop.core.lda import factor_row, unwhiten, varies, whiten
 
 # A window is compared with the part of a line between these positions.
 GENTLEST, HARDEST = 0.7, 2.0
-LEAST_SHRINKAGE = 0.07
+LEAST_SHRINKAGE = 0.05
 
 
 @inline

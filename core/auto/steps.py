@@ -12,11 +12,11 @@ from myoloop.core.profiles import LEAST_SHRINKAGE
 SOLVE_EVERY_S = 1.0
 # A window further than STEADY from those before it starts a contraction, which counts once it has lasted SETTLED
 # windows. Those of one long hold all say the same, so from FULL on they count ever less.
-STEADY, SETTLED, FULL = 3.5, 3.0, 7.0
+STEADY, SETTLED, FULL = 2.8, 3.0, 7.0
 # With no context, a movement is learned from if it is this probable.
 SURE = 0.8
 # Doubt is the recent share of puzzling contractions. The model is lost from LOST down to half of that.
-LOST, DOUBT_RATE = 0.6, 0.03
+LOST, DOUBT_RATE = 0.6, 0.02
 # How long after that the context is still believed outright.
 RELEARN_S = 30.0
 # Nothing is learned from a contraction this far from every movement, whatever the context.

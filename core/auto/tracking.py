@@ -15,7 +15,7 @@ SCALE = 0.7
 # A contraction is puzzling beyond FAR from every movement at any effort, if a second is under RIVAL times as far.
 FAR, RIVAL = 1.3, 2.0
 # The shares of the way that one window takes a mean back to the calibration, and takes all of them round the arm.
-RETURN_RATE, TURN_RATE = 0.15, 0.05
+RETURN_RATE, TURN_RATE = 0.15, 0.04
 
 
 @kernel
