@@ -12,7 +12,7 @@ from myoloop.host._cli import main
 from myoloop.host.hardware import SyntheticArm
 
 STUDIES = {
-    "play": '[people.a]\nfolders = "person"\nrate = 200\ncalibrate = "day1"\nplay = "day2"\nscore = "day3"\nseconds = 3',
+    "play": '[people.a]\nfolders = "person"\nrate=200\ncalibrate = "day1"\nplay = "day2"\nscore = "day3"\nseconds = 3',
     "days": '[people.a]\nfolders = "person"\nrate = 200\ndays = "day*"',
     "wear": 'kind = "daily-wear"\n[protocols.month]\nfolders = "person"',
 }
