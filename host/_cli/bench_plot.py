@@ -49,7 +49,7 @@ def _draw_stages(axes: Axes, measured: Profile) -> None:
 def _draw_delays(axes: Axes, measured: Profile) -> None:
     delays = [asdict(delay) for delay in measured.delays.values()]
     start = np.zeros(len(delays))
-    for part, colour, hatch in zip(delays[0], COLOURS, ("", "//", "..", "xx", ""), strict=False):
+    for part, colour, hatch in zip(delays[0], COLOURS, ("", "//", "..", "--", "xx", ""), strict=False):
         widths = [delay[part] for delay in delays]
         if any(widths):
             style: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}

@@ -7,6 +7,7 @@ from myoloop.host._analysis import BenchInput, Latency
 from myoloop.host._analysis.timing import clock
 from myoloop.host._analysis.timing.delay import delays
 from myoloop.host._analysis.timing.profile import cut_down
+from myoloop.host._learning.training.stages import command_stage
 
 
 def test_percentiles_leave_their_share_of_decisions_above_them():
@@ -49,12 +50,22 @@ def test_the_delay_of_voting_and_smoothing_is_what_the_decoder_shows(votes, smoo
     assert delay["longest"].total_ms == 100 + 100 + 100 * late_steps + 9
 
 
+def test_the_delay_of_the_command_stage_is_what_the_decoder_shows_at_an_onset_and_at_a_switch():
+    bare = puppet()
+    staged = altered(bare, command_stage=command_stage(bare._plan))
+    signal = pose(*[(50, 0, 0)] * 20, *[(0, 50, 0)] * 20, *[(0, 0, 50)] * 20)
+    soon, late = ([decision.label for decision in Decoder(model).push(signal)] for model in (bare, staged))
+    without, with_stage = (delays(model, Latency(1, 0, None, None, 0)) for model in (bare, staged))
+    for case, name in (("typical", "a"), ("longest", "b")):
+        assert with_stage[case].total_ms - without[case].total_ms == 100 * (late.index(name) - soon.index(name)) > 0
+
+
 def test_a_model_that_is_cut_off_computes_the_same_up_to_there():
     model = altered(synthetic_model(), votes=3)
     signal = BenchInput.recorded(model, synthetic()).excerpt(20)
     whole = Decoder(model).push(signal)
     cut = {name: Decoder(each).push(signal) for name, each in cut_down(model).items()}
-    assert list(cut) == ["intake", "filters", "features", "classifier", "vote"]
+    assert list(cut) == ["intake", "filters", "features", "guard", "classifier", "command", "vote"]
     np.testing.assert_allclose(cut["intake"][0].features, np.abs(signal[:40]).mean(axis=0), rtol=1e-5)
     np.testing.assert_array_equal([each.features for each in cut["features"]], [each.features for each in whole])
     np.testing.assert_array_equal([each.scores for each in cut["classifier"]], [each.scores for each in whole])
