@@ -12,9 +12,10 @@ from myoloop._blueprint import Blueprint, Floats, Movement
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
+from myoloop._placement import turned_back
 from myoloop.core import format as fmt
 from myoloop.host._data import Recordings
-from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, fit_lda, too_close, windows_of
+from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, filled_in, fit_lda, too_close, windows_of
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import HandState, VirtualHand
@@ -96,7 +97,9 @@ class ReviewerScene:
     def _live(self, model: Model, trail: tuple[Decision, ...], hand: HandState, label: str) -> dict[str, object]:
         drawn, points = self._drawn, []
         if trail and drawn and drawn[:2] == (model.features, model.channels):
-            points = drawn[2].project([decision.features for decision in trail]).round(2).tolist()
+            # A stand-in knows only the calibration, so the band's turn is undone for it as for the classifier.
+            seen = turned_back(blueprint_of(model), filled_in(model, [decision.features for decision in trail]))
+            points = drawn[2].project(seen).round(2).tolist()
         return {"trail": points, "hand": hand, "label": label}
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from myoloop._batch import decode_offline
 from myoloop._model import Model
 from myoloop.host._data import Recordings, Samples, Take
-from myoloop.host._learning import PRESETS
+from myoloop.host._learning import PRESETS, filled_in
 from myoloop.host.measures import THRESHOLD, FeedbackTrial, decided
 from myoloop.host.tasks._dice import MOVES_A_GAME, PLACES, Dice, Die
 from myoloop.host.tasks._probability_bars import ProbabilityBars
@@ -115,7 +115,7 @@ class FeedbackTraining:
     def use(self, model: Model) -> None:
         if self._model is None:
             for take, end in self._examples:
-                features = tuple(decode_offline(model, take.samples)[0][-1].tolist())
+                features = tuple(filled_in(model, decode_offline(model, take.samples)[0])[-1].tolist())
                 self.trials.append(FeedbackTrial("calibration", None, take.label, "prompted", features, None, end))
         self._model = model
         self._next_epoch()
@@ -215,13 +215,13 @@ class FeedbackTraining:
                     break
 
     def _movement(self, prompt: str | None, seconds: float = _PRODUCE_S) -> Generator[tuple[str, float], None, Samples]:
-        """A trial up to its window. It starts again if the window has samples that are not numbers."""
+        """A trial up to its window. It starts again if the window has samples that are not numbers, or a fault."""
         while True:
             self._prompt, self._attempted, self._probabilities, self._signal = prompt, None, None, []
             yield "prompt", _PROMPT_S
             yield "produce", seconds
             window = np.concatenate(self._signal)[-self._window :]
-            if np.isfinite(window).all():
+            if np.isfinite(window).all() and (self._model is None or decode_offline(self._model, window)[2].all()):
                 return window
             yield "recover", _RECOVER_S
 
@@ -238,7 +238,7 @@ class FeedbackTraining:
         assert self._model is not None
         features, scores, _ = decode_offline(self._model, window)
         self._probabilities = scores[-1].tolist()
-        return features[-1].tolist(), scores[-1].tolist()
+        return filled_in(self._model, features)[-1].tolist(), scores[-1].tolist()
 
     def _record(self, label: str, labelled: str, features: list[float], scores: list[float], end: int) -> None:
         game = None if self._board is None else self._done

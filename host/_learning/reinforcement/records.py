@@ -11,6 +11,7 @@ from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop.host._data import Coding, checked_context
+from myoloop.host._learning.blanks import filled_in
 
 Context = str | Iterable[str] | None
 
@@ -74,7 +75,7 @@ def record_game(model: Model, decisions: Iterable[Played], contexts: Iterable[Co
     if not places:
         raise MyoloopError("The game has no sound decision with a note. Check the signal and play it again.")
     continues = np.append(np.diff(places) == 1, False)
-    return GameRecord(np.array(features), coding.bits(actions), np.array(notes), continues, tuple(labels))
+    return GameRecord(filled_in(model, features), coding.bits(actions), np.array(notes), continues, tuple(labels))
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from models import altered
 from myoloop import MyoloopError
 from myoloop.host import train
 from myoloop.host._data import CalibrationFolder, Event, read_log
 from myoloop.host._studio.pages import reviewer
 from myoloop.host._studio.reviewer_scene import ReviewerScene
-from myoloop.host.hardware import SyntheticArm
+from myoloop.host.hardware import ArmSource, SyntheticArm, faults
 from studio_support import eventually
 
 
@@ -99,6 +102,28 @@ def test_the_cursor_lies_nearest_the_movement_made_and_a_new_model_keeps_the_axe
     for name, end in ends(reviewer_scene.scene()).items():
         if name != "No_Motion":
             assert end @ before[name] > 0.9 * np.linalg.norm(end) * np.linalg.norm(before[name])
+
+
+@pytest.mark.parametrize(("classifier", "turn"), [("lda", 0), ("svm", 2)], ids=["a flat channel", "and a turned band"])
+def test_the_cursor_shows_what_the_classifier_is_given(studio, classifier, turn):
+    studio.calibrate(classifier=classifier)
+    session, reviewer_scene = studio.session, ReviewerScene(studio.session)
+    troubled = faults.TroubledArm(SyntheticArm(), lambda samples: faults.flat(3)(faults.turned(turn)(samples)))
+    if turn:
+        profiles = session.model._plan.profiles
+        today = np.roll(profiles.today.reshape(-1, 8), turn, axis=1).ravel()
+        session.use_model(altered(session.model, profiles=replace(profiles, today=today, placement=2 * turn)))
+    session.use_source(ArmSource(troubled, name="Synthetic arm", paced=False), "synthetic")
+    means = ends(reviewer_scene.scene())
+
+    def is_at(name):
+        live = session.feed.newest("reviewer") or {}
+        near = live.get("trail") and np.linalg.norm(means[name] - live["trail"][-1]) < 3
+        return near and live["label"] == name
+
+    for name in ("Wrist_Flexion", "Hand_Open"):
+        session.steer(name)
+        eventually(lambda name=name: is_at(name))
 
 
 def test_a_simulated_arm_cannot_redo_a_person_s_own_movement(studio):

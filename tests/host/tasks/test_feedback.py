@@ -116,3 +116,20 @@ def test_bars_are_smoothed_as_in_the_paper_whatever_the_step():
             expected = 0.9 * expected + 0.1 * decision.scores
     assert bars.shown() == pytest.approx(expected, abs=1e-6)
     assert control.shown() is None
+
+
+def test_a_trial_that_the_guard_stops_is_asked_for_again():
+    task, rng = (
+        FeedbackTraining(COURSES["short"], "control", GESTURES, "Rest", RATE, Random(0)),
+        np.random.default_rng(0),
+    )
+    task.proceed()
+    while task.epoch != "training":
+        task.hear(signal(task.intent(), rng))
+    task.use(task.fit())
+    task.proceed()
+    before, trials = task.state(), len(task.trials)
+    task.hear(1000 * signal("Fist", rng, 8))
+    assert (task.state(), len(task.trials)) == (before, trials)
+    task.hear(signal(before["prompt"], rng, 8))
+    assert len(task.trials) == trials + 1
