@@ -46,8 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     with progress("Evaluating"):
         from myoloop import Model
-        from myoloop.host._data import read_for_model
-        from myoloop.host.measures import evaluate, measure_rows
+        from myoloop.host._data import explain_faults, read_for_model
+        from myoloop.host.measures import evaluate, faults_in, measure_rows
 
         model = Model.load(args.model)
         recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
@@ -59,6 +59,8 @@ def execute(args: argparse.Namespace) -> None:
     stopped = f", of which a fault stopped {result.stopped_windows:,}" if result.stopped_windows else ""
     figures = measure_rows({name: getattr(result, name) for name in SHOWN})
     say_table([*figures, ("windows", f"{result.windows:,}{stopped}{left_out}")])
+    for line in explain_faults(faults_in(result)):
+        say(line)
     say()
     _say_hand(result)
     say()

@@ -76,11 +76,15 @@ def describe_difference(step: Step) -> str:
 
 
 def summary(replay: Replay, strategy: str | None) -> Iterator[str]:
+    from myoloop.host._data import why_at_rest
+
     found = replay.comparison
     if not found.decisions:
         yield "The log holds no decision."
         return
     yield f"Logged: {found.decisions:,} decisions and {replay.logged_updates:,} model changes in {found.seconds:.1f} s."
+    for fault, count in found.faults.most_common():
+        yield f"The fault {fault} held {count:,} of them at rest: {why_at_rest(fault)}"
     if tuned := replay.tuned:
         yield f"awac took the return of these notes from {tuned.return_before:,} to {tuned.return_after:,}."
     elif strategy:

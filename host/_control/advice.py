@@ -1,4 +1,4 @@
-"""Passing the adapter's advice on to the wearer, once for each change."""
+"""Passing the controller's advice on to the wearer, once for each change."""
 
 from myoloop._decision import Decision
 from myoloop.host._control.controller import Controller
@@ -16,10 +16,11 @@ class Adviser:
         self._given: tuple[str, ...] = ()
 
     def look(self, _: Decision) -> None:
-        """Call it after each decision. With no adapting there is no advice."""
-        if self._control.strategy == "none":
-            return
+        """Call it after each decision. With no adapting, the only advice is about a bad signal."""
         self._decisions += 1
-        if self._decisions % self._every == 0 and (advice := self._control.advice) != self._given:
+        if self._decisions % self._every:
+            return
+        advice = self._control._guard_advice if self._control.strategy == "none" else self._control.advice
+        if advice != self._given:
             self._notify(" ".join(advice) or MENDED)
             self._given = advice

@@ -6,16 +6,19 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from myoloop._decision import Decision
+from myoloop._decision import GUARD_FAULTS, Decision
 from myoloop._decoder import Decoder, checked_samples
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
 from myoloop.core.published import PAPER_CONFIDENCE
-from myoloop.host._data import RESET, Allowed, Coding, Context, LogWriter, checked_context
+from myoloop.host._data import RESET, Allowed, Coding, Context, LogWriter, checked_context, why_at_rest
 from myoloop.host._learning import Adapter
 
 ContextOf = Callable[[Decision], Context]
+
+# A guard's fault is spoken of for this long after it, so that one which comes and goes is told once.
+_LINGER_S = 1.0
 
 
 class Controller:
@@ -68,6 +71,8 @@ class Controller:
         self._log: LogWriter | None = None
         self._allowed: Allowed = None  # the context of the last decision
         self._holding = False  # whether adaptation held the hand still at the last decision
+        self._guard_advice: tuple[str, ...] = ()
+        self._sound_s = 0.0  # since the guard's last fault
         self._pushed, self._closed = 0, False
         self._strategy = "none"
         self.strategy = strategy
@@ -106,8 +111,8 @@ class Controller:
 
     @property
     def advice(self) -> tuple[str, ...]:
-        """What the wearer should do about trouble that adapting has not mended, as sentences. Usually empty."""
-        return self._adapters[self._strategy].advice
+        """What the wearer should do about a bad signal, or trouble that adapting has not mended. Usually empty."""
+        return self._guard_advice or self._adapters[self._strategy].advice
 
     def push(self, samples: ArrayLike, allowed: Context | ContextOf = None, *, _gap: int = 0) -> list[Decision]:
         """Take samples of shape (n, channels), and return the decisions that they complete, having learned from each.
@@ -171,11 +176,20 @@ class Controller:
     def _observe(self, decision: Decision, allowed: Allowed) -> None:
         """Log a decision and learn from it. It may have been made by a device that runs the same model."""
         self._allowed, self._holding, decided_by = allowed, decision.fault == "lost", self.model
+        self._watch_guard(decision.fault)
         if self._log:
             self._log.decision(decision, allowed)
         self._adapters[self._strategy].observe(decision, allowed)
         if self._log and self.model is not decided_by:
             self._log.model(self.model, decision.end)
+
+    def _watch_guard(self, fault: str | None) -> None:
+        if fault and fault in GUARD_FAULTS:
+            self._guard_advice, self._sound_s = (f"Holding still: {why_at_rest(fault)}",), 0.0
+        elif self._guard_advice:
+            self._sound_s += self.model.step_samples / self.model.rate
+            if self._sound_s > _LINGER_S:
+                self._guard_advice = ()
 
     def _note(self, kind: str, data: Mapping[str, object] | None = None) -> None:
         if self._log:

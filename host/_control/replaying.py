@@ -1,8 +1,8 @@
 """Decoding a log's samples again: with its own models, or while another strategy adapts the first."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from myoloop._blueprint import Floats
 from myoloop._decision import Decision
@@ -37,6 +37,7 @@ class Differences:
     with_context: int = 0
     logged_fitting: int = 0  # labels that their context allowed
     replayed_fitting: int = 0
+    faults: Counter[str] = field(default_factory=Counter)  # of the logged decisions
 
     def count(self, step: Step, coding: Coding) -> None:
         self.decisions, self.seconds = step.number, step.seconds
@@ -44,6 +45,8 @@ class Differences:
             self.different += 1
             self.first_different = self.first_different or step
         self.other_labels += step.logged.label != step.replayed.label
+        if step.logged.fault:
+            self.faults[step.logged.fault] += 1
         if step.allowed:
             self.with_context += 1
             self.logged_fitting += not step.logged.fault and coding.fits(step.logged.label, step.allowed)

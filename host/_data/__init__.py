@@ -7,6 +7,7 @@ from myoloop._lazy import lazy_names as _lazy_names
 if TYPE_CHECKING:
     from myoloop.host._data.calibration_folder import MAX_REPETITIONS, CalibrationFolder, checked_movements
     from myoloop.host._data.context import Allowed, Context, checked_context
+    from myoloop.host._data.fault_words import explain_faults, why_at_rest
     from myoloop.host._data.grips import GRIP_WORDS, LIMITS, POSES, Grips, Pose, moved, read_grips
     from myoloop.host._data.labels import MAX_NAME_LENGTH, Coding, is_called_rest, single_movements
     from myoloop.host._data.logs.entries import RESET, RESUME, Decided, Entry, Event, ModelChange, SampleBlock

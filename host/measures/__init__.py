@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from myoloop.host.measures._fitts import FittsMeasures, Point, Trial, completion, fitts_measures, on_a_cylinder
     from myoloop.host.measures._hand import MARGIN_S, REACTION_S, Cycle, HandMeasures, Trace, cycles_of, hand_measures
     from myoloop.host.measures._labels import Agreement, agreement, reward
-    from myoloop.host.measures._offline import Evaluation, evaluate, is_stopped
+    from myoloop.host.measures._offline import Evaluation, evaluate, faults_in, is_stopped
     from myoloop.host.measures._quality import FLAT_SPREAD, Finding, check_channels, check_take, clipped_share
     from myoloop.host.measures._registry import MEASURES, Measure, measure_named, measure_rows, time_unit
     from myoloop.host.measures._separation import class_separation, class_similarities

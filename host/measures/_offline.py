@@ -94,6 +94,11 @@ def is_stopped(name: str) -> bool:
     return name in _STOPPED.values()
 
 
+def faults_in(result: Evaluation) -> list[str]:
+    """The faults that stopped any of its windows."""
+    return [name[1:-1] for name in result.classes if is_stopped(name)]
+
+
 def _decide(model: Model, signals: Sequence[Samples]) -> list[tuple[Trace, NDArray[np.int32]]]:
     """For each signal, what a fresh decoder decides, and each decision's place in FAULTS."""
     plan, names = blueprint_of(model), np.array([*model.classes, model.rest], object)

@@ -79,7 +79,8 @@ class MotionTest(PromptedTask[MotionState, MotionOutcome]):
             self._pause = max(0, self._pause - 1)
             return
         self._labels.append(decision.label)
-        self._held += self._coding.same(decision.label, prompt)
+        # A hand that a fault holds still is not resting at the person's wish.
+        self._held += self._coding.same(decision.label, prompt) and not getattr(decision, "fault", None)
         completed = self._held == self._hold_steps
         if completed or len(self._labels) == self._timeout_steps:
             self._trials.append(MotionTrial(prompt, len(self._labels) * self._step_s, completed))

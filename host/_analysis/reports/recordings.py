@@ -11,8 +11,8 @@ from myoloop._model import Model
 from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of
 from myoloop.host._analysis.reports.plots import Doubles
 from myoloop.host._analysis.reports.section import Section
-from myoloop.host._data import Recordings, match_to_model
-from myoloop.host._learning import DecisionSpace, review, split_by_repetition, train
+from myoloop.host._data import Recordings, explain_faults, match_to_model
+from myoloop.host._learning import DecisionSpace, filled_in, review, split_by_repetition, train
 from myoloop.host.measures import (
     Finding,
     HandMeasures,
@@ -20,6 +20,7 @@ from myoloop.host.measures import (
     class_separation,
     class_similarities,
     evaluate,
+    faults_in,
     measure_named,
 )
 
@@ -83,6 +84,8 @@ def score_section(name: str, recordings: Recordings, model_name: str, model: Mod
     section.note(_HAND if result.twitch is not None else f"{_HAND} Twitches show only in uncut recordings.")
     if result.stopped_windows:
         section.warn(f"A fault stopped {result.stopped_windows:,} windows, which count as wrong. Check the signal.")
+    for line in explain_faults(faults_in(result)):
+        section.note(line)
     if result.bad_windows:
         section.warn(f"{result.bad_windows:,} more windows are left out, for NaN or infinite samples.")
     caption = "Windows, by recorded class (rows) and decoded class (columns)."
@@ -100,7 +103,7 @@ def _clouds(space: DecisionSpace, model: Model, recordings: Recordings) -> dict[
     points: dict[str, list[Doubles]] = {}
     for take in match_to_model(recordings, model).takes:
         features, _, sound = decode_offline(model, take.samples)
-        points.setdefault(take.label, []).append(space.project(features[sound]))
+        points.setdefault(take.label, []).append(space.project(filled_in(model, features[sound])))
     joined = {name: np.concatenate(parts) for name, parts in points.items()}
     return {name: cloud[:: 1 + len(cloud) // _POINTS] for name, cloud in joined.items()}
 
@@ -113,7 +116,7 @@ def _show_similarity(section: Section, model: Model, recordings: Recordings) -> 
     for take in match_to_model(recordings, model).takes:
         features, _, sound = decode_offline(model, take.samples)
         if sound.any():
-            means.append(features[sound].mean(axis=0))
+            means.append(filled_in(model, features[sound]).mean(axis=0))
             labels.append(model.classes.index(take.label))
     (matrix,) = class_similarities([(means, labels)], len(model.classes))
     section.record("d_sep", separation := class_separation(matrix))

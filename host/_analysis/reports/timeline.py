@@ -9,6 +9,7 @@ import numpy as np
 
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
+from myoloop.host._data import explain_faults
 
 MAX_SPANS, MAX_STRIPS = 48, 30
 
@@ -79,6 +80,8 @@ class Timeline:
         counters, total = [span.faults for span in self.spans], self.total().faults
         self._strips(section, "Faults over time", caption, "span_faults", counters, shares=False)
         section.table("Faults", "", "Fault", [(name, {"count": n}) for name, n in total.most_common()], "fault_")
+        for line in explain_faults(total):
+            section.note(line)
 
     def _edges(self) -> list[float]:
         return [0.0, *(span.end_s for span in self.spans)]

@@ -8,19 +8,9 @@ import numpy as np
 from myoloop._decision import FAULTS
 from myoloop.core import format as fmt
 from myoloop.core.device import protocol as wire
+from myoloop.host._data import why_at_rest
 from myoloop.host.hardware._link.errors import DeviceError
 
-_WHY_AT_REST = {
-    "bad_samples": "the signal holds values that are not finite or are far too large. Check the sensor.",
-    "no_samples": "no samples are arriving. Check the sensor and its cable.",
-    "lead_off": "an electrode is off the skin, or the signal is flat. Check the band.",
-    "lost": "the signal has changed more than it can follow. Put the band back as it was, or recalibrate.",
-    "band_off": "too many channels are flat. Check that the band is on, and the unit of its samples.",
-    "wrong_unit": "the signal is far larger than in calibration. Check the sensor's gain and unit.",
-    "clipping": "too many channels are clipping. Lower the sensor's gain, or check the electrodes.",
-    "hum": "too many channels carry mains hum. Check the electrodes' contact, and move away from cables.",
-    "no_model": "it has no valid model. Send one with `myoloop device push`.",
-}
 _EVENTS = {
     wire.TRIAL_TIMED_OUT: "a pushed model was not confirmed, so the device went back to the one before",
     wire.BOOTED_OLDER: "the saved model was damaged, so the device started an older one",
@@ -136,7 +126,7 @@ def read_status(serial: str, body: bytes) -> Status:
         serial=serial,
         model_id=use.model_id if status["model_bytes"] else None,
         fault=fault,
-        why_at_rest=fault and _WHY_AT_REST.get(fault, f"it reports {fault}."),
+        why_at_rest=fault and why_at_rest(fault),
         event=_EVENTS.get(int(status["event"])),
         on_trial=bool(status["on_trial"]),
         unsaved=bool(status["unsaved"]),

@@ -26,6 +26,9 @@ class LslStream(Output):
         self._model = model
 
     def send(self, decision: Decision) -> None:
+        if decision.fault:  # Its scores may name a movement, and a sample has no place for the fault.
+            self.rest(decision.fault)
+            return
         index = class_index(self._model, decision)
         self._outlet.push_sample([index, decision.speed, decision.confidence, *decision.scores.tolist()])
 

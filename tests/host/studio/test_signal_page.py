@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from myoloop.host._learning import Adapter
 from myoloop.host._studio.pages import signal
+from myoloop.host.hardware import ArmSource, SyntheticArm, faults
 from studio_support import SerialBoard
 from support import data
 
@@ -53,3 +54,14 @@ def test_a_replayed_person_asks_for_the_rate_in_the_words_of_the_page(page):
     expect(page.locator("#steering").get_by_role("listitem")).to_have_count(4)
     expect(page.get_by_role("alert")).to_be_empty()
     expect(page.get_by_role("button", name="Connect", exact=True)).to_be_focused()
+
+
+def test_a_fault_of_the_guard_is_explained_on_any_page_for_as_long_as_it_lasts(studio, page):
+    gain = [1000]
+    studio.calibrate()
+    arm = faults.TroubledArm(SyntheticArm(), lambda samples: gain[0] * samples)
+    studio.session.use_source(ArmSource(arm, name="Synthetic arm", paced=False), "synthetic")
+    page.get_by_role("link", name="Reviewer").click()
+    expect(page.locator("#banners")).to_contain_text("Holding still: the signal is far larger than in calibration.")
+    gain[0] = 1
+    expect(page.locator("#banners")).to_be_empty()

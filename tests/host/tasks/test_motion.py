@@ -53,3 +53,10 @@ def test_decisions_after_the_end_change_nothing():
     before = test.state(), test.outcome()
     test.step(SimpleNamespace(label="a", speed=1.0))
     assert (test.state(), test.outcome(), test.allowed) == (*before, None)
+
+
+def test_a_hand_that_a_fault_holds_still_completes_no_trial_of_rest():
+    test = MotionTest(Setting(("a", "rest"), "rest", 0.05))
+    while not test.finished:
+        test.step(SimpleNamespace(label="rest", speed=0.0, fault="hum"))
+    assert test.outcome().completed == 0

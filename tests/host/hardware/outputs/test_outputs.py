@@ -48,15 +48,16 @@ def test_udp_sends_decisions_and_rest_with_the_same_keys():
     assert moving.keys() == resting.keys()
 
 
-def test_an_lsl_inlet_gets_named_channels(pylsl):
+def test_an_lsl_inlet_gets_named_channels_and_certain_rest_for_a_fault(pylsl):
     with closing(open_output("lsl:control", arm_model(), pytest.fail)) as output:
         inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", "control", timeout=60)[0], recover=False)
         inlet.open_stream(60)
         output.send(CLOSE)
         output.rest("stall")
+        output.send(decided("No_Motion", 0, fault="hum"))
         assert inlet.info(60).get_channel_labels() == ["class", "speed", "confidence", *arm_model().classes]
         assert inlet.pull_sample(60)[0] == pytest.approx([0, 0.456, 0.7, 0.7, 0.2, 0.1, 0, 0])
-        assert inlet.pull_sample(60)[0] == [2, 0, 0, 0, 0, 1, 0, 0]
+        assert [inlet.pull_sample(60)[0] for _ in range(2)] == [[2, 0, 0, 0, 0, 1, 0, 0]] * 2
         inlet.close_stream()
 
 
