@@ -80,9 +80,12 @@ def test_run_prints_the_decoders_decisions(myoloop, model, takes):
     path = takes / "R_0_C_3.csv"
     lines = myoloop("run", model, path, "--json").json_lines
     decisions = Decoder(Model.load(model)).push(np.loadtxt(path, delimiter=","))
-    assert [(line["end"], line["label"]) for line in lines] == [(end, "left") for end in range(40, 401, 20)]
+    assert [(line["end"], line["label"]) for line in lines] == [
+        (40, "rest"),
+        *((end, "left") for end in range(60, 401, 20)),
+    ]
     np.testing.assert_array_equal([line["scores"] for line in lines], [each.scores for each in decisions])
-    assert myoloop("run", model, path).out.count("left") == WINDOWS_A_TAKE
+    assert myoloop("run", model, path).out.count("left") == WINDOWS_A_TAKE - 1
 
 
 def test_run_marks_windows_with_bad_samples_and_resumes(myoloop, model, takes):

@@ -20,7 +20,7 @@ def test_export_names_the_files_that_it_wrote(myoloop, model, target, output, ma
 def test_run_decides_alike_on_another_engine(myoloop, model, takes, engine, tolerance):
     words = ("run", model, takes / "R_0_C_3.csv", "--json")
     both = myoloop(*words).json_lines, myoloop(*words, "--engine", engine).json_lines
-    assert {line["label"] for lines in both for line in lines} == {"left"}
+    assert [[line["label"] for line in lines] for lines in both] == [["rest"] + ["left"] * 18] * 2
     np.testing.assert_allclose(*([line["scores"] for line in lines] for lines in both), rtol=0, atol=tolerance)
 
 

@@ -53,7 +53,9 @@ def test_an_lda_plays_whole_songs_under_every_strategy(myoloop, model, takes, st
 
 
 def test_the_motion_test_ends_with_its_last_trial(myoloop, model, takes):
-    assert "15 of 15 completed" in myoloop("simulate", model, "--user", takes, "--task", "motion-test").out
+    played = myoloop("simulate", model, "--user", takes, "--task", "motion-test", "--json").json
+    assert [trial["completed"] for trial in played["trials"]] == [True] * 15
+    assert played["completion_rate"] == 1
 
 
 @pytest.mark.parametrize("classifier", ["mlp", "cnn"])

@@ -78,7 +78,8 @@ def by_hand(person, strategy, seed):
 
 def test_the_golden_study_runs_and_its_results_keep_their_columns_rows_and_keys(study):
     golden = ROOT / "tests" / "golden"
-    now = study("--json", text=(golden / "study-1.toml").read_text("utf-8")).json
+    # Some measures have rows only once a target is reached, and the golden 4 s were barely enough for that.
+    now = study("--json", text=(golden / "study-1.toml").read_text("utf-8").replace("seconds = 4", "seconds = 10")).json
     for name in (*TABLES, "timings.csv"):
         old, new = rows(name, golden / "results-1"), rows(name)
         assert old[0].keys() <= new[0].keys()

@@ -2,7 +2,7 @@ import pytest
 
 from link import lossy_pushes, push_cost
 from link_rigs import BYTES_A_SECOND, FAULTS, Wire
-from models import synthetic_model
+from models import plain, synthetic_model
 from myoloop import MyoloopError
 from myoloop.core.device import protocol
 from myoloop.firmware_sim.host_board import BoardSpec
@@ -16,10 +16,13 @@ def test_pushes_over_a_bad_link_give_no_wrong_model_and_miss_no_decision():
     assert all(counts[name] for name in (*FAULTS, "disconnections"))
 
 
-def test_a_five_class_lda_takes_under_a_second_with_20_ms_for_each_round_trip(arms):
-    total, trips = push_cost(arms[0])
-    assert len(arms[0].classes) == 5
-    assert len(arms[0].to_bytes()) < total < (1 - 0.02 * trips) * BYTES_A_SECOND
+@pytest.mark.parametrize(("version", "seconds"), [(1, 1), (2, 1.2)])
+def test_a_five_class_lda_takes_about_a_second_with_20_ms_for_each_round_trip(arms, version, seconds):
+    """Version 2 is twice the size, since it keeps the calibration beside what has been learned."""
+    model = plain(arms[0]) if version == 1 else arms[0]
+    total, trips = push_cost(model)
+    assert (len(model.classes), model._plan.version) == (5, version)
+    assert len(model.to_bytes()) < total < (seconds - 0.02 * trips) * BYTES_A_SECOND
 
 
 def test_a_push_that_gave_up_resumes_where_it_stopped(wire, device, arms, on_frame):
@@ -50,7 +53,7 @@ def test_a_push_gets_through_a_mishap_at_any_step(wire, device, arms, on_frame, 
     [
         ({"channels": 4}, "for 8 channels, but the device has 4"),
         ({"rate": 1000.0}, "for 200 Hz, but the device samples at 1000 Hz"),
-        ({"page_size": 1024, "slot_pages": 2}, r"too large: 4,\d+ bytes, but the device holds 2,048"),
+        ({"page_size": 1024, "slot_pages": 2}, r"too large: 8,\d+ bytes, but the device holds 2,048"),
         ({"arena_size": 1024}, r"needs [\d,]+ bytes of memory, but the device has 1,024"),
     ],
 )
