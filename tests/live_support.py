@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from myoloop import Decoder
 from myoloop.host import train
 from myoloop.host.hardware import SyntheticArm
 
@@ -19,6 +20,11 @@ def arm_model():
 def decided(label, speed=1.0, scores=(0.7, 0.2, 0.1, 0, 0), rejected=False, fault=None):
     fields = {"label": label, "speed": speed, "scores": np.array(scores), "rejected": rejected, "fault": fault}
     return SimpleNamespace(end=40, confidence=max(scores), **fields)
+
+
+def guarded():
+    """The decisions for a closing hand whose samples come in the wrong unit."""
+    return Decoder(arm_model()).push(1000 * SyntheticArm().perform("Hand_Close", 100))
 
 
 def receiver():

@@ -170,7 +170,7 @@ def are_finite(layers: Sequence[Layer]) -> bool:
 
 
 def with_weights(model: Model, module: torch.nn.Module) -> Model:
-    """`model` with the weights of `module`, and all else as it was."""
+    """`model` with the weights of `module`. Its profiles did not learn with them, so they no longer overrule it."""
     layers = layers_of(module, model.channels)
     if not are_finite(layers):
         raise MyoloopError("Training diverged: a weight is NaN or infinite. The model from before it is unchanged.")

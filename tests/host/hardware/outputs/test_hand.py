@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from live_rigs import HandStandIn
-from live_support import arm_model, decided
+from live_support import arm_model, decided, guarded
 from myoloop import MyoloopError
 from myoloop.host._data import POSES, read_grips
 from myoloop.host.hardware._outputs import hand as driver
@@ -160,3 +160,11 @@ def test_bad_grips_are_refused_by_their_cause(tmp_path, text, mentioned):
     (tmp_path / "grips.toml").write_text(text)
     with pytest.raises(MyoloopError, match=f"grips.toml: .*{mentioned}"):
         read_grips(tmp_path / "grips.toml", arm_model())
+
+
+def test_a_fault_of_the_guard_stops_the_fingers(bench):
+    start, moving = bench.hold("No_Motion", 0, 1), bench.hold("Hand_Close", 1, 2)
+    for decision in guarded():
+        bench.hand.send(decision)
+        bench.pass_time(0.1)
+    assert start != moving == bench.stand_in.poses[-1]

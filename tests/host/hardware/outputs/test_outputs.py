@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from live_support import arm_model, decided, receiver
+from live_support import arm_model, decided, guarded, receiver
 from myoloop import MyoloopError
 from myoloop.host.hardware import Relay, open_output
 from myoloop.host.hardware._outputs.lines import MAX_WAITING_LINES
@@ -39,6 +39,14 @@ def datagram(address, decision):
 )
 def test_libemg_programs_get_the_text_that_they_expect(options, decision, text):
     assert re.fullmatch(text, datagram("libemg:127.0.0.1:{}" + options, decision))
+
+
+def test_a_fault_of_the_guard_is_sent_as_rest_whatever_its_scores_say():
+    stopped = guarded()[-1]
+    assert stopped.scores[arm_model().classes.index("No_Motion")] < 0.5
+    sent = json.loads(datagram("udp:{}", stopped))
+    assert (sent["label"], sent["speed"], sent["fault"]) == ("No_Motion", 0, "wrong_unit")
+    assert datagram("libemg:{},probabilities", stopped).startswith("0.00 0.00 1.00 0.00 0.00 0.00 ")
 
 
 def test_udp_sends_decisions_and_rest_with_the_same_keys():

@@ -199,7 +199,7 @@ def test_what_awac_cannot_learn_from_is_refused():
         (model, [], "one or more songs"),
         (model, [(decisions, notes[1:])], "320 decisions but 319"),
         (model, [(decisions, [None] * 320)], "no sound decision"),
-        (model, [(decisions, ["fist"] * 320)], "Unknown movement 'fist'"),
+        (model, [(decisions, ["fist"] * 320)], "Unknown class 'fist'"),
         (model, [(decisions, [{"m0", "m1"}] * 320)], "one note for each decision"),
         (network(fmt.SOFTMAX), [(decisions, notes)], "not one movement"),
         (model, [([SimpleNamespace(label="m0", features=[1.0], fault=None)], ["m0"])], "has 1 features"),

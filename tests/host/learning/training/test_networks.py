@@ -66,7 +66,7 @@ def test_the_core_scores_as_the_module_that_torch_trained(classifier, monkeypatc
         for logits in (modules[0].eval()((features - centre) * scale), to_module(model)(features)):
             expected = logits.sigmoid() if classifier == "mlp" else logits.softmax(1)
             np.testing.assert_allclose(scores, expected, rtol=0, atol=1e-5)
-    assert with_weights(model, to_module(model)) == model
+    assert with_weights(model, to_module(model)) == model._from_plan(model._plan.without_shapes())
 
 
 @pytest.mark.parametrize("classifier", ["mlp", "cnn"])

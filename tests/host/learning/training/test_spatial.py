@@ -48,14 +48,16 @@ def assert_follows_the_paper(model, samples):
 
 
 @pytest.mark.parametrize("source", ["ciil", "3dc"])
-@pytest.mark.parametrize("settings", [{"classifier": "spatial"}, {"preset": "reviewer"}], ids=str)
+@pytest.mark.parametrize(
+    "settings", [{"classifier": "spatial", "command_stage": False}, {"preset": "reviewer"}], ids=str
+)
 def test_labels_speeds_and_scores_match_a_direct_computation(source, settings):
     assert_follows_the_paper(trained(source, **settings), performed(source, 2)[0])
 
 
 @pytest.mark.parametrize("strategy", [name for name in STRATEGIES if name != "none"])
 def test_the_segments_follow_the_classes_as_they_adapt(strategy):
-    model, (samples, truths) = trained("ciil", classifier="spatial"), performed("ciil", 2.5)
+    model, (samples, truths) = trained("ciil", classifier="spatial", command_stage=False), performed("ciil", 2.5)
     decoder = Decoder(model)
     adapter = Adapter(decoder, strategy)
     for decision in decoder.push(samples):

@@ -78,7 +78,7 @@ def test_too_many_classes_are_refused():
 
 @pytest.mark.parametrize("strategy", ["auto", "p+n"])
 def test_context_wins_back_a_turned_band(strategy):
-    model = train(real("training"), classifier="svm", ring=True, trim=False)
+    model = train(real("training"), classifier="svm", ring=True, trim=False, command_stage=strategy == "auto")
     adapted = simulate(model, ReplayedArm(real("trial_1"), 0), strategy=strategy, seconds=60).model
     assert evaluate(model, real("trial_3")).accuracy < 0.6
     assert evaluate(adapted, real("trial_3")).accuracy > 0.85
