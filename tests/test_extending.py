@@ -65,7 +65,7 @@ takes = arm.record().takes
 for take in takes:
     np.savetxt(f"{take.label}_{take.repetition}.csv", take.samples, delimiter=",")
 reading = [".", "--rate", "200", "--pattern", "{class}_{rep}.csv"]
-assert main(["train", *reading, "--classifier", "centroid", "-o", "arm.myo"]) == 0
+assert main(["train", *reading, "--classifier", "centroid", "--no-command-stage", "-o", "arm.myo"]) == 0
 model = Model.load("arm.myo")
 assert model.classifier == "centroid"
 

@@ -78,6 +78,8 @@ def to_model(
 ) -> Model:
     """The model that decides as a fitted pipeline does, with the classes in the same order.
 
+    So it has no guard and no command stage. `myoloop.host.upgrade` adds them.
+
     Parameters
     ----------
     pipeline : `Features` and then a classifier, or a fitted search over such a pipeline. The classifier is

@@ -13,6 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks as checks
 
 import reference
+from models import plain
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.host import Adapter, Recordings, read_recordings, train
 from myoloop.host.sklearn import Classifier, Features, Windows, to_model
@@ -89,10 +90,10 @@ def test_a_pipelines_model_streams_its_probabilities_and_can_adapt(recordings, w
     assert Adapter(Decoder(model)).model.classes == model.classes
 
 
-def test_the_default_pipeline_is_what_train_makes(recordings):
+def test_the_default_pipeline_is_what_train_makes_without_its_stages(recordings):
     raw = Windows(recordings, filter="none")
     model = to_model(make_pipeline(Features(), Classifier()).fit(raw.X, raw.y), raw)
-    assert model == train(recordings, filter="none", trim=False)
+    assert model == plain(train(recordings, filter="none", trim=False))
 
 
 def test_numbered_classes_sort_as_numbers(recordings):
