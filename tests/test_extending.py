@@ -51,6 +51,7 @@ assert "dasdv" in PARTS and feature_names("log_dasdv,dasdv") == ("log_dasdv", "d
 """
 
 CLASSIFIER_CHECK = """
+from dataclasses import replace
 import numpy as np
 from sklearn.neighbors import NearestCentroid
 from sklearn.pipeline import make_pipeline
@@ -68,6 +69,7 @@ reading = [".", "--rate", "200", "--pattern", "{class}_{rep}.csv"]
 assert main(["train", *reading, "--classifier", "centroid", "--no-command-stage", "-o", "arm.myo"]) == 0
 model = Model.load("arm.myo")
 assert model.classifier == "centroid"
+model = Model._from_plan(replace(model._plan, guard=None))  # It may blank a channel that the table needs.
 
 def table(takes):
     rows = [(each.features, take.label, each.label) for take in takes for each in Decoder(model).push(take.samples)]
