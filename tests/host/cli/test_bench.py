@@ -22,9 +22,9 @@ def test_bench_measures_the_built_in_model_on_every_engine(myoloop, tmp_path):
         assert 0 < row["median_us"] <= row["worst_us"]
     stages = result["stages"]
     assert sum(stage["adds_us"] for stage in stages.values()) == pytest.approx(stages["Python"]["median_us"])
-    intake, features, classifier = (stages[name]["instructions"] for name in ("intake", "features", "classifier"))
-    assert intake < features < classifier == result["cortex_m4"]["instructions"]
-    assert result["delay"]["typical"]["total_ms"] == pytest.approx(150 + result["engines"]["numba"]["median_us"] / 1000)
+    intake, features, guard, classifier, command = (stages[name]["instructions"] for name in list(stages)[:-1])
+    assert intake < features < guard < classifier < command == result["cortex_m4"]["instructions"]
+    assert result["delay"]["typical"]["total_ms"] == pytest.approx(250 + result["engines"]["numba"]["median_us"] / 1000)
     assert list(tmp_path.iterdir()) == []
 
 
