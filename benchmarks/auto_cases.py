@@ -1,4 +1,4 @@
-"""The cases of studies/auto.toml and flat-channel.toml, in this process and uncached, for tests and ablation."""
+"""The cases of studies/auto.toml and flat-channel.toml, in this process and uncached, for tests."""
 
 from pathlib import Path
 

@@ -64,7 +64,7 @@ def is_sound(record: bytes, model: Model) -> bool:
 class Decision:
     """One step's result. It owns its numbers, so it stays valid after later pushes.
 
-    `label` is a class name, after rejection and voting, with simultaneous movements joined by `+`.
+    `label` is what the hand should do: a class name, with simultaneous movements joined by `+`.
     `end` is how many samples had been pushed when the window closed.
 
     Examples
@@ -92,7 +92,7 @@ class Decision:
 
     @property
     def features(self) -> Floats:
-        """Each of the model's features in turn, for each channel."""
+        """Each of the model's features in turn, for each channel. Those of a channel that is set aside are 0."""
         return np.frombuffer(self._record, np.float32, -1, _HEAD + 4 * _classes(self._record)).copy()
 
     @property
@@ -107,12 +107,12 @@ class Decision:
 
     @property
     def rejected(self) -> bool:
-        """Whether this window voted for rest because its confidence was too low."""
+        """Whether a movement was declined: it was unsure, untaught, switched off, or has not lasted yet."""
         return bool(_rejected(self._record))
 
     @property
     def fault(self) -> str | None:
-        """Why the decoder is holding still, such as `"bad_samples"` or `"lost"`, or None."""
+        """Why the decoder is holding still, such as `"hum"` or `"lost"`, or None."""
         return FAULTS[int(_fault(self._record))]
 
     def __eq__(self, other: object) -> bool:

@@ -11,12 +11,12 @@ from myoloop.core.profiles import GENTLEST, compare, nearest_movement
 from myoloop.core.state import Command, State
 
 # What the classifier takes for a movement must lie half way there from rest, or this many standard deviations.
+# Where that is in doubt, it must reach GENTLEST.
 ONSET_DEVIATIONS = 3.0
-# Beyond this squared number of standard deviations from a movement's usual effort, the classifier knows little.
-UNUSUAL = 2.0
-# The distance that is allowed is 1 less RIVAL, plus RIVAL of the runner-up's, plus EFFORT of that squared number.
+# The distance that is allowed is 1 less RIVAL, plus RIVAL of the runner-up's, plus EFFORT times the fourth power of the
+# standard deviations from the movement's usual effort: the calibration says little of a shape far outside its efforts.
 # A window's misfit is its share of that.
-RIVAL, EFFORT = 0.8, 0.06
+RIVAL, EFFORT = 0.8, 0.02
 
 has_command_stage = linked("command_stage")
 
@@ -28,6 +28,7 @@ def has_intent(model: Header) -> bool:
 
 @inline
 def _unusual(model: Header, fits: Floats, template: int) -> float:
+    """The square of the standard deviations between the window's effort and the movement's usual one."""
     if model.rest < 0:
         return 0.0
     return (fits[2 * template] - 1.0) * (fits[2 * template] - 1.0) / stages_of(model).templates[template].spread
@@ -42,10 +43,10 @@ def _runner_up(model: Header, fits: Floats, template: int) -> float:
 
 
 @inline
-def _onset(model: Header, template: int, at_rest: bool, sensitivity: float) -> float:
-    """The least position that commands a movement. `at_rest` is whether the classifier took the window for rest."""
+def _onset(model: Header, template: int, doubtful: bool, sensitivity: float) -> float:
+    """The least position that commands a movement."""
     deviations = sqrt(stages_of(model).templates[template].length * feature_total(model))
-    return (GENTLEST if at_rest else min(0.5, ONSET_DEVIATIONS / deviations)) + GENTLEST * (1.0 / sensitivity - 1.0)
+    return (GENTLEST if doubtful else min(0.5, ONSET_DEVIATIONS / deviations)) + GENTLEST * (1.0 / sensitivity - 1.0)
 
 
 @inline
@@ -58,11 +59,14 @@ def _judge_shape(state: State, model: Header, x: Floats, ballot: int, still: int
         return ballot, 0.0
     compare(model, x, state.front, fits)
     at_rest = ballot == still
-    k = nearest_movement(model, x) if at_rest or _unusual(model, fits, named) > UNUSUAL else named
+    k = nearest_movement(model, x) if at_rest or _unusual(model, fits, named) > 1.0 else named
     ballot, sensitivity = stages.templates[k].ballot, stages.tunings[k].sensitivity if k < model.classes else 1.0
-    if model.rest >= 0 and not fits[2 * k] >= _onset(model, k, at_rest, sensitivity):
+    # The tail of one movement is easily taken for a faint other one.
+    doubtful = at_rest or (state.command.recent != 0 and ballot - still != state.command.last)
+    if model.rest >= 0 and not fits[2 * k] >= _onset(model, k, doubtful, sensitivity):
         return still, 0.0
-    allowed = (1.0 - RIVAL) + RIVAL * _runner_up(model, fits, k) + EFFORT * _unusual(model, fits, k)
+    unusual = _unusual(model, fits, k)
+    allowed = (1.0 - RIVAL) + RIVAL * _runner_up(model, fits, k) + EFFORT * unusual * unusual
     return ballot, min(1e6, fits[2 * k + 1] / (allowed * (stages.misfit_limit * sensitivity)))
 
 

@@ -6,7 +6,7 @@ from myoloop._blueprint import Blueprint, CommandStage
 from myoloop._onnx.graph import BOOL, FLOAT, INT, Tensor, where
 from myoloop._onnx.profiles import Profiles, compare, nearest_movement
 from myoloop.core import format as fmt
-from myoloop.core.intent import EFFORT, ONSET_DEVIATIONS, RIVAL, UNUSUAL
+from myoloop.core.intent import EFFORT, ONSET_DEVIATIONS, RIVAL
 from myoloop.core.profiles import GENTLEST
 
 _COUNTS = ("current", "candidate", "candidate_windows", "clear_windows", "last", "recent")
@@ -18,7 +18,7 @@ def _at_most(x: Tensor, ceiling: float) -> Tensor:
 
 
 def _judge_shape(
-    x: Tensor, ballot: Tensor, still: int, plan: Blueprint, profiles: Profiles
+    x: Tensor, ballot: Tensor, still: int, old: dict[str, Tensor], plan: Blueprint, profiles: Profiles
 ) -> tuple[Tensor, Tensor, Tensor]:
     """The ballot that the shape supports, its misfit, and whether the classifier's ballot has a template at all."""
     assert plan.profiles and plan.command_stage
@@ -28,15 +28,16 @@ def _judge_shape(
     named, at_rest = matches.argmax(), ballot.equals(still)
     positions, distances = compare(x, plan, profiles)
     unusual = (positions - 1.0) * (positions - 1.0) / profiles.spreads if plan.rest >= 0 else graph.tensor([0] * count)
-    k = where(at_rest | (unusual.take(named) > UNUSUAL), nearest_movement(x, plan, profiles), named)
+    k = where(at_rest | (unusual.take(named) > 1.0), nearest_movement(x, plan, profiles), named)
     sensitivities = [each.sensitivity for each in stage.tunings] + [1.0] * (count - len(stage.tunings))
     meant, sensitivity = ballots.take(k), graph.tensor(sensitivities).take(k)
     deviations = (profiles.lengths.take(k) * plan.front_end.size).apply("Sqrt")
-    onset = where(at_rest, GENTLEST, _at_most(ONSET_DEVIATIONS / deviations, 0.5))
+    doubtful = at_rest | ((old["recent"] > 0) & ~(meant - still).equals(old["last"]))
+    onset = where(doubtful, GENTLEST, _at_most(ONSET_DEVIATIONS / deviations, 0.5))
     onset = onset + GENTLEST * (1.0 / sensitivity - 1.0)
     moves = positions.take(k) >= onset if plan.rest >= 0 else graph.tensor(True, BOOL)
     rival = where(k.equals(np.arange(count)), 1e30, distances).apply("ReduceMin", keepdims=0)
-    allowed = (1.0 - RIVAL) + RIVAL * rival + EFFORT * unusual.take(k)
+    allowed = (1.0 - RIVAL) + RIVAL * rival + EFFORT * unusual.take(k) * unusual.take(k)
     misfit = _at_most(distances.take(k) / (allowed * (stage.misfit_limit * sensitivity)), 1e6)
     return where(moves, meant, still), where(moves, misfit, 0.0), matches.take(named) > 0.0
 
@@ -75,7 +76,7 @@ def intended(
     old = {name: graph.state(name, (), INT if name in _COUNTS else FLOAT) for name in INTENT_STATE}
     misfit = graph.tensor(0.0)
     if profiles and stage.misfit_limit > 0:
-        meant, misfit, known = _judge_shape(x, ballot, still, plan, profiles)
+        meant, misfit, known = _judge_shape(x, ballot, still, old, plan, profiles)
         ballot, misfit = where(judged & known, meant, ballot), where(judged & known, misfit, 0.0)
     new = _settle(old, _enabled(ballot, still, plan, stage) - still, misfit, stage)
     for name, value in new.items():

@@ -11,7 +11,7 @@ STALE_S = 12.0
 # The prior of a movement that is not allowed, against 1 for one that is.
 SLIP = 0.05
 # A movement is missed if contractions go against it this often, while for some other movement they seldom do.
-MISSED, SELDOM, MISS_RATE = 0.6, 0.2, 0.03
+MISSED, SELDOM, MISS_RATE = 0.6, 0.12, 0.03
 
 
 @inline

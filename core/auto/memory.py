@@ -11,9 +11,11 @@ class Track(Struct):
 
     calibration_windows: float  # The weight of the calibration in its mean,
     windows: float  # and of what has been learned since.
+    confirmed_s: float  # How much longer it counts as unchanged since calibration.
     allowed_s: float  # How much longer it counts as allowed.
     was_allowed: int  # In the latest context.
     prior: float
+    repeated: float  # By how many windows it has lately been made more than other movements.
     missed: float  # The recent share of contractions that went against a context which allowed it.
     distance: float  # The contraction's squared Mahalanobis distance from it, for each feature.
 

@@ -3,7 +3,7 @@
 The present placement takes part too, so the same test undoes learning that has done harm.
 """
 
-from myoloop.core.auto.memory import Auto, heavy_tail, mean_of, pattern_distance
+from myoloop.core.auto.memory import Auto, heavy_tail, is_live, mean_of, pattern_distance
 from myoloop.core.dialect import Floats, hot, inline, kernel
 from myoloop.core.elementary import TINY, clear, log
 from myoloop.core.format import RING, placement_count, triangle
@@ -13,6 +13,8 @@ from myoloop.core.placement import calibrated_channel, place
 # band over or if nothing says that the channels are a ring. Half a circle costs ANGLE_COST more.
 PROOF, ANGLE_COST, FLOOR = 7.0, 5.0, -30.0
 SCALE = 1.2
+# After this many windows of one movement, its slight gains start to go uncounted.
+REPEATED = 15.0
 # After a turn, this share of the covariance is its average over all turns, which holds for any.
 EVEN = 0.6
 
@@ -93,12 +95,27 @@ def _cost(auto: Auto, placement: int) -> float:
     return cost + ANGLE_COST * 2.0 * min(angle, halves - angle) / halves
 
 
+@inline
+def _staleness(auto: Auto) -> float:
+    """Note the nearest movement. Returns how much of its gain to ignore, from 0 to 1.
+
+    Some placement always suits one movement slightly better, and hours of that movement alone would add it up to proof.
+    """
+    own = auto.tracks[auto.nearest]
+    weight = auto.weight * min(1.0, 2.0 - own.repeated / REPEATED)
+    for k in range(auto.count):
+        if k != auto.nearest and auto.nearest != auto.model.rest:
+            auto.tracks[k].repeated = max(0.0, auto.tracks[k].repeated - weight)
+    own.repeated += weight
+    return max(0.0, own.repeated / REPEATED - 1.0)
+
+
 @kernel
 def weigh(auto: Auto) -> int:
     """Add this window's evidence. Returns a placement that has proved better than today's means, or -1.
 
     Today's means can fit well under the wrong names, so they are only half of what a placement has to beat. The
-    other half is the calibration as it is placed now.
+    other half is the calibration as it is placed now, unless context is teaching the means their names.
     """
     count, present = placement_count(auto.model), auto.placements + auto.placement
     turns = count > 1 and (auto.model.flags & RING | auto.informed) != 0
@@ -114,9 +131,13 @@ def weigh(auto: Auto) -> int:
             distance = pattern_distance(auto, auto.contraction, auto.placed + k * auto.size)
             present.likelihood += _likelihood(auto, k, distance)
     to_beat, best, most = 0.5 * (log(today) + log(present.likelihood)), -1, PROOF
+    if is_live(auto) and auto.relearn_s > 0.0:
+        to_beat = max(to_beat, log(today))
+    stale = _staleness(auto)
     for placement in range(first, last):
         rival = auto.placements[placement]
-        rival.evidence = max(FLOOR, rival.evidence + auto.weight * (log(rival.likelihood) - to_beat))
+        gain = log(rival.likelihood) - to_beat
+        rival.evidence = max(FLOOR, rival.evidence + auto.weight * min(gain, max(0.0, gain - stale)))
         if rival.evidence - _cost(auto, placement) > most:
             best, most = placement, rival.evidence - _cost(auto, placement)
     won = auto.placements[best].evidence if best >= 0 else 0.0

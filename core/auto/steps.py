@@ -16,9 +16,10 @@ STEADY, SETTLED, FULL = 2.8, 3.0, 7.0
 # With no context, a movement is learned from if it is this probable.
 SURE = 0.8
 # Doubt is the recent share of puzzling contractions. The model is lost from LOST down to half of that.
-LOST, DOUBT_RATE = 0.6, 0.02
-# How long after that the context is still believed outright.
-RELEARN_S = 30.0
+# Above WARY they teach nothing without context, or the means would come to fit them under the wrong names.
+LOST, WARY, DOUBT_RATE = 0.6, 0.25, 0.02
+# From this much doubt on, and for this long after, live context is believed outright.
+RELEARN_FROM, RELEARN_S = 0.15, 30.0
 # Nothing is learned from a contraction this far from every movement, whatever the context.
 WILD = 1e4
 
@@ -72,13 +73,13 @@ def _start_again(auto: Auto, placement: int) -> None:
     copy(auto.placed, auto.statistics, auto.count * auto.size)
     search.place_covariance(auto)
     for k in range(auto.count):
-        auto.tracks[k].windows = 0.0
+        auto.tracks[k].windows = auto.tracks[k].confirmed_s = 0.0
     auto.covariance_windows, auto.urgent = 0.0, 1
 
 
 @inline
-def _learn(auto: Auto) -> None:
-    puzzling, moving = tracking.measure(auto), auto.nearest != auto.model.rest
+def _learn(auto: Auto, puzzling: bool) -> None:
+    moving = auto.nearest != auto.model.rest
     if moving:
         rate = DOUBT_RATE * min(auto.pace, 2.0 * auto.weight)
         auto.doubt += rate * (float(puzzling) - auto.doubt)
@@ -95,8 +96,8 @@ def _learn(auto: Auto) -> None:
         tracking.learn(auto, template, relearning)
     else:
         if probability > 0.5:
-            tracking.return_to_calibration(auto, template)
-        if probability > SURE and not auto.lost:
+            tracking.check_against_calibration(auto, template)
+        if probability > SURE and not auto.lost and not (puzzling and auto.doubt > WARY):
             tracking.learn(auto, template, False)
     auto.changed = 1
 
@@ -105,16 +106,19 @@ def _learn(auto: Auto) -> None:
 def observe(auto: Auto, x: Floats, allowed: Bytes, solved: bool) -> None:
     """Learn from a sound window. `solved` is whether `auto.factor` and `auto.whitened` are up to date."""
     context.update(auto, allowed)
-    auto.relearn_s = RELEARN_S if auto.lost else max(0.0, auto.relearn_s - auto.step_s)
+    auto.relearn_s = RELEARN_S if auto.doubt > RELEARN_FROM else max(0.0, auto.relearn_s - auto.step_s)
+    for k in range(auto.count):
+        auto.tracks[k].confirmed_s = max(0.0, auto.tracks[k].confirmed_s - auto.step_s)
     if electrodes.watch(auto, x):
         return
     electrodes.fill_in(auto, x)
     if _is_steady(auto) and solved:
+        puzzling = tracking.measure(auto)
         placement = search.weigh(auto)
         if placement >= 0:
             _start_again(auto, placement)
         else:
-            _learn(auto)
+            _learn(auto, puzzling)
 
 
 @inline

@@ -10,12 +10,15 @@ from myoloop.core.profiles import GENTLEST, HARDEST
 # A calibration weighs twice its windows, up to the first of these. What is learned since weighs up to the second.
 MEAN_PRIOR, MEAN_WINDOWS = 25.0, 200.0
 COVARIANCE_PRIOR, COVARIANCE_WINDOWS = 800.0, 1000.0
+# While the context is believed outright, each of them weighs no more than this.
 RELEARNING_WINDOWS = 10.0
 SCALE = 0.7
 # A contraction is puzzling beyond FAR from every movement at any effort, if a second is under RIVAL times as far.
-FAR, RIVAL = 1.3, 2.0
+FAR, RIVAL = 1.5, 2.0
 # The shares of the way that one window takes a mean back to the calibration, and takes all of them round the arm.
 RETURN_RATE, TURN_RATE = 0.15, 0.04
+# A contraction this near to its calibration confirms it for a while, in which others count this much.
+UNCHANGED, CONFIRMED_S, CONFIRMED_WEIGHT = 0.6, 60.0, 0.2
 
 
 @kernel
@@ -67,26 +70,39 @@ def _move(auto: Auto, mean: Floats, target: Floats, rate: float) -> None:
 
 
 @inline
-def return_to_calibration(auto: Auto, template: int) -> None:
-    """A movement that is still made as it was calibrated has not changed, whatever else has drawn its mean away."""
-    mean, placed = mean_of(auto, template), auto.placed + template * auto.size
-    if pattern_distance(auto, auto.contraction, placed) < pattern_distance(auto, auto.contraction, mean):
+def check_against_calibration(auto: Auto, template: int) -> None:
+    """A movement that is still made as it was calibrated has not changed, whatever else has drawn its mean away.
+
+    Contractions that are near it but unlike it are then more likely untaught ones, so they count for less.
+    """
+    track, mean, placed = auto.tracks[template], mean_of(auto, template), auto.placed + template * auto.size
+    distance = pattern_distance(auto, auto.contraction, placed)
+    if distance < pattern_distance(auto, auto.contraction, mean):
         _move(auto, mean, placed, RETURN_RATE * auto.weight)
+    if distance < UNCHANGED:
+        track.confirmed_s = CONFIRMED_S
+    if track.confirmed_s > 0.0:
+        auto.weight *= CONFIRMED_WEIGHT
 
 
 @kernel
-def _follow(auto: Auto, template: int, most_windows: float) -> None:
+def _follow(auto: Auto, template: int, relearning: bool) -> None:
     track = auto.tracks[template]
-    track.windows = min(track.windows + auto.weight, most_windows)
-    _move(auto, mean_of(auto, template), auto.x, auto.weight / (track.windows + track.calibration_windows))
+    track.windows = min(track.windows + auto.weight, RELEARNING_WINDOWS if relearning else MEAN_WINDOWS)
+    prior = min(track.calibration_windows, RELEARNING_WINDOWS) if relearning else track.calibration_windows
+    _move(auto, mean_of(auto, template), auto.x, auto.weight / (track.windows + prior))
 
 
 @inline
 def believe_context(auto: Auto) -> None:
-    """Draw every allowed movement. Were only the nearest drawn, one that lies far off would never arrive."""
+    """Draw every allowed movement, or rest if there is none. With only the nearest, a far one would never come."""
+    drawn = 0
     for k in range(auto.count):
         if k != auto.model.rest and is_allowed(auto, k):
-            _follow(auto, k, RELEARNING_WINDOWS)
+            _follow(auto, k, True)
+            drawn += 1
+    if drawn == 0:
+        _follow(auto, auto.model.rest, True)
 
 
 @kernel
@@ -133,7 +149,7 @@ def learn(auto: Auto, template: int, relearning: bool) -> None:
     mean, error = mean_of(auto, template), auto.work
     for i in range(auto.size):
         error[i] = auto.x[i] - mean[i]
-    _follow(auto, template, RELEARNING_WINDOWS if relearning else MEAN_WINDOWS)
+    _follow(auto, template, relearning)
     if auto.failures == 0:
         _widen(auto, error, auto.tracks[template].distance)
         if auto.model.flags & RING and template != auto.model.rest and not relearning:

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from models import altered, joined, random_convolution, random_network, real, with_mixtures
+from models import altered, joined, plain, random_convolution, random_network, real, with_mixtures
 from myoloop import Decoder
 from myoloop._names import FEATURES
 from myoloop.core import format as fmt
-from myoloop.host import read_recordings, train
+from myoloop.host import read_recordings, train, tune
 from myoloop.host._learning import CLASSIFIERS
 from support import data
 
@@ -56,6 +56,16 @@ def with_opposites(source):
     return altered(model, movements=tuple(replace(movement, opposite=other) for movement, other in pairs), votes=3)
 
 
+def placed(source, placement, **settings):
+    model = trained(source, **settings)
+    return altered(model, profiles=replace(model._plan.profiles, placement=placement))
+
+
+def tuned(source, **settings):
+    model = tune(trained(source, **settings), "Hand_Open", speed=0.7, sensitivity=0.6)
+    return tune(tune(model, "Hand_Close", speed=1.5, sensitivity=1.7), "Wrist_Flexion", enabled=False)
+
+
 def case(source, build=trained, *arguments, **settings):
     return source, cache(lambda: build(source, *arguments, **settings))
 
@@ -78,6 +88,11 @@ MODELS = {
     "smoothing": case("ciil", lambda source: altered(trained(source), smoothing=0.7, reject_below=0.6)),
     "no-rest-class": case("ciil", lambda source: altered(trained(source), rest=fmt.NONE, reject_below=0.95)),
     "lda-that-cannot-adapt": case("ciil", without_statistics),
+    "no-stages": case("ciil", lambda source: plain(trained(source))),
+    "tuned": case("ciil", tuned),
+    "tuned-sigmoids": case("ciil", tuned, classifier="mlp"),
+    "turned-network": case("ciil", placed, 14, classifier="mlp"),
+    "half-turned-and-upside-down-svm": case("ciil", placed, 19, classifier="svm"),
     "reviewer": case("ciil", preset="reviewer"),
     "spatial-with-votes": case("ciil", classifier="spatial", votes=3, reject_below=0.9),
     "error-augmentation": case("3dc", preset="error-augmentation"),

@@ -73,6 +73,24 @@ def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engin
     assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
 
 
+@pytest.mark.parametrize("kind", ["lda-ciil", "notched", "odd-window-and-step", "mlp-simultaneous", "no-rest-class"])
+def test_an_engine_guards_as_numba_does(engine, kind):
+    source, build = MODELS[kind]
+    model, (samples, _) = build(), performed(source, 2.5 if source == "ciil" else 1.2)
+    level = 4 * max(each.effort_high for each in model._plan.movements)
+    one, hum, loud, clipped, flat, _ = np.array_split(samples, 6)
+    wave = np.sin(2 * np.pi * 50 * np.arange(len(samples)) / model.rate + 0.3)[:, None]
+    one[:, 2:3] += 3 * level * wave[: len(one)]
+    hum += 3 * level * wave[: len(hum)]
+    loud *= 1000
+    clipped[:] = level * np.sign(clipped + 1e-3)
+    flat[:] = 0
+    expected = Decoder(model).push(samples)
+    assert {each.fault for each in expected} == {None, "hum", "wrong_unit", "clipping", "band_off"}
+    assert any(not each.fault and not each.features[2 :: model.channels].any() for each in expected)
+    assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
+
+
 @pytest.mark.parametrize(
     "kind", ["lda-ciil", "spatial-ciil", "votes", "smoothing", "mlp-softmax", "odd-window-and-step"]
 )
@@ -103,6 +121,8 @@ def adapted(engine, model, strategy, samples, truths):
     [
         *(("lda-ciil", name) for name in STRATEGIES),
         ("votes", "auto"),
+        ("no-stages", "auto"),
+        ("svm-ciil", "auto"),
         ("lda-3dc", "auto"),
         ("lda-multiday", "p+n"),
         ("spatial-ciil", "auto"),

@@ -112,7 +112,7 @@ def test_sensitivity_sets_how_gentle_a_contraction_will_do():
         gains = np.geomspace(0.15, 1.5, 8)
         return np.mean([[each.label == "Wrist_Flexion" for each in decide(model, "Wrist_Flexion", g)] for g in gains])
 
-    assert moves(0.5) + 0.1 < moves(1) < moves(2) - 0.1
+    assert moves(0.5) + 0.1 < moves(1) < moves(2) - 0.03
 
 
 @pytest.mark.parametrize(

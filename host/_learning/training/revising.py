@@ -43,8 +43,8 @@ def upgrade(model: Model) -> Model:
     >>> from myoloop.host.hardware import SyntheticArm
     >>> arm = SyntheticArm()
     >>> model = upgrade(train(arm.record(), preset="target-game"))
-    >>> [decision.label for decision in Decoder(model).push(arm.perform("Hand_Open", 60))]
-    ['No_Motion', 'Hand_Open']
+    >>> Decoder(model).push(1000 * arm.perform("Hand_Open", 200))[-1].fault
+    'wrong_unit'
     """
     plan = profiled(_checked(model))
     if not plan.guard and not any(each.effort_high for each in plan.movements):

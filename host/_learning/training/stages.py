@@ -20,7 +20,7 @@ from myoloop.host._learning.training.windows import Windows, windows_of
 
 # What the command stage adds at an onset and at a switch, and for how long after one movement another is a switch.
 ONSET_S, SWITCH_S, RECENT_S = 0.1, 0.2, 0.8
-MISFIT_LIMIT = 0.85
+MISFIT_LIMIT = 0.86
 # Five cycles of 50 Hz, and six of 60.
 SPAN_S, MAINS_HZ = 0.1, (50, 60)
 # The loudest that a channel can be, against the hardest contraction's effort, and the quietest, against its quietest.

@@ -31,7 +31,7 @@ def test_the_baseline_keeps_within_its_budgets():
 
 def test_the_guard_and_the_command_stage_keep_within_the_same_ram():
     cost = footprint.lda()
-    assert pinned(cost) == (9722, 22_602, 8568, 2972, 556)
+    assert pinned(cost) == (9725, 22_654, 8568, 2972, 556)
     assert cost.arena_bytes + cost.stack_bytes <= 4 * KIB
     assert cost.arena_bytes + cost.stack_bytes + train(real("training"), ring=True)._auto_bytes <= 32 * KIB
 

@@ -31,8 +31,8 @@ def any_effort(wearer: Wearer) -> Figures:
         return {"frozen": fmean(each.fault is not None for each in play(model, wearer.strategy, signal)[0])}
 
     return {
-        "all_levels.right": _right(model, (take for take in every if take.label != REST)),
-        "gentlest.right": _right(model, (take for take in scored[LEVELS[0]] if take.label != REST)),
+        "all_levels.right": _right(model, every),
+        "gentlest.right": _right(model, scored[LEVELS[0]]),
         "rest.right": _right(model, (take for take in every if take.label == REST)),
     } | mean_of(map(run, wearer.seeds))
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reference
-from models import altered, joined, random_network, real, synthetic, synthetic_model
+from models import altered, joined, plain, random_network, real, synthetic, synthetic_model
 from myoloop import Decoder, Model, ModelError, MyoloopError
 from myoloop._batch import decode_offline
 from myoloop.host import Adapter, evaluate, train
@@ -60,7 +60,7 @@ def test_a_published_strategy_follows_the_paper(strategy):
     for folder in ("trial_1", "trial_2"):
         seen += play(adapter, decoder, real(folder), lambda label: {label, "Hand_Open"})
     features, scores, _ = decode_offline(adapter.model, joined(real("trial_3")))
-    expected = reference.lda_scores(features, *published_rule(strategy, model, real("training"), seen))
+    expected = reference.lda_scores(features, *published_rule(strategy, plain(model), real("training"), seen))
     np.testing.assert_allclose(scores, expected, atol=2e-3)
     assert np.abs(scores - decode_offline(model, joined(real("trial_3")))[1]).max() > 0.05
 

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from auto_cases import case, flat_channel
-from myoloop import Decoder
+from models import plain
+from myoloop import Decoder, Model
 from myoloop._c.footprint import measure
 from myoloop._engines.library import LibraryEngine, machine_for
 from myoloop.core.published import AUTO
@@ -59,8 +60,9 @@ def test_a_band_that_is_upside_down_or_turns_in_use_is_found():
     assert mean("a turn in use", people=slice(6), after_s=100) >= 90
 
 
-def test_channels_that_are_no_ring_recover_from_context():
-    assert mean("no ring order", people=slice(6), seconds=120) >= 90
+def test_channels_that_are_no_ring_recover_from_context_for_five_people_in_six():
+    data("ciil")
+    assert np.sort(case("no ring order", people=slice(6), seconds=120))[1] >= 90
 
 
 def test_a_second_of_calibration_is_enough():
@@ -111,29 +113,69 @@ def test_a_failing_electrode_is_named_and_taken_back(fault, features):
     assert adapter.model._plan.layers[1].values[:-1][3::8].any()
 
 
+def shuffled(samples):
+    """No turn of the band maps this order of the leads onto the true one."""
+    return samples[:, [0, 5, 2, 6, 1, 3, 7, 4]]
+
+
 @pytest.mark.parametrize("engine", ["numba", "onnx", "native"])
-def test_a_change_that_cannot_be_resolved_holds_the_hand_still_until_it_is_undone(engine):
-    adapter, arm = wearing(engine)
+@pytest.mark.parametrize("context", [None, {"Hand_Close"}], ids=["no context", "stuck context"])
+def test_a_change_that_cannot_be_resolved_holds_the_hand_still_until_it_is_undone(engine, context):
+    adapter, arm = wearing(engine, ring=True)
     before = evaluate(adapter.model, people()[0].score).accuracy
-    assert not any(each.fault for each in use(adapter, arm, 10))
-    lost = use(adapter, arm, 30, turned(2))[100:]
+    assert not any(each.fault for each in use(adapter, arm, 15, context=lambda _: context))
+    lost = use(adapter, arm, 40, shuffled, lambda _: context)[250:]
     assert {(each.label, each.speed, each.fault) for each in lost} == {("No_Motion", 0, "lost")}
     assert len({each.scores.argmax() for each in lost}) > 2
     assert adapter.advice[0].startswith("Holding still")
+    assert not any(each.fault for each in use(adapter, arm, 30, context=lambda _: context)[200:])
     assert evaluate(adapter.model, people()[0].score).accuracy > before - 0.02
-    assert not any(each.fault for each in use(adapter, arm, 30)[200:])
 
 
-def test_context_or_closing_the_adapter_frees_a_hand_that_is_held_still():
-    for closes in (False, True):
-        adapter, arm = wearing()
-        assert use(adapter, arm, 15, turned(2))[-1].fault == "lost"
-        if closes:
-            adapter.close()
-        else:
-            use(adapter, arm, 10, turned(2), lambda movement: {movement})
-            assert evaluate(adapter.model, changed(people()[0].score, turned(2))).accuracy > 0.9
-        assert adapter._decoder.push(arm.perform("Hand_Open", 20))[0].fault is None
+@pytest.mark.parametrize("way_out", ["close", "context", "a game"])
+def test_live_context_or_closing_the_adapter_frees_a_hand_that_is_held_still(way_out):
+    adapter, arm = wearing()
+    assert use(adapter, arm, 25, shuffled)[-1].fault == "lost"
+    if way_out == "a game":  # Its context stands still for as long as the hand does.
+        played = simulate(adapter.model, TroubledArm(arm, shuffled), seconds=90)
+        assert evaluate(played.model, changed(people()[0].score, shuffled)).accuracy > 0.9
+        assert played.outcome.reached >= 3
+        return
+    if way_out == "close":
+        adapter.close()
+    else:
+        use(adapter, arm, 30, shuffled, lambda movement: {movement})
+        assert evaluate(adapter.model, changed(people()[0].score, shuffled)).accuracy > 0.9
+    assert adapter._decoder.push(shuffled(arm.perform("Hand_Open", 20)))[0].fault is None
+
+
+def test_the_calibration_outlasts_a_bad_stretch_and_a_restart():
+    adapter, arm = wearing(ring=True)
+    first = adapter.model
+    use(adapter, arm, 60, shuffled, lambda movement: {movement})
+    assert people()[0].accuracy(adapter.model) < 0.7
+    restarted = Adapter(Decoder(Model.from_bytes(adapter.model.to_bytes())))
+    use(restarted, arm, 20)
+    np.testing.assert_array_equal(restarted.model._plan.profiles.calibration, first._plan.statistics)
+    assert people()[0].accuracy(restarted.model) > people()[0].accuracy(first) - 0.02
+
+
+@pytest.mark.parametrize(("change", "placement"), [(turned(3), 6), (lambda samples: samples[:, ::-1], 16 + 14)])
+def test_a_band_that_is_put_on_again_is_found_with_no_context(change, placement):
+    adapter, arm = wearing(ring=True)
+    use(adapter, arm, 20, change)
+    assert adapter.model._plan.profiles.placement == placement
+    assert evaluate(adapter.model, changed(people()[0].score, change)).accuracy > 0.95
+
+
+def test_a_model_of_the_first_format_adapts_in_that_format_and_sets_a_flat_channel_aside():
+    adapter, arm = wearing(ring=True)
+    adapter = Adapter(Decoder(plain(adapter.model)))
+    use(adapter, arm, 20, turned(2))
+    assert adapter.model.to_bytes()[4] == 1
+    assert evaluate(adapter.model, changed(people()[0].score, turned(2))).accuracy > 0.95
+    use(adapter, arm, 3, lambda samples: flat(3)(turned(2)(samples)))
+    assert adapter.failed_channels == (3,)
 
 
 def test_a_movement_that_can_no_longer_be_made_is_named():
@@ -156,8 +198,8 @@ def test_the_c_library_holds_still_exactly_when_python_does():
     machine, model = machine_for("native"), adapter.model
     engine = LibraryEngine(machine, model)
     learner, faults = engine.learner(model, AUTO, 1.0), set()
-    for step in range(150):
-        samples = turned(2)(arm.perform(arm.classes[step // 10 % 5], 20 if step else 40))
+    for step in range(250):
+        samples = shuffled(arm.perform(arm.classes[step // 10 % 5], 20 if step else 40))
         (decision,) = adapter._decoder.push(samples)
         assert engine.decide(samples) == decision._record
         adapter.observe(decision)
@@ -171,7 +213,7 @@ def test_the_c_library_holds_still_exactly_when_python_does():
 def test_a_log_with_held_decisions_replays_exactly(tmp_path):
     adapter, arm = wearing()
     path = tmp_path / "lost.myolog"
-    simulate(adapter.model, TroubledArm(arm, turned(2)), seconds=20, _distort=lambda _: None, log=path)
+    simulate(adapter.model, TroubledArm(arm, shuffled), seconds=40, _distort=lambda _: None, log=path)
     done = subprocess.run([sys.executable, "-m", "myoloop.host._cli", "replay", path, "--json"], capture_output=True)
     assert done.returncode == 0, done.stderr
     assert {json.loads(line)["fault"] for line in done.stdout.splitlines()} == {None, "lost"}

@@ -1,10 +1,11 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from models import altered, joined, synthetic, synthetic_model
+from models import altered, joined, plain, synthetic, synthetic_model
 from myoloop import Decoder, Model, ModelError
 from myoloop._batch import decode_offline
 from myoloop._blueprint import no_floats
@@ -12,7 +13,6 @@ from myoloop.host import Adapter, Recordings, Take, evaluate, train
 from myoloop.host._control import simulate
 from myoloop.host._learning.adaptation import ciil, rehearsal
 from myoloop.host._learning.adaptation.experience import Experience, Window
-from myoloop.host._learning.adaptation.rotation import turn_model
 from myoloop.host._learning.adaptation.student import Student
 from myoloop.host._learning.memory import Memory
 from myoloop.host.hardware import SyntheticArm
@@ -46,6 +46,14 @@ def adapted(model, recordings, strategy="auto", context=lambda label: {label}):
         for decision in decoder.push(take.samples):
             adapter.observe(decision, allowed)
     return adapter
+
+
+def placed(model, placement):
+    return altered(model, profiles=replace(model._plan.profiles, placement=placement))
+
+
+def weights(model):
+    return [layer.values.tobytes() for layer in model._plan.layers]
 
 
 def accuracy(model, turn=0.0):
@@ -89,8 +97,30 @@ def test_every_published_strategy_trains_every_network(kind, strategy):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_turned_network_scores_turned_signal_as_the_first_scored_the_original(kind):
     signal = joined(use())
-    scores = decode_offline(turn_model(turn_model(network(kind), 1), 2), np.roll(signal, 3, axis=1))[1]
-    np.testing.assert_allclose(scores, decode_offline(network(kind), signal)[1], atol=1e-3)
+    expected = decode_offline(network(kind), signal)[1]
+    np.testing.assert_array_equal(decode_offline(placed(network(kind), 6), np.roll(signal, 3, axis=1))[1], expected)
+    # Upside down, the first channel stays where it is.
+    upside_down = np.roll(signal[:, ::-1], 1 + 3, axis=1)
+    np.testing.assert_array_equal(decode_offline(placed(network(kind), 16 + 6), upside_down)[1], expected)
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "svm"])
+@pytest.mark.parametrize("turn", [1.5, -2])
+def test_auto_finds_a_turn_for_any_classifier_with_no_context(kind, turn):
+    model = adapted(network(kind), use(turn), context=lambda _: None).model
+    assert weights(model) == weights(network(kind))
+    assert accuracy(model, turn) > 0.85 > 0.6 > accuracy(network(kind), turn)
+
+
+def test_an_old_network_keeps_its_format_until_the_band_turns():
+    old = plain(network())
+    assert adapted(old, use()).model._plan.version == 1
+    assert accuracy(adapted(old, use(2), context=lambda _: None).model, 2) > 0.85
+
+
+def test_a_network_that_a_published_strategy_has_taught_is_not_overruled_by_its_old_profiles():
+    model = adapted(network(), use(2, 10), "p+n").model
+    assert evaluate(model, Recordings(use(2, 14).takes[-20:], 200)).right > accuracy(model, 2) - 0.05 > 0.6
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -120,22 +150,22 @@ def test_the_memory_stays_balanced_and_bounded_and_is_used_again_after_loading(t
 def test_auto_learns_nothing_from_context_that_says_nothing(context):
     rng, classes = np.random.default_rng(0), network().classes
     give = {"absent": lambda _: None, "constant": lambda _: {classes[0]}, "random": lambda _: rng.choice(classes, 2)}
-    assert adapted(network(), use(0, 14), context=give[context]).model == network()
+    assert weights(adapted(network(), use(0, 14), context=give[context]).model) == weights(network())
 
 
 def test_an_update_that_does_worse_is_not_swapped_in(monkeypatch):
-    assert adapted(network(), use()).updates > 0
+    assert weights(adapted(network(), use()).model) != weights(network())
     fit = Student.fit
     monkeypatch.setattr(rehearsal, "LEARNING_RATE", 0.01)
     monkeypatch.setattr(Student, "fit", lambda self, batches: fit(self, ((x, y[::-1].copy()) for x, y in batches)))
-    assert adapted(network(), use()).model == network()
+    assert weights(adapted(network(), use()).model) == weights(network())
 
 
 @pytest.mark.parametrize("strategy", ["auto", "p+n"])
 def test_diverged_training_keeps_the_last_model(monkeypatch, strategy):
     for trainer in (ciil, rehearsal):
         monkeypatch.setattr(trainer, "LEARNING_RATE", 1e38)
-    assert adapted(network(), use(), strategy).model == network()
+    assert weights(adapted(network(), use(), strategy).model) == weights(network())
 
 
 @pytest.mark.parametrize("strategy", ["auto", "p+n"])
@@ -149,9 +179,9 @@ def test_simultaneous_movements_are_learned_from_their_joined_names(strategy):
         return Recordings(tuple(sorted((*takes, *pairs), key=lambda take: take.repetition)), 200)
 
     model = train(with_a_pair(synthetic()), classifier="mlp", ring=True)
-    pair = with_a_pair(use(4, 14)).takes[-1]
+    pairs = with_a_pair(use(4, 14)).takes[5::6][10:]
     before, after = (
-        np.mean([decision.label == pair.label for decision in Decoder(each).push(pair.samples)])
+        np.mean([made.label == pair.label for pair in pairs for made in Decoder(each).push(pair.samples)[2:]])
         for each in (model, adapted(model, with_a_pair(use(4, 10)), strategy).model)
     )
     assert before < 0.5 < after
@@ -164,12 +194,6 @@ def test_a_simultaneous_movement_is_no_context_for_a_model_that_picks_one_class(
 def test_auto_says_why_it_cannot_adapt_a_network_with_no_memory():
     with pytest.raises(ModelError, match=r"no memory of its movements.*p\+n"):
         Adapter(Decoder(altered(network(), memory=no_floats())))
-
-
-def test_a_turned_cnn_runs_the_same_in_onnx():
-    model, signal = turn_model(network("cnn"), 1.5), joined(use())[:400]
-    ours, theirs = ([d.scores for d in Decoder(model, engine=engine).push(signal)] for engine in ("numba", "onnx"))
-    np.testing.assert_allclose(ours, theirs, atol=1e-4)
 
 
 def test_a_memory_in_the_first_format_is_still_read():
