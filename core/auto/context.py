@@ -11,7 +11,8 @@ STALE_S = 12.0
 # The prior of a movement that is not allowed, against 1 for one that is.
 SLIP = 0.05
 # A movement is missed if contractions go against it this often, while for some other movement they seldom do.
-MISSED, SELDOM, MISS_RATE = 0.6, 0.12, 0.03
+# The context is suspect while they go against every movement more than OFTEN.
+MISSED, OFTEN, SELDOM, MISS_RATE = 0.6, 0.25, 0.12, 0.03
 
 
 @inline
@@ -61,4 +62,5 @@ def is_missed(auto: Auto) -> bool:
                 track.missed += MISS_RATE * auto.pace * (against - track.missed)
                 most = max(most, track.missed)
             least = min(least, track.missed)
+    auto.suspect = int(least > OFTEN)
     return against > 0.0 and most > MISSED and least < SELDOM

@@ -44,10 +44,12 @@ class Auto(Struct):
     varied: int  # and two have differed.
     context_s: float  # Since it last changed.
     informed: int  # Whether it rules something out, and has changed lately.
+    suspect: int  # Whether every movement often goes against it.
     # The contraction under way.
     held: float
     weight: float  # What this window counts for.
     nearest: int
+    stale: float  # From 0 to 1, as its movement is made over and over with no other between.
     # What has been learned.
     placement: int
     covariance_windows: float

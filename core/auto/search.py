@@ -9,8 +9,9 @@ from myoloop.core.elementary import TINY, clear, log
 from myoloop.core.format import RING, placement_count, triangle
 from myoloop.core.placement import calibrated_channel, place
 
-# Evidence is a log likelihood ratio, down to FLOOR. A placement is taken at PROOF, and at twice that if it turns the
-# band over or if nothing says that the channels are a ring. Half a circle costs ANGLE_COST more.
+# Evidence is a log likelihood ratio, down to FLOOR, or half that with live context. A placement is taken at PROOF, and
+# at twice that if it turns the band over or if nothing says that the channels are a ring. Half a circle costs
+# ANGLE_COST more.
 PROOF, ANGLE_COST, FLOOR = 7.0, 5.0, -30.0
 SCALE = 1.2
 # After this many windows of one movement, its slight gains start to go uncounted.
@@ -118,26 +119,24 @@ def weigh(auto: Auto) -> int:
     other half is the calibration as it is placed now, unless context is teaching the means their names.
     """
     count, present = placement_count(auto.model), auto.placements + auto.placement
-    turns = count > 1 and (auto.model.flags & RING | auto.informed) != 0
-    first, last = (0, count) if turns else (auto.placement, auto.placement + 1)
-    for placement in range(first, last):
+    for placement in range(count):
         auto.placements[placement].likelihood = TINY
     today, length = TINY, _unroll(auto)
     for k in range(auto.count):
         today += _likelihood(auto, k, pattern_distance(auto, auto.contraction, mean_of(auto, k)))
-        if turns:
+        if count > 1:
             _add_turns(auto, k, length)
         else:
             distance = pattern_distance(auto, auto.contraction, auto.placed + k * auto.size)
             present.likelihood += _likelihood(auto, k, distance)
-    to_beat, best, most = 0.5 * (log(today) + log(present.likelihood)), -1, PROOF
-    if is_live(auto) and auto.relearn_s > 0.0:
-        to_beat = max(to_beat, log(today))
-    stale = _staleness(auto)
-    for placement in range(first, last):
+    to_beat, floor, best, most = 0.5 * (log(today) + log(present.likelihood)), FLOOR, -1, PROOF
+    if is_live(auto):
+        to_beat, floor = max(to_beat, log(today)), 0.5 * FLOOR
+    auto.stale = _staleness(auto)
+    for placement in range(count):
         rival = auto.placements[placement]
         gain = log(rival.likelihood) - to_beat
-        rival.evidence = max(FLOOR, rival.evidence + auto.weight * min(gain, max(0.0, gain - stale)))
+        rival.evidence = max(floor, rival.evidence + auto.weight * min(gain, max(0.0, gain - auto.stale)))
         if rival.evidence - _cost(auto, placement) > most:
             best, most = placement, rival.evidence - _cost(auto, placement)
     won = auto.placements[best].evidence if best >= 0 else 0.0

@@ -93,6 +93,8 @@ def _learn(auto: Auto, puzzling: bool) -> None:
     elif auto.informed:
         if not is_allowed(auto, template) or (puzzling and not relearning):
             return
+        if auto.suspect and not relearning:
+            tracking.check_against_calibration(auto, template)
         tracking.learn(auto, template, relearning)
     else:
         if probability > 0.5:

@@ -129,7 +129,10 @@ def _slope(row: Floats, channels: int, c: int) -> float:
 
 @inline
 def _turn_a_little(auto: Auto, template: int, error: Floats) -> None:
-    """What a slight turn explains of one movement's error holds for all of them, made lately or not."""
+    """What a slight turn explains of one movement's error holds for all of them, made lately or not.
+
+    One movement alone cannot tell a turn from a change of its own, and would walk the others round the arm.
+    """
     channels, rows = auto.model.channels, auto.size // auto.model.channels
     along, length = 0.0, 0.3  # A movement that is nearly alike on all channels says little.
     for row in range(rows):
@@ -137,7 +140,7 @@ def _turn_a_little(auto: Auto, template: int, error: Floats) -> None:
             slope = _slope(auto.placed + (template * rows + row) * channels, channels, c)
             along += auto.row_weights[row] * slope * error[row * channels + c]
             length += auto.row_weights[row] * slope * slope
-    turn = TURN_RATE * auto.weight * min(1.0, max(-1.0, along / length))
+    turn = TURN_RATE * auto.weight * (1.0 - auto.stale) * min(1.0, max(-1.0, along / length))
     for row in range(auto.count * rows):
         for c in range(channels):
             auto.statistics[row * channels + c] += turn * _slope(auto.placed + row * channels, channels, c)

@@ -79,8 +79,15 @@ def test_useless_context_does_no_harm(name):
     assert mean(name, people=slice(4), measure="accuracy_change", seconds=200, **stuck) >= -2
 
 
-def test_a_disused_movement_is_not_drawn_away_by_a_much_used_one():
-    assert mean("one movement only", people=slice(5, 6), measure="accuracy_change", seconds=900) >= -3
+@pytest.mark.parametrize("name", ["one movement only", "random context"])
+def test_a_quarter_of_an_hour_of_useless_context_draws_nobody_s_movements_away(name):
+    data("ciil")
+    assert case(name, people=slice(1, 9, 2), measure="accuracy_change", seconds=900, lifelike=True).min() >= -3
+
+
+def test_a_band_that_was_not_declared_a_ring_is_found_with_no_context():
+    data("ciil")
+    assert case("no context or --ring", people=slice(4), measure="accuracy_change").min() >= 15
 
 
 def test_weeks_are_followed_with_no_context():
