@@ -11,8 +11,9 @@ STALE_S = 12.0
 # The prior of a movement that is not allowed, against 1 for one that is.
 SLIP = 0.05
 # A movement is missed if contractions go against it this often, while for some other movement they seldom do.
-# The context is suspect while they go against every movement more than OFTEN.
-MISSED, OFTEN, SELDOM, MISS_RATE = 0.6, 0.25, 0.12, 0.03
+MISSED, SELDOM, MISS_RATE = 0.6, 0.12, 0.03
+# The context is suspect once they have often gone against every movement, for that same share of the time.
+OFTEN, SUSPICION_RATE = 0.25, 0.002
 
 
 @inline
@@ -48,6 +49,11 @@ def update(auto: Auto, allowed: Bytes) -> None:
         auto.tracks[k].prior = SLIP if auto.informed and auto.tracks[k].allowed_s == 0.0 else 1.0
 
 
+@inline
+def is_suspect(auto: Auto) -> bool:
+    return auto.suspicion > OFTEN
+
+
 @kernel
 def is_missed(auto: Auto) -> bool:
     """Note a contraction. Returns whether it goes against the context, as those for one allowed movement keep doing.
@@ -62,5 +68,5 @@ def is_missed(auto: Auto) -> bool:
                 track.missed += MISS_RATE * auto.pace * (against - track.missed)
                 most = max(most, track.missed)
             least = min(least, track.missed)
-    auto.suspect = int(least > OFTEN)
-    return against > 0.0 and most > MISSED and least < SELDOM
+    auto.suspicion += SUSPICION_RATE * auto.pace * (float(least > OFTEN) - auto.suspicion)
+    return against > 0.0 and most > MISSED and least < SELDOM and not is_suspect(auto)

@@ -44,7 +44,7 @@ class Auto(Struct):
     varied: int  # and two have differed.
     context_s: float  # Since it last changed.
     informed: int  # Whether it rules something out, and has changed lately.
-    suspect: int  # Whether every movement often goes against it.
+    suspicion: float  # The share of about the last minute in which every movement has often gone against it.
     # The contraction under way.
     held: float
     weight: float  # What this window counts for.

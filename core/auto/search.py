@@ -132,11 +132,12 @@ def weigh(auto: Auto) -> int:
     to_beat, floor, best, most = 0.5 * (log(today) + log(present.likelihood)), FLOOR, -1, PROOF
     if is_live(auto):
         to_beat, floor = max(to_beat, log(today)), 0.5 * FLOOR
-    auto.stale = _staleness(auto)
+    # Random context would sooner or later prove any placement that merely swaps the movements' names.
+    auto.stale, weight = _staleness(auto), auto.weight * (1.0 - 0.9 * auto.suspicion * auto.informed)
     for placement in range(count):
         rival = auto.placements[placement]
         gain = log(rival.likelihood) - to_beat
-        rival.evidence = max(floor, rival.evidence + auto.weight * min(gain, max(0.0, gain - auto.stale)))
+        rival.evidence = max(floor, rival.evidence + weight * min(gain, max(0.0, gain - auto.stale)))
         if rival.evidence - _cost(auto, placement) > most:
             best, most = placement, rival.evidence - _cost(auto, placement)
     won = auto.placements[best].evidence if best >= 0 else 0.0

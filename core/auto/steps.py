@@ -93,7 +93,7 @@ def _learn(auto: Auto, puzzling: bool) -> None:
     elif auto.informed:
         if not is_allowed(auto, template) or (puzzling and not relearning):
             return
-        if auto.suspect and not relearning:
+        if context.is_suspect(auto) and not relearning:
             tracking.check_against_calibration(auto, template)
         tracking.learn(auto, template, relearning)
     else:

@@ -82,7 +82,7 @@ def test_useless_context_does_no_harm(name):
 @pytest.mark.parametrize("name", ["one movement only", "random context"])
 def test_a_quarter_of_an_hour_of_useless_context_draws_nobody_s_movements_away(name):
     data("ciil")
-    assert case(name, people=slice(1, 9, 2), measure="accuracy_change", seconds=900, lifelike=True).min() >= -3
+    assert case(name, people=slice(1, 11, 3), measure="accuracy_change", seconds=900, lifelike=True).min() >= -3
 
 
 def test_a_band_that_was_not_declared_a_ring_is_found_with_no_context():
