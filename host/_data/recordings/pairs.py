@@ -1,0 +1,59 @@
+"""Kanoga et al.'s set of real simultaneous movements, as its authors lay it out or as R_{rep}_C_{class}.npy files."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.signals import read_signal
+from myoloop.host._data.recordings.takes import Recordings, Take
+
+_WRIST = ("flexion", "extension", "radial", "ulnar")
+_OTHERS = ("pronation", "supination", "close")
+PAIRS_CLASSES = (
+    "rest",
+    *_WRIST,
+    *_OTHERS,
+    *(f"{other}+{wrist}" for other, wrist in product(_OTHERS, _WRIST)),
+    "close+pronation",
+    "close+supination",
+)
+PAIRS_HOLD = (400, 700)  # the samples of a take in which its movement is steady
+_RATE, _REPETITIONS = 200, 5
+_FULL_SCALE = 128  # The authors divided the Myo's signed bytes by this.
+
+
+def read_pairs(
+    home: Path,
+    repetitions: Iterable[int] = range(_REPETITIONS),
+    samples: tuple[int, int] | None = None,
+    movements: Iterable[str] = PAIRS_CLASSES,
+) -> Recordings:
+    """One person's takes, in the Myo's own units. Repetitions and samples count from 0, and no `samples` is all."""
+    names, takes = tuple(dict.fromkeys(movements)), []
+    if unknown := [name for name in names if name not in PAIRS_CLASSES]:
+        raise RecordingError(f"The set pairs has no movement {unknown[0]!r}. Choose from {', '.join(PAIRS_CLASSES)}.")
+    numbers = tuple(map(PAIRS_CLASSES.index, names))
+    for repetition, number in product(repetitions, numbers):
+        original, converted = home / f"M{number + 1}T{repetition + 1}.csv", home / f"R_{repetition}_C_{number}.npy"
+        path, scale = (original, _FULL_SCALE) if original.exists() else (converted, 1)
+        if not path.exists():
+            raise RecordingError(
+                f"{home} has neither {original.name} nor {path.name}. docs/datasets.md has the layout."
+            )
+        takes.append(Take(scale * read_signal(path)[0], PAIRS_CLASSES[number], repetition, str(path)))
+    recordings = Recordings(tuple(takes), _RATE, names, numbers)
+    return recordings if samples is None else cut_to(recordings, samples)
+
+
+def cut_to(recordings: Recordings, samples: tuple[int, int]) -> Recordings:
+    """Each take from the first of `samples` until just before the second."""
+    first, stop = samples
+    for take in recordings.takes:
+        if not 0 <= first < stop <= len(take.samples):
+            raise RecordingError(
+                f"{take.source} has no samples {first} to {stop}. Give a range within 0 to {len(take.samples)}."
+            )
+    takes = (Take(take.samples[first:stop], take.label, take.repetition, take.source) for take in recordings.takes)
+    return replace(recordings, takes=tuple(takes))
