@@ -2,7 +2,7 @@
 
 from myoloop.core.dialect import Bytes, Floats, Struct, inline, is_null, kernel
 from myoloop.core.elementary import all_finite, argmax, clear, copy
-from myoloop.core.format import Header, feature_total, span_of, triangle
+from myoloop.core.format import Header, feature_total, span_of, stages_of, template_count, triangle
 from myoloop.core.guard import is_blank
 from myoloop.core.lda import accumulate, class_mean, mix, pooled_covariance
 from myoloop.core.state import Decision, features_of, scores_of
@@ -14,6 +14,7 @@ PAPER_BATCH_S, PAPER_ALPHA, PAPER_CONFIDENCE = 10.0, 0.1, 0.99
 
 class Batch(Struct):
     counts: Floats  # (classes,)
+    collected: Floats  # The same shape: the paper's N, which counts the earlier batches and not the calibration.
     means: Floats  # (classes, features)
     scatters: Floats  # (classes, triangle)
     covariances: Floats  # The same shape: each class's own, which outlasts the batch.
@@ -24,7 +25,8 @@ def lay_out(batch: Batch, model: Header) -> Floats:
     """Place the arrays after `batch`, touching none of them. Returns their end."""
     size, classes = feature_total(model), model.classes
     batch.counts = Floats(batch + 1)
-    batch.means = batch.counts + classes
+    batch.collected = batch.counts + classes
+    batch.means = batch.collected + classes
     batch.scatters = batch.means + classes * size
     batch.covariances = batch.scatters + classes * triangle(size)
     return batch.covariances + classes * triangle(size)
@@ -32,11 +34,16 @@ def lay_out(batch: Batch, model: Header) -> Floats:
 
 @inline
 def start(batch: Batch, model: Header) -> None:
-    """Begin in cleared memory. Each class starts with the pooled covariance."""
+    """Begin in cleared memory. Each class starts with the pooled covariance.
+
+    N goes on from where a saved model left it. A model with no record of its calibration takes itself as that.
+    """
     lay_out(batch, model)
     values = triangle(feature_total(model))
     for k in range(model.classes):
         copy(pooled_covariance(model), batch.covariances + k * values, values)
+        if template_count(model):
+            batch.collected[k] = max(0.0, model.movements[k].windows - stages_of(model).templates[k].windows)
 
 
 @inline
@@ -91,10 +98,11 @@ def fold_in(batch: Batch, model: Header, label: int) -> None:
     values = triangle(size)
     mean, scatter = batch.means + label * size, batch.scatters + label * values
     if count > 0.0 and all_finite(scatter, values):
-        rate = PAPER_ALPHA * count / (movement.windows + PAPER_ALPHA * count)
+        rate = PAPER_ALPHA * count / (batch.collected[label] + PAPER_ALPHA * count)
         mix(class_mean(model, label), 1.0 - rate, mean, rate, size)
         if count > 1.0:
             mix(batch.covariances + label * values, 1.0 - rate, scatter, rate / (count - 1.0), values)
+        batch.collected[label] += count
         movement.windows += count
     batch.counts[label] = 0.0
     clear(mean, size)

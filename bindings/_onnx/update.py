@@ -76,10 +76,11 @@ def update_graph(model: Model) -> bytes:
     lower = np.zeros((size, size), np.float32)
     lower[np.tril_indices(size)] = plan.statistics[classes * size :]
     windows = np.array([[each.windows] for each in plan.movements])
+    calibration = np.array([[each.windows] for each in plan.profiles.templates]) if plan.profiles else windows
     adapted, old = lda_state(graph, plan)
     means = where(adapted, graph.state("means", (classes, size)), plan.statistics[: classes * size].reshape(-1, size))
     covariances = where(adapted, graph.state("covariances", (classes, size, size)), lower + np.tril(lower, -1).T)
-    past = where(paper, windows, np.minimum(windows, QUICK_FIRST_WINDOWS))
+    past = where(paper, np.maximum(0, windows - calibration), np.minimum(windows, QUICK_FIRST_WINDOWS))
     past = where(adapted, graph.state("windows", (classes, 1)), past)
 
     # Campbell et al. 2024, equations 1 and 2.

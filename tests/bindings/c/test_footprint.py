@@ -24,7 +24,7 @@ def pinned(cost):
 
 def test_the_baseline_keeps_within_its_budgets():
     cost = footprint.lda(stages=False)
-    assert pinned(cost) == (4993, 16_966, 4152, 2132, 512)
+    assert pinned(cost) == (4993, 16_966, 4152, 2132, 520)
     assert cost.instructions <= 5000
     assert cost.arena_bytes + cost.stack_bytes + cost.adapter_bytes <= 32 * KIB
 

@@ -25,7 +25,7 @@ def published_rule(strategy, model, calibration, seen):
         )
         for name in model.classes
     ]
-    means, counts = np.array([g.mean(0) for g in groups]), [len(g) for g in groups]
+    means, counts = np.array([g.mean(0) for g in groups]), [0] * len(groups)
     covariances = [np.mean([np.cov(g.T) for g in groups], axis=0)] * len(groups)
     for start in range(0, len(seen) - 99, 100):
         batch = [[] for _ in groups]
@@ -63,6 +63,24 @@ def test_a_published_strategy_follows_the_paper(strategy):
     expected = reference.lda_scores(features, *published_rule(strategy, plain(model), real("training"), seen))
     np.testing.assert_allclose(scores, expected, atol=2e-3)
     assert np.abs(scores - decode_offline(model, joined(real("trial_3")))[1]).max() > 0.05
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_saved_model_goes_on_counting_if_its_format_records_the_calibration(version):
+    def taught(model, decisions):
+        adapter = Adapter(Decoder(model), "p+n")
+        for number in range(120):  # A batch of 100, and time to fold it in.
+            adapter.observe(decisions[number % 10], {model.classes[0]} if number < 100 else None)
+        return Model.from_bytes(adapter.model.to_bytes())
+
+    model = synthetic_model() if version == 2 else plain(synthetic_model())
+    decisions = Decoder(model).push(joined(synthetic(1)))
+    first, second = decisions[:10], decisions[40:50]
+    means = [np.mean([each.features for each in batch], axis=0) for batch in (first, second)]
+    once = taught(model, first)
+    rate = 10 / (100 + 10) if version == 2 else 1
+    for adapted, expected in ((once, means[0]), (taught(once, second), (1 - rate) * means[0] + rate * means[1])):
+        np.testing.assert_allclose(adapted._plan.statistics[: len(expected)], expected, rtol=1e-4, atol=1e-5)
 
 
 def test_adapting_never_changes_the_first_model_and_goes_on_after_a_save(tmp_path):
