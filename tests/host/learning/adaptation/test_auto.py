@@ -51,7 +51,7 @@ def wearing(engine="numba", **settings):
 
 @pytest.mark.parametrize("name", ["shift", "no --ring"])
 def test_a_turned_band_is_found_in_seconds(name):
-    assert mean(name, seconds=10) >= 91
+    assert mean(name, seconds=10, seeds=3) >= 91
     assert mean(name, seconds=60) >= 94
 
 
@@ -86,8 +86,7 @@ def test_a_quarter_of_an_hour_of_useless_context_draws_nobody_s_movements_away(n
 
 
 def test_a_band_that_was_not_declared_a_ring_is_found_with_no_context():
-    data("ciil")
-    assert case("no context or --ring", people=slice(4), measure="accuracy_change").min() >= 15
+    assert mean("no context or --ring", people=slice(4), measure="accuracy_change") >= 20
 
 
 def test_weeks_are_followed_with_no_context():
