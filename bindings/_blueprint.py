@@ -1,5 +1,6 @@
 """A model as plain arrays, which is how trainers build one and exporters read one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -102,10 +103,32 @@ class Layer:
         return Layer(fmt.SEGMENTS, len(onsets), len(onsets), np.stack([squared_lengths, onsets]).astype(np.float32))
 
     @staticmethod
+    def history(inputs: int, keeps: Sequence[float]) -> "Layer":
+        """Appends running averages of the inputs, each of which keeps its share of the past in a step."""
+        return Layer(fmt.HISTORY, inputs, inputs * (1 + len(keeps)), np.array([keeps], np.float32), taps=len(keeps))
+
+    @staticmethod
+    def mixture(low_efforts: NDArray[Any], high_efforts: NDArray[Any], log_priors: NDArray[Any]) -> "Layer":
+        """Turns logits into probabilities, each of which counts from nothing to in full between its two efforts."""
+        values = np.stack([low_efforts, high_efforts, log_priors]).astype(np.float32)
+        return Layer(fmt.MIXTURE, len(low_efforts), len(low_efforts), values)
+
+    @staticmethod
+    def joints(dead: NDArray[Any], low: NDArray[Any], high: NDArray[Any], home: NDArray[Any]) -> "Layer":
+        """A velocity is 0 within `dead` of 0, -1 at `low` and 1 at `high`. A position stays between those two."""
+        return Layer(fmt.JOINTS, len(dead), len(dead), np.stack([dead, low, high, home]).astype(np.float32))
+
+    @staticmethod
     def shape(kind: int, inputs: int, outputs: int, taps: int, channels: int) -> tuple[int, int]:
         if kind == fmt.CONVOLUTION:
             return inputs // channels * taps + 1, outputs // channels
-        return (2, inputs) if kind in (fmt.STANDARDISE, fmt.SEGMENTS) else (inputs + 1, outputs)
+        shapes = {
+            fmt.DENSE: (inputs + 1, outputs),
+            fmt.HISTORY: (1, taps),
+            fmt.MIXTURE: (3, inputs),
+            fmt.JOINTS: (4, inputs),
+        }
+        return shapes.get(kind, (2, inputs))
 
 
 @dataclass(frozen=True)
@@ -182,7 +205,7 @@ class Blueprint:
     @property
     def version(self) -> int:
         """The oldest format that holds it, so that an old model still suits old firmware once it has adapted."""
-        return fmt.VERSION if self.guard or self.command_stage or self.profiles else 1
+        return fmt.VERSION if self.guard or self.command_stage or self.profiles or self.continuous else 1
 
     @property
     def turn_back(self) -> int:
@@ -196,7 +219,42 @@ class Blueprint:
     @property
     def simultaneous(self) -> bool:
         """Whether it can command several movements at once."""
-        return self.output == fmt.SIGMOID and not self.one_at_a_time
+        return self.output == fmt.VELOCITY or (self.output == fmt.SIGMOID and not self.one_at_a_time)
+
+    @property
+    def continuous(self) -> bool:
+        """Whether it is a regressor, whose decisions hold a value for each joint."""
+        return self.output in (fmt.VELOCITY, fmt.POSITION)
+
+    @property
+    def positions(self) -> bool:
+        """Whether its joints are positions. Its one class is then rest."""
+        return self.output == fmt.POSITION
+
+    @property
+    def is_lda(self) -> bool:
+        """Whether its statistics are those of its classes. A regressor's are those of its templates."""
+        return bool(self.statistics.size) and not self.continuous
+
+    @property
+    def directions(self) -> tuple[tuple[int, ...], ...]:
+        """For each joint of velocities, its positive class and any negative one."""
+        return tuple(
+            (k,) if each.opposite == fmt.NONE else (k, each.opposite)
+            for k, each in enumerate(self.movements if self.output == fmt.VELOCITY else ())
+            if k != self.rest and not 0 <= each.opposite < k
+        )
+
+    @property
+    def joints(self) -> tuple[str, ...]:
+        if not self.positions:
+            return tuple("/".join(self.movements[k].name for k in classes) for classes in self.directions)
+        noted, count = self.notes.get("joints"), self.layers[-1].outputs
+        return tuple(map(str, noted if isinstance(noted, list) and len(noted) == count else range(1, count + 1)))
+
+    @property
+    def joint_count(self) -> int:
+        return self.layers[-1].outputs if self.continuous else 0
 
     @property
     def spatial(self) -> bool:

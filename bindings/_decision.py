@@ -16,8 +16,8 @@ _HEAD = state.Decision.BYTES
 
 def record_dtype(model: Model) -> np.dtype[np.void]:
     """The core's record of a decision, for NumPy."""
-    values = [("scores", "<f4", (len(model.classes),)), ("vector", "<f4", (model._plan.front_end.size,))]
-    return np.dtype([*state.Decision.DTYPE.descr, *values])
+    counts = {"scores": len(model.classes), "vector": model._plan.front_end.size, "joints": model._plan.joint_count}
+    return np.dtype([*state.Decision.DTYPE.descr, *((name, "<f4", (count,)) for name, count in counts.items())])
 
 
 class Labels(dict[bytes, str]):
@@ -40,6 +40,8 @@ def held_still(record: bytes, model: Model) -> bytes:
     if not fields["fault"][0]:
         rest = model.classes.index(model.rest) if model.rest in model.classes else -1
         fields[["label", "active", "fault", "speed"]] = rest, 0, state.LOST, 0
+        if not model._plan.positions:
+            fields["joints"] = 0
     return fields.tobytes()
 
 
@@ -93,7 +95,17 @@ class Decision:
     @property
     def features(self) -> Floats:
         """Each of the model's features in turn, for each channel. Those of a channel that is set aside are 0."""
-        return np.frombuffer(self._record, np.float32, -1, _HEAD + 4 * _classes(self._record)).copy()
+        record = self._record
+        return np.frombuffer(record, np.float32, _features(record), _HEAD + 4 * _classes(record)).copy()
+
+    @property
+    def joints(self) -> Floats:
+        """A value for each of `model.joints`: a velocity from -1 to 1, or a position. A classifier has none.
+
+        A fault sets every velocity to 0, and holds every position.
+        """
+        record = self._record
+        return np.frombuffer(record[_HEAD + 4 * (_classes(record) + _features(record)) :], np.float32).copy()
 
     @property
     def confidence(self) -> float:

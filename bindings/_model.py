@@ -17,7 +17,7 @@ from myoloop.core import format as fmt
 
 
 class Model:
-    """Filters, features and a classifier for one person. It never changes: adapting makes new models.
+    """Filters, features and a classifier or regressor for one person. It never changes: adapting makes new models.
 
     Get one from `myoloop.host.train`, `Model.load` or `Model.from_bytes`.
 
@@ -111,6 +111,11 @@ class Model:
         return tuple(movement.name for movement in self._plan.movements)
 
     @property
+    def joints(self) -> tuple[str, ...]:
+        """The joints' names, in the order of a decision's `joints`. A classifier has none."""
+        return self._plan.joints
+
+    @property
     def class_numbers(self) -> tuple[int | None, ...]:
         """The number that each class had in the recordings, if any."""
         return tuple(None if each.number == fmt.NONE else each.number for each in self._plan.movements)
@@ -184,7 +189,8 @@ class Model:
 
     def __repr__(self) -> str:
         signal = f"{self.channels} channels at {self.rate:g} Hz"
-        return f"<Model {self.model_id}: {self.classifier}, {signal}, {len(self.classes)} classes>"
+        outputs = f"{len(self.joints)} joints" if self.joints else f"{len(self.classes)} classes"
+        return f"<Model {self.model_id}: {self.classifier}, {signal}, {outputs}>"
 
 
 def blueprint_of(model: Model) -> Blueprint:

@@ -3,6 +3,7 @@
 from myoloop.core import kinds
 
 STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
+CONTROLS, REGRESSORS = ("discrete", "continuous"), ("mixture", "linear", "mlp")
 ENGINES = ("numba", "onnx", "cortex-m4")
 C_TARGETS = ("cortex-m4", "aarch64", "native")
 

@@ -56,7 +56,7 @@ def _lay_out(learner: Learner, model: Header) -> None:
     learner.centre = learner.factor + triangle(size)
     learner.work = learner.centre + size
     learner.weights = learner.work + size
-    learner.profiles = learner.weights + (size + 1) * model.classes
+    learner.profiles = learner.weights + (size + 1) * (learner.count if model.statistic_count else 0)
     learner.batch = Batch(learner.profiles + profiles.staged_floats(model))
     learner.auto = Auto(learner.batch)
 
@@ -71,13 +71,13 @@ def learner_bytes(model: Header, any_strategy: bool) -> int:
         return status.CANNOT_ADAPT
     learner, batch, auto = Learner.on_stack(), Batch.on_stack(), Auto.on_stack()
     _lay_out(learner, model)
-    papers = distance(batch, published.lay_out(batch, model)) if any_strategy and model.statistic_count else 0
+    papers = distance(batch, published.lay_out(batch, model)) if any_strategy and published.suits(model) else 0
     return distance(learner, learner.batch) + max(papers, distance(auto, memory.lay_out(auto, model)))
 
 
 @kernel
 def start(learner: Learner, model: Header, strategy: int, confidence: float) -> None:
-    """Begin from a checked model, in `learner_bytes` of memory. Only `auto` takes a model with no statistics."""
+    """Begin from a checked model, in `learner_bytes` of memory. `auto` takes more models than the others do."""
     clear(learner, learner_bytes(model, strategy != AUTO) >> 2)
     _lay_out(learner, model)
     copy(model, learner.model, model.size >> 2)

@@ -119,7 +119,7 @@ def adapter_init(adapter: Learner, size: int, model: Header, model_size: int, st
     needed = learner_bytes(model, True) if code == status.OK else code
     if needed < 0:
         return needed
-    if strategy != published.AUTO and model.statistic_count == 0:
+    if strategy != published.AUTO and not published.suits(model):
         return status.CANNOT_ADAPT
     if needed > capped(size):
         return status.SHORT_ARENA

@@ -2,11 +2,11 @@
 
 from myoloop.core import format as fmt
 from myoloop.core.dialect import Floats, Ints, inline, kernel
-from myoloop.core.elementary import argmax, clear
-from myoloop.core.format import Header, feature_total
+from myoloop.core.elementary import argmax, clear, ramp
+from myoloop.core.format import Header, feature_total, last_layer
 from myoloop.core.intent import has_intent, intended
-from myoloop.core.segments import is_spatial, last_layer
-from myoloop.core.state import NO_FAULT, Command, Decision, State, positions_of, scores_of
+from myoloop.core.segments import is_spatial
+from myoloop.core.state import NO_FAULT, Command, Decision, State, joints_of, positions_of, scores_of
 
 
 @inline
@@ -60,11 +60,7 @@ def _speed(state: State, model: Header, label: int, level: float) -> float:
     low, high = model.movements[label].effort_low, model.movements[label].effort_high
     if is_spatial(model):
         level, low, high = positions_of(state)[label], last_layer(model).values[model.classes + label], 1.0
-    if level >= high:
-        return 1.0
-    if level <= low:
-        return 0.0
-    return (level - low) / (high - low)
+    return ramp(level, low, high)
 
 
 @kernel
@@ -99,9 +95,12 @@ def command(state: State, model: Header, x: Floats) -> None:
         decision.speed = min(1.0, decision.speed * fmt.stages_of(model).tunings[label].speed)
 
 
-@inline
+@kernel
 def stop(model: Header, decision: Decision, fault: int) -> None:
+    """Make the decision rest. Every velocity is 0, and every position stays."""
     decision.label, decision.active, decision.fault, decision.speed = model.rest, 0, fault, 0.0
+    if model.output == fmt.VELOCITY:
+        clear(joints_of(decision), fmt.joint_count(model))
 
 
 @kernel

@@ -3,15 +3,16 @@
 from myoloop.core import format as fmt
 from myoloop.core import status
 from myoloop.core.commands import command, forget, hold_still, stop
-from myoloop.core.dialect import LANES, Floats, distance, inline, kernel
-from myoloop.core.elementary import clear, copy_apart, same
+from myoloop.core.dialect import LANES, Bytes, Floats, distance, inline, kernel
+from myoloop.core.elementary import clear, copy, copy_apart, same
 from myoloop.core.features import can_extract, extract, take_step
 from myoloop.core.format import Feature, Header, feature_total
 from myoloop.core.guard import guard, has_guard, keep_raw
 from myoloop.core.intent import has_command_stage
+from myoloop.core.joints import has_regression, steer
 from myoloop.core.network import can_classify, classify
 from myoloop.core.placement import has_placement, is_turned_back, turn_back
-from myoloop.core.state import BAD_SAMPLES, LOST, State, arena_bytes, features_of, lay_out, scores_of
+from myoloop.core.state import BAD_SAMPLES, LOST, State, arena_bytes, features_of, joints_of, lay_out, scores_of
 
 MARK = int.from_bytes(b"MYOD", "little")
 
@@ -22,6 +23,7 @@ def _can_run_stages(model: Header) -> bool:
     return not fmt.has_stages(model) or (
         (has_guard() or stages.span == 0)
         and (has_command_stage() or stages.onset == 0)
+        and (has_regression() or not fmt.is_regressor(model))
         and (has_placement() or model.statistic_count != 0 or stages.template_count == 0)
     )
 
@@ -34,22 +36,27 @@ def fits(model: Header, capacity: int) -> int:
     return status.OK if arena_bytes(model, LANES) <= capacity else status.SHORT_ARENA
 
 
-@inline
-def _attach(state: State, model: Header, needed: int) -> None:
-    """Point a laid-out arena at its model, with no votes cast."""
-    clear(state.ballots, (needed - distance(state, state.ballots)) >> 2)
+@kernel
+def _attach(state: State, model: Header, first: Bytes) -> None:
+    """Point a laid-out arena at its model, and clear it from `first` up to the joints. After those is scratch."""
+    clear(first, (distance(first, scores_of(state.decision)) >> 2) + model.classes + feature_total(model))
     state.model, state.voted, state.smoothed = model, 0, 0
     state.decision.classes, state.decision.features = model.classes, feature_total(model)
     state.decision.label = model.rest
 
 
 @kernel
-def start(state: State, capacity: int, model: Header) -> None:
-    """Begin with no samples, for a checked model that `fits`."""
-    needed = arena_bytes(model, LANES)
-    clear(state, needed >> 2)
+def _go_home(state: State, model: Header) -> None:
+    """Put the joints where they rest, which a fault in the very first window then holds."""
+    count = fmt.joint_count(model)
+    copy(fmt.last_layer(model).values + 3 * count, joints_of(state.decision), count)
+
+
+@kernel
+def _begin(state: State, capacity: int, model: Header) -> None:
+    clear(state, State.BYTES >> 2)
     lay_out(state, model, LANES)
-    _attach(state, model, needed)
+    _attach(state, model, Bytes(state + 1))
     state.mark, state.capacity = MARK, capacity
     # The first step is shortened so that a later one ends with the first window.
     state.waiting = (model.window - 1) // model.step
@@ -57,9 +64,16 @@ def start(state: State, capacity: int, model: Header) -> None:
 
 
 @kernel
-def restart(state: State, model: Header, pushed: int) -> None:
-    """Begin a new window in the same arena, counting samples on from `pushed`."""
-    start(state, state.capacity, model)
+def start(state: State, capacity: int, model: Header) -> None:
+    """Begin with no samples, for a checked model that `fits`."""
+    _begin(state, capacity, model)
+    _go_home(state, model)
+
+
+@kernel
+def restart(state: State, pushed: int) -> None:
+    """Begin a new window after a break in the signal, counting samples on from `pushed`. Positions stay."""
+    _begin(state, state.capacity, state.model)
     state.pushed = pushed
 
 
@@ -100,6 +114,7 @@ def _same_ballots(old: Header, new: Header) -> bool:
     if old.votes != new.votes or old.output != new.output or old.name_bytes != new.name_bytes:
         return False
     differences = (old.classes ^ new.classes) | (old.rest ^ new.rest) | (fmt.span_of(old) ^ fmt.span_of(new))
+    differences |= (fmt.joint_count(old) ^ fmt.joint_count(new)) | (fmt.history_floats(old) ^ fmt.history_floats(new))
     for i in range(old.name_bytes):
         differences |= old.names[i] ^ new.names[i]
     return differences == 0
@@ -117,11 +132,12 @@ def accepts(state: State, model: Header) -> int:
 def continue_with(state: State, model: Header) -> None:
     """Change to a model that fits and has the `same_features`, keeping the window."""
     keeps_votes = _same_ballots(state.model, model) and feature_total(state.model) == feature_total(model)
-    needed = lay_out(state, model, LANES)
+    lay_out(state, model, LANES)
     if keeps_votes:
         state.model = model
     else:
-        _attach(state, model, needed)
+        _attach(state, model, Bytes(state.ballots))
+        _go_home(state, model)
 
 
 @kernel
@@ -134,28 +150,37 @@ def swap(state: State, model: Header) -> int:
     if code == status.OK and same_features(state.model, model):
         continue_with(state, model)
     elif code == status.OK:
-        restart(state, model, state.pushed)
+        pushed = state.pushed
+        start(state, state.capacity, model)
+        state.pushed = pushed
     return code
 
 
 @inline
+def _classify(state: State, model: Header, x: Floats) -> bool:
+    turned = is_turned_back(model)
+    if turned:
+        turn_back(model, x, state.back)
+    return classify(state, model, state.back if turned else x, scores_of(state.decision))
+
+
+@inline
 def _decide(state: State, model: Header) -> bool:
-    """Guard, placement, classifier and command, for a window of sound samples. Returns False on an overflow."""
+    """Guard, placement, classifier or regressor, and command, for sound samples. Returns False on an overflow."""
     decision = state.decision
     x, fault = features_of(decision), 0
     decision.effort = extract(state, model, x)
     if fmt.span_of(model):
         fault = guard(state, model)
         x = state.filled_in if state.guard.set_aside and not fault else x
-    turned = is_turned_back(model)
-    if turned:
-        turn_back(model, x, state.back)
-    if not classify(state, model, state.back if turned else x, scores_of(decision)):
+    regressor = fmt.is_regressor(model)
+    if not (steer(state, model, x, fault) if regressor else _classify(state, model, x)):
         return False
     if fault:
         forget(state, model, fault)
         return True
-    command(state, model, x)
+    if not regressor:
+        command(state, model, x)
     if state.lost:  # The scores and features stay, since the adapter finds its way back by them.
         stop(model, decision, LOST)
     return True

@@ -52,6 +52,16 @@ def unbounded_exp(x: Lanes) -> Lanes:
 
 
 @inline
+def ramp(level: float, low: float, high: float) -> float:
+    """0 up to `low`, 1 from `high` on, and a straight line between."""
+    if level >= high:
+        return 1.0
+    if level <= low:
+        return 0.0
+    return (level - low) / (high - low)
+
+
+@inline
 def is_finite(x: float) -> bool:
     return bits_of(x) & 0x7F800000 != 0x7F800000
 

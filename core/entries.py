@@ -10,7 +10,7 @@ from myoloop.core.device import selftest
 from myoloop.core.dialect import LANES, Bytes, Floats, address_of, entry, inline, null, unlocked_entry
 from myoloop.core.elementary import copy
 from myoloop.core.format import Header
-from myoloop.core.state import Decision, State, arena_bytes
+from myoloop.core.state import Decision, State, arena_bytes, record_words
 
 Array = Any
 
@@ -60,7 +60,7 @@ def same_features(old: Array, new: Array) -> bool:
 @inline
 def _decode(arena: Array, samples: Array, rows: int, records: Array) -> None:
     state, source, target = State(address_of(arena)), Floats(address_of(samples)), Floats(address_of(records))
-    words = Decision.BYTES // 4 + state.decision.classes + state.decision.features
+    words = record_words(state.decision, state.model)
     while rows > 0:
         taken, decided = decoder.push(state, source, rows)
         source += taken * state.model.channels

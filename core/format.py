@@ -22,6 +22,8 @@ MAX_LAYERS = 32
 MAX_WIDTH = 16_384
 MAX_TAPS = 63
 MAX_VOTES = 255
+MAX_JOINTS = 128
+MAX_AVERAGES = 4
 MAX_TEMPLATES = 256
 MAX_RING_CHANNELS = 32
 MAX_WAIT = 65_535
@@ -33,11 +35,11 @@ RATE_TOLERANCE = 0.02
 
 # Feature.kind is a place in core/kinds.py, which describes them all. These are the ones that code asks for by name.
 MAV, WL, ZC, SSC, RMS, WAMP, VAR, AR, MNF, MDF, TDPSD = range(kinds.NUMBERS["tdpsd"] + 1)
-# Layer.kind and Layer.activation.
-STANDARDISE, DENSE, CONVOLUTION, SEGMENTS = range(4)
+# Layer.kind, of which the last three are a regressor's, and Layer.activation.
+STANDARDISE, DENSE, CONVOLUTION, SEGMENTS, HISTORY, MIXTURE, JOINTS = range(7)
 LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)
-# Header.output.
-SOFTMAX, SIGMOID = range(2)
+# Header.output: two for classifiers, and two for regressors.
+SOFTMAX, SIGMOID, VELOCITY, POSITION = range(4)
 # Header.flags. With ONE_AT_A_TIME, sigmoids command only the movement that scores highest.
 RING, ONE_AT_A_TIME = 1, 2
 # Header.rest and Movement.number and .opposite, where there is none.
@@ -125,7 +127,7 @@ class Template(Struct):
 
     `ballot` is its class, or with sigmoids its bits. A window's position runs from 0 at rest to 1 at the movement's
     mean: `length` is the weighted square of that way, `reach` its squared Mahalanobis length, and `spread` the variance
-    of its own windows' positions.
+    of its own windows' positions. A simultaneous movement with no `windows` was made up from its parts.
     """
 
     ballot: int
@@ -191,6 +193,34 @@ def template_count(model: Header) -> int:
 
 
 @inline
+def last_layer(model: Header) -> Layer:
+    return model.layers[model.layer_count - 1]
+
+
+@inline
+def is_regressor(model: Header) -> bool:
+    return model.output >= VELOCITY
+
+
+@kernel
+def joint_count(model: Header) -> int:
+    return last_layer(model).outputs if is_regressor(model) else 0
+
+
+@inline
+def starts_joint(model: Header, k: int) -> bool:
+    """Whether a class is a movement with no opposite, or the first of two."""
+    return k != model.rest and (model.movements[k].opposite < 0 or model.movements[k].opposite > k)
+
+
+@kernel
+def history_floats(model: Header) -> int:
+    """Only a regressor's second layer can keep running averages."""
+    layer = model.layers[int(is_regressor(model))]
+    return layer.outputs - layer.inputs if layer.kind == HISTORY else 0
+
+
+@inline
 def placement_count(model: Header) -> int:
     """Each half-electrode turn of a ring, either way up, or just one if these channels cannot be a ring."""
     return 4 * model.channels if 3 <= model.channels <= MAX_RING_CHANNELS else 1
@@ -209,7 +239,11 @@ def triangle(rows: int) -> int:
 
 @inline
 def value_count(layer: Layer, channels: int) -> int:
-    """How many floats a layer owns: two for each input, or a row of weights for each term and then the biases."""
+    """How many floats a layer owns: a few for each input, or a row of weights for each term and then the biases."""
+    if layer.kind == HISTORY:
+        return layer.taps
+    if layer.kind >= MIXTURE:
+        return (4 if layer.kind == JOINTS else 3) * layer.inputs
     if (layer.kind == STANDARDISE) | (layer.kind == SEGMENTS):
         return 2 * layer.inputs
     if layer.kind == CONVOLUTION:

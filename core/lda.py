@@ -19,8 +19,14 @@ def class_mean(model: Header, label: int) -> Floats:
 
 
 @inline
+def mean_count(model: Header) -> int:
+    """One for each class, or for each component of a regressor's mixture."""
+    return model.layers[1].outputs
+
+
+@inline
 def pooled_covariance(model: Header) -> Floats:
-    return class_mean(model, model.classes)
+    return class_mean(model, mean_count(model))
 
 
 @kernel
@@ -108,8 +114,8 @@ def solve_class(model: Header, label: int, factor: Floats, centre: Floats, work:
     size, mean = feature_total(model), class_mean(model, label)
     for i in range(size):
         work[i] = mean[i] - centre[i]
-    weights[size * model.classes + label] = -0.5 * whiten(factor, size, work)
-    unwhiten(factor, size, work, weights + label, model.classes)
+    weights[size * mean_count(model) + label] = -0.5 * whiten(factor, size, work)
+    unwhiten(factor, size, work, weights + label, mean_count(model))
 
 
 @kernel
@@ -118,7 +124,7 @@ def install(model: Header, centre: Floats, weights: Floats) -> None:
     size, first = feature_total(model), model.layers[0].values
     for i in range(size):
         first[i], first[size + i] = centre[i], 1.0
-    copy(weights, model.layers[1].values, (size + 1) * model.classes)
+    copy(weights, model.layers[1].values, (size + 1) * mean_count(model))
     if is_spatial(model):
         measure_segments(model)
 
@@ -128,9 +134,9 @@ def solve(model: Header, work: Floats) -> None:
     """Set a model's weights from its statistics, at once. `work` holds triangle(features) + 2 features."""
     size = feature_total(model)
     centre, factor, weights = work + size, work + 2 * size, model.layers[1].values
-    find_centre(model.statistics, model.classes, size, centre)
+    find_centre(model.statistics, mean_count(model), size, centre)
     for row in range(size):
         factor_row(pooled_covariance(model), model.shrinkage, centre, row, factor)
-    for label in range(model.classes):
+    for label in range(mean_count(model)):
         solve_class(model, label, factor, centre, work, weights)
     install(model, centre, weights)

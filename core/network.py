@@ -28,7 +28,7 @@ _has_convolution = linked("convolution")
 
 
 @inline
-def _standardise(layer: Layer, x: Floats, y: Floats) -> None:
+def standardise(layer: Layer, x: Floats, y: Floats) -> None:
     count, centre = layer.inputs, layer.values
     scale = centre + count
     for i in range(0, count, LANES):
@@ -147,6 +147,7 @@ def activate(activation: int, x: Floats, y: Floats, count: int) -> None:
 
 @kernel
 def softmax(x: Floats, y: Floats, count: int) -> None:
+    """`y` may be `x`."""
     best = argmax(x, count)
     peak = x[best]
     for i in range(0, count, LANES):
@@ -178,7 +179,7 @@ def classify(state: State, model: Header, features: Floats, scores: Floats) -> b
     for i in range(done, model.layer_count):
         layer = model.layers[i]
         if layer.kind == fmt.STANDARDISE:
-            _standardise(layer, x, y)
+            standardise(layer, x, y)
         elif layer.kind == fmt.DENSE:
             dense(layer, x, y, state.nonzero)
         elif layer.kind == fmt.CONVOLUTION:

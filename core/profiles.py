@@ -23,7 +23,7 @@ def origin_of(model: Header, means: Floats) -> Floats:
 
 
 @inline
-def _weights(model: Header) -> Floats:
+def weights_of(model: Header) -> Floats:
     return stages_of(model).profiles + 2 * stages_of(model).template_count * feature_total(model)
 
 
@@ -40,7 +40,7 @@ def _distance(square: float, along: float, length: float, position: float) -> fl
 @kernel
 def compare(model: Header, x: Floats, offsets: Floats, fits: Floats) -> None:
     """Write a window's position and distance for each template to `fits`. `offsets` is room for its features."""
-    stages, size, weights = stages_of(model), feature_total(model), _weights(model)
+    stages, size, weights = stages_of(model), feature_total(model), weights_of(model)
     origin, square = origin_of(model, stages.profiles), 0.0
     for i in range(size):
         offset = x[i] - origin[i]
@@ -75,7 +75,7 @@ def nearest_movement(model: Header, x: Floats) -> int:
 @kernel
 def fill_in(model: Header, x: Floats, bad: Ints, target: Floats) -> None:
     """Copy `x`, with the features of `bad` channels taken from the line that the other channels lie nearest to."""
-    stages, size, weights = stages_of(model), feature_total(model), _weights(model)
+    stages, size, weights = stages_of(model), feature_total(model), weights_of(model)
     origin, best, best_position, least = origin_of(model, stages.profiles), 0, 0.0, 0.0
     for k in range(stages.template_count):
         mean, along, length = stages.profiles + k * size, 0.0, 0.0
@@ -134,7 +134,7 @@ def prepare(model: Header, statistics: Floats, factor: Floats, template: int, wo
 @kernel
 def install(model: Header, statistics: Floats, staged: Floats) -> None:
     """Make these statistics the model's profiles, once every template is prepared."""
-    stages, size, weights = stages_of(model), feature_total(model), _weights(model)
+    stages, size, weights = stages_of(model), feature_total(model), weights_of(model)
     count, origin = stages.template_count, origin_of(model, statistics)
     copy(statistics, stages.profiles, count * size)
     for i in range(size):

@@ -2,7 +2,7 @@
 
 from myoloop.core.dialect import Bytes, Floats, Struct, inline, is_null, kernel
 from myoloop.core.elementary import all_finite, argmax, clear, copy
-from myoloop.core.format import Header, feature_total, span_of, stages_of, template_count, triangle
+from myoloop.core.format import Header, feature_total, is_regressor, span_of, stages_of, template_count, triangle
 from myoloop.core.guard import is_blank
 from myoloop.core.lda import accumulate, class_mean, mix, pooled_covariance
 from myoloop.core.state import Decision, features_of, scores_of
@@ -18,6 +18,12 @@ class Batch(Struct):
     means: Floats  # (classes, features)
     scatters: Floats  # (classes, triangle)
     covariances: Floats  # The same shape: each class's own, which outlasts the batch.
+
+
+@inline
+def suits(model: Header) -> bool:
+    """Whether a model is an LDA of its classes."""
+    return model.statistic_count != 0 and not is_regressor(model)
 
 
 @kernel

@@ -7,14 +7,9 @@ class exceeds that for rest by a.u - a.a / 2. So the segments' squared lengths a
 from myoloop.core import format as fmt
 from myoloop.core.dialect import Floats, inline, kernel, linked, optional
 from myoloop.core.elementary import TINY
-from myoloop.core.format import Header, Layer, feature_total
+from myoloop.core.format import Header, Layer, feature_total, last_layer
 
 has_segments = linked("segments")
-
-
-@inline
-def last_layer(model: Header) -> Layer:
-    return model.layers[model.layer_count - 1]
 
 
 @inline

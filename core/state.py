@@ -11,7 +11,7 @@ TDPSD_SUMS = 10
 
 
 class Decision(Struct):
-    """Followed in memory by `classes` scores and then `features` features."""
+    """Followed in memory by `classes` scores, `features` features, and a value for each joint of a regressor."""
 
     label: int
     active: int
@@ -98,6 +98,21 @@ def features_of(decision: Decision) -> Floats:
 
 
 @inline
+def joints_of(decision: Decision) -> Floats:
+    return features_of(decision) + decision.features
+
+
+@inline
+def record_words(decision: Decision, model: Header) -> int:
+    return Decision.BYTES // 4 + decision.classes + decision.features + fmt.joint_count(model)
+
+
+@inline
+def history_of(state: State, model: Header) -> Floats:
+    return state.average + model.classes
+
+
+@inline
 def positions_of(state: State) -> Floats:
     """Where the Spatial Classifier leaves each class's position along its segment. No later layer needs the room."""
     return Floats(state.nonzero)
@@ -138,11 +153,11 @@ def lay_out(state: State, model: Header, lanes: int) -> int:
     for i in range(model.layer_count):
         widest = max(widest, max(model.layers[i].inputs, model.layers[i].outputs))
     state.average = Floats(state.ballots + model.votes)
-    state.command = Command(state.average + model.classes)
+    state.command = Command(history_of(state, model) + fmt.history_floats(model))
     state.guard = Guard(state.command + 1)
     span, templates = fmt.span_of(model), fmt.template_count(model)
     state.decision = Decision(Floats(state.guard + 1) + ((span + 1) * channels if span else 0))
-    state.front = scores_of(state.decision) + model.classes + feature_total(model)
+    state.front = scores_of(state.decision) + model.classes + feature_total(model) + fmt.joint_count(model)
     state.back = state.front + widest
     state.nonzero = Ints(state.back + widest)
     state.filled_in = Floats(state.nonzero + widest)

@@ -12,7 +12,7 @@ from myoloop.core.kinds import KINDS, NUMBERS, SPECTRAL, WITH_LOG, Kind
 from myoloop.core.segments import is_spatial
 
 _LAST_KIND = len(KINDS) - 1
-_has_stages_part = linked("stages")
+_has_stages_part, _has_regression_check = linked("stages"), linked("regression_check")
 
 
 @inline
@@ -55,8 +55,9 @@ def _settings_hold(model: Header) -> bool:
         and _within(model.zc_threshold, 0.0, 1e30)
         and _within(model.ssc_threshold, 0.0, 1e30)
         and _within(model.wamp_threshold, 0.0, 1e30)
-        and _within(model.output, fmt.SOFTMAX, fmt.SIGMOID)
-        and _within(model.classes, 2, fmt.MAX_SIGMOIDS if model.output == fmt.SIGMOID else fmt.MAX_CLASSES)
+        and _within(model.output, fmt.SOFTMAX, fmt.POSITION if fmt.has_stages(model) else fmt.SIGMOID)
+        and _within(model.classes, 1, fmt.MAX_CLASSES if model.output == fmt.SOFTMAX else fmt.MAX_SIGMOIDS)
+        and (model.classes == 1) == (model.output == fmt.POSITION)
         and _within(model.rest, fmt.NONE, model.classes - 1)
         and _within(model.votes, 1, fmt.MAX_VOTES)
         and _within(model.reject_below, 0.0, 1.0)
@@ -152,10 +153,10 @@ def _layer_holds(layer: Layer, inputs: int, channels: int) -> bool:
             and inputs % channels | layer.outputs % channels == 0
             and inputs // channels * layer.taps <= fmt.MAX_WIDTH
         )
-    if layer.taps != 0:
+    if not _within(layer.taps, 0, fmt.MAX_AVERAGES if layer.kind == fmt.HISTORY else 0):
         return False
-    if (layer.kind == fmt.STANDARDISE) | (layer.kind == fmt.SEGMENTS):
-        return layer.outputs == inputs and layer.activation == fmt.LINEAR
+    if (layer.kind == fmt.STANDARDISE) | _within(layer.kind, fmt.SEGMENTS, fmt.JOINTS):
+        return layer.outputs == inputs * (1 + layer.taps) and layer.activation == fmt.LINEAR
     return layer.kind == fmt.DENSE
 
 
@@ -169,6 +170,43 @@ def _statistics_hold(model: Header, features: int) -> bool:
         and model.layers[1].kind == fmt.DENSE
         and model.output == fmt.SOFTMAX
     )
+
+
+@inline
+def _joints_hold(model: Header) -> bool:
+    count, joints, dead = fmt.joint_count(model), 0, fmt.last_layer(model).values
+    for j in range(count):
+        low, high, home = dead[count + j], dead[2 * count + j], dead[3 * count + j]
+        if not (_within(home, low, high) and _within(low, -1e30, high) and high <= 1e30):
+            return False
+        if model.output == fmt.VELOCITY and not (home == 0.0 and 0.0 <= dead[j] < min(high, -low)):
+            return False
+    for k in range(model.classes):
+        opposite = model.movements[k].opposite
+        if opposite >= 0 and (opposite == k or k == model.rest or model.movements[opposite].opposite != k):
+            return False
+        joints += fmt.starts_joint(model, k)
+    return model.rest >= 0 and (joints == count if model.output == fmt.VELOCITY else count <= fmt.MAX_JOINTS)
+
+
+@optional("regression_check")
+def _regressor_holds(model: Header) -> bool:
+    """It standardises, may keep a history, and ends in its joints. Statistics belong to a mixture of velocities."""
+    last, size = model.layer_count - 1, fmt.feature_total(model)
+    if model.layers[0].kind != fmt.STANDARDISE or model.layers[last].kind != fmt.JOINTS:
+        return False
+    for i in range(1, last):
+        layer = model.layers[i]
+        if not (layer.kind == fmt.DENSE or layer.kind == fmt.MIXTURE or (layer.kind == fmt.HISTORY and i == 1)):
+            return False
+        for tap in range(layer.taps):
+            if not _within(layer.values[tap], 0.0, 1.0):
+                return False
+    count = fmt.template_count(model)
+    is_lda = model.output == fmt.VELOCITY and model.layers[1].kind == fmt.DENSE and model.layers[1].outputs == count
+    if model.statistic_count and not (is_lda and model.statistic_count == count * size + triangle(size)):
+        return False
+    return _joints_hold(model)
 
 
 @inline
@@ -228,6 +266,10 @@ def _check_stages(model: Header, used: int) -> int:
         return status.BAD_LAYOUT
     if not _tables_hold(model, stages):
         return status.BAD_CLASSES
+    if fmt.is_regressor(model) and not _has_regression_check():
+        return status.MISSING_KERNEL
+    if fmt.is_regressor(model) and not _regressor_holds(model):
+        return status.BAD_LAYERS
     finite = all_finite(stages.profiles, profile) and all_finite(stages.calibration, calibration)
     return status.OK if finite and all_finite(stages.least_lengths, guarded) else status.NOT_FINITE
 
@@ -248,10 +290,10 @@ def check_contents(model: Header) -> int:
     features = _feature_total(model)
     if not _within(features, 1, fmt.MAX_FEATURES):
         return status.BAD_FEATURES
-    width = features
+    width, classifies = features, not fmt.is_regressor(model)
     for i in range(model.layer_count):
         layer = model.layers[i]
-        if not _layer_holds(layer, width, model.channels):
+        if not _layer_holds(layer, width, model.channels) or (layer.kind >= fmt.HISTORY and classifies):
             return status.BAD_LAYERS
         if layer.kind == fmt.SEGMENTS and (i != model.layer_count - 1 or model.rest < 0 or model.output != fmt.SOFTMAX):
             return status.BAD_LAYERS
@@ -262,7 +304,7 @@ def check_contents(model: Header) -> int:
         if not all_finite(layer.values, count):
             return status.NOT_FINITE
         width = layer.outputs
-    if width != model.classes or (model.statistic_count != 0 and not _statistics_hold(model, features)):
+    if classifies and (width != model.classes or (model.statistic_count and not _statistics_hold(model, features))):
         return status.BAD_LAYERS
     used = _claim(model, used, model.statistics, model.statistic_count, 4)
     used = _claim(model, used, model.memory, model.memory_count, 4)

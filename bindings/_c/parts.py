@@ -4,7 +4,7 @@ from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.core.kinds import IN_PART, KINDS
 
-_OF_STAGES = ("stages", "guard", "guard_samples", "command_stage", "placement")
+_OF_STAGES = ("stages", "guard", "guard_samples", "command_stage", "placement", "regression", "regression_check")
 PARTS = ("filters", *IN_PART, "convolution", "segments", *_OF_STAGES)
 
 
@@ -19,6 +19,6 @@ def parts_of(model: Model) -> tuple[str, ...]:
         needed.add("segments")
     plan = model._plan
     turns_back = plan.profiles and not plan.statistics.size
-    wanted = plan.version > 1, plan.guard, plan.guard, plan.command_stage, turns_back
+    wanted = plan.version > 1, plan.guard, plan.guard, plan.command_stage, turns_back, plan.continuous, plan.continuous
     needed.update(part for part, is_wanted in zip(_OF_STAGES, wanted, strict=True) if is_wanted)
     return tuple(part for part in PARTS if part in needed)

@@ -85,7 +85,7 @@ def _amplitudes(model: Model, rng: np.random.Generator) -> Floats:
     """A mean absolute value for each class and channel: the calibrated one if the model holds it, else made up."""
     plan, classes, channels = model._plan, len(model.classes), model.channels
     first = plan.front_end.features[0]
-    if plan.statistics.size and first.kind == fmt.MAV:
+    if plan.is_lda and first.kind == fmt.MAV:
         means = plan.statistics[: classes * plan.front_end.size].reshape(classes, -1)[:, :channels]
         amplitudes = np.exp(np.minimum(means, 30)) - first.log_floor if first.log_floor else means
     else:

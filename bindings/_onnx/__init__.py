@@ -20,7 +20,7 @@ def export_onnx(model: Model, path: StrPath) -> list[Path]:
     if not path.name or path.suffix.lower() == ".myo":
         raise MyoloopError(f"Cannot write an ONNX graph to {path}. Give a file name such as arm.onnx.")
     files = {path: window_graph(model), path.with_suffix(".stream.onnx"): stream_graph(model)}
-    if model._plan.statistics.size:
+    if model._plan.is_lda:
         files[path.with_suffix(".update.onnx")] = update_graph(model)
     for place, content in files.items():
         write_atomically(place, content)

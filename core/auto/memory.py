@@ -15,6 +15,7 @@ class Track(Struct):
     allowed_s: float  # How much longer it counts as allowed.
     was_allowed: int  # In the latest context.
     prior: float
+    rarity: float  # A factor on that, for learning from it.
     repeated: float  # By how many windows it has lately been made more than other movements.
     missed: float  # The recent share of contractions that went against a context which allowed it.
     distance: float  # The contraction's squared Mahalanobis distance from it, for each feature.

@@ -15,6 +15,8 @@ SOLVE_EVERY_S = 1.0
 STEADY, SETTLED, FULL = 2.8, 3.0, 7.0
 # With no context, a movement is learned from if it is this probable.
 SURE = 0.8
+# The prior of a simultaneous movement that was never recorded. Likelier, it would draw its parts' windows to itself.
+MADE_UP = 0.02
 # Doubt is the recent share of puzzling contractions. The model is lost from LOST down to half of that.
 # Above WARY they teach nothing without context, or the means would come to fit them under the wrong names.
 LOST, WARY, DOUBT_RATE = 0.6, 0.25, 0.02
@@ -44,7 +46,9 @@ def start(auto: Auto, model: Header, factor: Floats) -> None:
     weigh_rows(auto)
     for k in range(auto.count):
         windows = stages.templates[k].windows if templates else model.movements[k].windows
-        auto.tracks[k].calibration_windows = min(tracking.MEAN_PRIOR, 2.0 * auto.pace * windows)
+        made_up = k >= model.classes and windows == 0.0
+        auto.tracks[k].calibration_windows = min(tracking.MEAN_PRIOR, 1e6 if made_up else 2.0 * auto.pace * windows)
+        auto.tracks[k].rarity = MADE_UP if made_up else 1.0
         auto.tracks[k].missed = 0.5 * (context.MISSED + context.SELDOM)
 
 
@@ -125,5 +129,8 @@ def observe(auto: Auto, x: Floats, allowed: Bytes, solved: bool) -> None:
 
 @inline
 def holds_still(auto: Auto) -> int:
-    """A hand that is held still would freeze a game, whose context is the way out. So live context frees it."""
-    return int(auto.lost != 0 and not is_live(auto))
+    """A hand that is held still would freeze a game, whose context is the way out. So live context frees it.
+
+    A model of positions is never held: it has no movements for a contraction to fit, and no context to free it.
+    """
+    return int(auto.lost != 0 and not is_live(auto) and auto.model.output != fmt.POSITION)

@@ -54,7 +54,7 @@ def likeliest(auto: Auto) -> tuple[int, float]:
     best, most, total = auto.nearest, 0.0, TINY
     for k in range(auto.count):
         root = heavy_tail(auto.tracks[k].distance, SCALE)
-        weight = auto.tracks[k].prior * root * root
+        weight = auto.tracks[k].prior * auto.tracks[k].rarity * root * root
         total += weight
         if weight > most:
             best, most = k, weight

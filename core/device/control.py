@@ -8,7 +8,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import Device, is_running
 from myoloop.core.dialect import Floats, inline, kernel, null
 from myoloop.core.elementary import copy, same
-from myoloop.core.state import Decision
+from myoloop.core.state import Decision, record_words
 
 BATCH_MS = 20
 
@@ -44,7 +44,8 @@ def _outage(device: Device) -> int:
 @kernel
 def _stream_decision(device: Device, decision: Decision) -> None:
     if device.session.streams & wire.STREAM_DECISIONS:
-        body, words = session.body_of(device.frame), Decision.BYTES // 4 + decision.classes + decision.features
+        body = session.body_of(device.frame)
+        words = record_words(decision, device.running.model) if decision.classes else Decision.BYTES // 4
         whole = 8 + 4 * words <= wire.MAX_BODY
         words = words if whole else Decision.BYTES // 4
         copy(device.running.extent.id, body, 2)
@@ -183,7 +184,7 @@ def tick(device: Device, now_ms: int, inputs: int) -> bool:
         device.rest_ms = device.rest_ms if _stands_in(device.fault) else 0
         _note_fault(device, outage)
         if is_running(device):  # No window may span the outage.
-            decoder.restart(device.arena, device.running.model, device.samples)
+            decoder.restart(device.arena, device.samples)
     if not _stands_in(device.fault) or device.rest_ms:
         return False
     rest, device.rest_ms = device.rest, wire.REST_EVERY_MS

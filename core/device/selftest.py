@@ -3,7 +3,7 @@
 from myoloop.core import decoder
 from myoloop.core.checksum import crc32
 from myoloop.core.dialect import Bytes, Floats, inline, kernel
-from myoloop.core.state import Decision, State
+from myoloop.core.state import State, record_words
 
 DECISIONS = 4
 
@@ -36,6 +36,5 @@ def advance(state: State, row: Floats, digest: int) -> int:
             level = (effort if effort > 0.0 else 1.0) * (1 + (_scramble(-1 - levels - c) >> 28))
             row[c] = level * 2.0**-33 * _scramble(1 + state.pushed * model.channels + c)
         if decoder.push(state, row, 1)[1]:
-            size = Decision.BYTES + 4 * (state.decision.classes + state.decision.features)
-            digest = crc32(digest, Bytes(state.decision), size)
+            digest = crc32(digest, Bytes(state.decision), 4 * record_words(state.decision, model))
     return digest
