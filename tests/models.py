@@ -10,7 +10,8 @@ from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
 from myoloop._packing import header_of, sealed
 from myoloop.core import format as fmt
 from myoloop.host import read_recordings, train
-from myoloop.host.hardware import SyntheticArm, mix
+from myoloop.host._data import mix
+from myoloop.host.hardware import SyntheticArm
 from support import data
 
 HUDGINS = tuple(Feature(kind) for kind in (fmt.MAV, fmt.ZC, fmt.SSC, fmt.WL))

@@ -22,11 +22,12 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.labelling import checked_classes
     from myoloop.host._data.recordings.limits import check_channel_count
     from myoloop.host._data.recordings.matching import match_to_model, read_for_model
+    from myoloop.host._data.recordings.mixtures import mix
     from myoloop.host._data.recordings.names import Pattern
     from myoloop.host._data.recordings.pairs import PAIRS_CLASSES, PAIRS_HOLD, cut_to, read_pairs
     from myoloop.host._data.recordings.reading import read_recordings
     from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
-    from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate
+    from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, targets_at
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, uncut
     from myoloop.host._data.registry import Registry
     from myoloop.host._data.toml_file import read_toml

@@ -52,7 +52,7 @@ class ReviewerScene:
             revision, model, person = self._session.revision, self._session.need_model(), self._session.need_person()
             calibration = self._calibration_of(model, revision)
             about = {"model_id": model.model_id, "classifier": model.classifier, "hand": _hand_for(model).legend}
-            if not (blueprint_of(model).statistics.size or calibration.stand_in):
+            if not (blueprint_of(model).is_lda or calibration.stand_in):
                 return {**about, "movements": []}
             like = self._drawn[2] if self._drawn and person == self._person else None
             space = DecisionSpace.of(calibration.stand_in or model, like)
@@ -116,7 +116,7 @@ def _read(revision: int, model: Model, recordings: Recordings) -> _Calibration:
     windows = windows_of(front_end, recordings)
     groups = [windows.features[windows.labels == k] for k in range(len(classes))]
     stand_in = None
-    if not blueprint_of(model).statistics.size and min(map(len, groups)) >= MIN_WINDOWS:
+    if not blueprint_of(model).is_lda and min(map(len, groups)) >= MIN_WINDOWS:
         movements = tuple(Movement(name, windows=len(group)) for name, group in zip(classes, groups, strict=True))
         rest = classes.index(model.rest) if model.rest in classes else fmt.NONE
         stand_in = fit_lda(Blueprint(front_end, movements, (), rest=rest), windows, spatial=False)

@@ -1,5 +1,6 @@
 """Offline measures on labelled recordings (Campbell et al. 2024, "Offline metrics")."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -13,6 +14,7 @@ from myoloop._errors import RecordingError
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop.host._data import Coding, Recordings, Samples, Take, match_to_model, uncut
 from myoloop.host.measures._hand import HandMeasures, Trace, cycle_of_take, cycles_of, hand_measures
+from myoloop.host.measures._joints import joint_traces
 from myoloop.host.measures._labels import agreement
 
 # A window that a fault stops is decoded as no class, but as the fault's name in brackets.
@@ -21,10 +23,12 @@ _STOPPED = {code: f"({name})" for code, name in enumerate(FAULTS) if name not in
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The first four measures are shares of windows, by their highest score. The last six are of what the hand does.
+    """The first four measures are shares of windows, by their highest score. Six more are of what the hand does.
 
     With simultaneous movements, each combination that was recorded or decoded is one more of `classes`, so `accuracy`
     is the exact match ratio. `macro_f1` is still over the single movements.
+
+    A regressor also has `r2`. A model of positions has nothing else but the counts of windows: its shares are NaN.
     """
 
     accuracy: float
@@ -42,6 +46,8 @@ class Evaluation:
     stray: float | None = None
     twitch: float | None = None
     added_delay_ms: float | None = None
+    r2: float | None = None  # of a decision's `joints`, pooled over them
+    joint_r2: tuple[float | None, ...] = ()  # None for a joint that never had to move
 
 
 def evaluate(model: Model, recordings: Recordings) -> Evaluation:
@@ -63,6 +69,18 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
     True
     """
     recordings = match_to_model(recordings, model)
+    if not model.joints:
+        return _by_label(model, recordings)
+    traces = joint_traces(model, recordings)
+    if blueprint_of(model).positions:
+        counts = len(traces.made), traces.bad_windows, traces.stopped_windows
+        result = Evaluation(math.nan, math.nan, math.nan, math.nan, np.zeros((0, 0), np.int64), (), *counts)
+    else:
+        result = _by_label(model, recordings)
+    return replace(result, r2=traces.r2(), joint_r2=tuple(map(traces.r2, range(len(model.joints)))))
+
+
+def _by_label(model: Model, recordings: Recordings) -> Evaluation:
     takes = recordings.takes
     decided = _decide(model, [take.samples for take in takes])
     decoded = [_decoded(trace, faults) for trace, faults in decided]

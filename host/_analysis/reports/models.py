@@ -11,7 +11,7 @@ from myoloop.host._learning import TOO_CLOSE_SD, DecisionSpace, closeness_advice
 
 
 def space_of(model: Model, like: DecisionSpace | None = None) -> DecisionSpace | None:
-    return DecisionSpace.of(model, like) if blueprint_of(model).statistics.size and len(model.classes) > 1 else None
+    return DecisionSpace.of(model, like) if blueprint_of(model).is_lda and len(model.classes) > 1 else None
 
 
 def nearest_gap(space: DecisionSpace | None) -> float | None:

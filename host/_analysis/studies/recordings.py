@@ -9,8 +9,8 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 from myoloop.host._analysis.studies.design import Files
 from myoloop.host._analysis.studies.keys import Reading
-from myoloop.host._data import Coding, Recordings, read_recordings, system_errors, walk
-from myoloop.host.hardware import changed, mix
+from myoloop.host._data import Coding, Recordings, mix, read_recordings, system_errors, walk
+from myoloop.host.hardware import changed
 
 # The recordings that were used last. Cells come person by person, so one person's are always kept.
 _kept: dict[tuple[Files, Reading], Recordings] = {}

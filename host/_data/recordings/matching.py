@@ -4,6 +4,8 @@ import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from myoloop._errors import RecordingError
 from myoloop._model import blueprint_of
 from myoloop.host._data.labels import Coding
@@ -26,6 +28,19 @@ def read_for_model(
     return match_to_model(found, model)
 
 
+def _with_joints_of(model: "Model", recordings: Recordings) -> Recordings:
+    """Targets with the model's own names are put in its order. Any others go by position."""
+    names = recordings.joints
+    if len(names) != len(model.joints):
+        raise RecordingError(
+            f"{recordings.takes[0].source}: targets for {len(names)} joints, but the model gives {len(model.joints)} "
+            "positions. Give the same targets as in training, with --targets."
+        )
+    order = [names.index(name) for name in model.joints] if set(names) == set(model.joints) else slice(None)
+    takes = tuple(replace(take, targets=np.asarray(take.targets)[:, order]) for take in recordings.takes)
+    return replace(recordings, takes=takes, rate=model.rate, joints=model.joints)
+
+
 def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
     """Check channels and rate, and rename each class to the model's: by name first, else by number.
 
@@ -42,6 +57,9 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
             f"{first} was recorded at {recordings.rate:g} Hz, but the model is for {model.rate:g} Hz. "
             "Resample it, or train at its rate."
         )
+    if blueprint_of(model).positions:
+        return _with_joints_of(model, recordings)
+    recordings = recordings._without_targets()
     model_numbers = dict(zip(model.classes, model.class_numbers, strict=True)) | blueprint_of(model).combinations
     by_number = {number: name for name, number in model_numbers.items() if number is not None}
     by_spelling = {spelling_key(name): name for name in model.classes}

@@ -2,16 +2,18 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import RecordingError
+from myoloop.core.format import MAX_JOINTS
 from myoloop.host._data.recordings.limits import MAX_RATE_HZ, check_channel_count
 
 Samples = NDArray[np.float32]
+_MAX_TARGET = 1e15
 
 
 def class_number(label: str) -> int | None:
@@ -45,6 +47,29 @@ def as_samples(values: object, source: str) -> Samples:
         return np.ascontiguousarray(array, dtype=np.float32)
 
 
+def _as_targets(values: object, count: int, source: str) -> Samples:
+    try:
+        with np.errstate(over="ignore"):
+            targets = np.asarray(values).astype(np.float32, casting="same_kind")
+    except (TypeError, ValueError) as error:
+        raise RecordingError(f"{source}: the targets are not real numbers. Give samples x joints.") from error
+    if targets.ndim not in (1, 2) or len(targets) != count:
+        raise RecordingError(
+            f"{source}: the targets have the shape {targets.shape}, but the signal has {count} samples. "
+            "Give a row of targets for each sample, resampling them if they were measured at another rate."
+        )
+    targets = targets.reshape(count, -1)
+    if not 1 <= targets.shape[1] <= MAX_JOINTS:
+        raise RecordingError(f"{source}: targets for {targets.shape[1]} joints. Give 1 to {MAX_JOINTS}.")
+    if (bad := np.argwhere(~(np.abs(targets) < _MAX_TARGET))).size:
+        row, joint = bad[0]
+        raise RecordingError(
+            f"{source}: the target of joint {joint + 1} at sample {row + 1} is {targets[row, joint]}. "
+            f"Targets must be finite, and under {_MAX_TARGET:g}. Fill the gap, or cut the take there."
+        )
+    return targets
+
+
 @dataclass(frozen=True, eq=False)
 class Take:
     """One movement, held once.
@@ -57,6 +82,7 @@ class Take:
     source : what messages call it.
     start : if it was cut at its prompt from a longer recording, the number of its first sample in `source`.
         `evaluate` plays takes that follow one another as the one signal that they were.
+    targets : (samples, joints), what a glove or a force sensor measured at each sample. A vector is one joint.
 
     Examples
     --------
@@ -71,6 +97,7 @@ class Take:
     repetition: int = 0
     source: str = ""
     start: int | None = None
+    targets: Samples | None = field(default=None, kw_only=True, repr=False)
     _unlabelled: Samples | None = field(default=None, repr=False)  # what follows it in its file, up to the next take
 
     def __post_init__(self) -> None:
@@ -84,6 +111,14 @@ class Take:
             raise RecordingError(f"{self.source}: the start {self.start!r} is not the number of a sample, from 0.")
         object.__setattr__(self, "repetition", int(self.repetition))
         object.__setattr__(self, "samples", as_samples(self.samples, self.source))
+        if self.targets is not None:
+            object.__setattr__(self, "targets", _as_targets(self.targets, len(self.samples), self.source))
+
+
+def targets_at(take: Take, ends: NDArray[np.int32]) -> Samples:
+    """A take's targets at the last sample of each window."""
+    assert take.targets is not None
+    return take.targets[ends - 1]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +131,7 @@ class Recordings:
     rate : samples a second.
     classes : the names, in order. By default they follow from the takes, with numbered classes first.
     class_numbers : the number that each class had in the files, or None.
+    joints : the names of the takes' targets, if they have any. By default they are numbered from 1.
 
     Examples
     --------
@@ -111,6 +147,7 @@ class Recordings:
     rate: float
     classes: tuple[str, ...] = ()
     class_numbers: tuple[int | None, ...] = ()
+    joints: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         takes = tuple(self.takes)
@@ -134,6 +171,10 @@ class Recordings:
         object.__setattr__(self, "rate", checked_rate(self.rate))
         object.__setattr__(self, "classes", classes)
         object.__setattr__(self, "class_numbers", numbers)
+        object.__setattr__(self, "joints", _joints_of(takes, tuple(map(str, self.joints))))
+
+    def _without_targets(self) -> "Recordings":
+        return replace(self, takes=tuple(replace(take, targets=None) for take in self.takes), joints=())
 
     @property
     def channels(self) -> int:
@@ -142,6 +183,19 @@ class Recordings:
     def __repr__(self) -> str:
         signal = f"{self.channels} channels at {self.rate:g} Hz"
         return f"<Recordings: {len(self.takes)} takes of {self.classes}, {signal}>"
+
+
+def _joints_of(takes: tuple[Take, ...], names: tuple[str, ...]) -> tuple[str, ...]:
+    counts = [0 if take.targets is None else take.targets.shape[1] for take in takes]
+    for take, count in zip(takes, counts, strict=True):
+        if count != counts[0]:
+            raise RecordingError(
+                f"{take.source}: targets for {count} joints, but {takes[0].source} has them for {counts[0]}. "
+                "Give every take the same targets."
+            )
+    if names and not (len(set(names)) == len(names) == counts[0] and all(names)):
+        raise RecordingError(f"The joints {names} do not fit targets for {counts[0]}. Name each one once.")
+    return names or tuple(str(number + 1) for number in range(counts[0]))
 
 
 def class_order(name: str, number: int | None) -> tuple[bool, int, str]:

@@ -1,4 +1,4 @@
-"""How each kind of classifier learns: an LDA in the core, and any other on the host while the core follows the band."""
+"""How each kind of model learns: an LDA or a regressor in the core, and any other on the host as well."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Protocol
@@ -98,7 +98,9 @@ def _network_learner(model: Model, method: Method) -> "NetworkLearner":
 
 def learner_for(decoder: Decoder, method: Method) -> Learner:
     model = decoder.model
-    if blueprint_of(model).statistics.size:
+    if blueprint_of(model).continuous and method.strategy != "auto":
+        raise ModelError(f"Cannot adapt a regressor with {method.strategy}, which is a rule for classifiers. Use auto.")
+    if blueprint_of(model).statistics.size or blueprint_of(model).continuous:
         return CoreLearner(decoder, model, method)
     if method.strategy == "auto":
         return PlacingLearner(decoder, method)

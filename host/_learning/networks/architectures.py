@@ -10,15 +10,22 @@ from myoloop.host._learning.networks.runtime import torch
 nn = torch.nn
 
 
-def mlp(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
-    """Six hidden layers of 128 (Freitag et al. 2025, section 3)."""
-    widths = (front_end.size, *[128] * 6)
+HIDDEN = 128
+
+
+def hidden_layers(inputs: int) -> Iterator[torch.nn.Module]:
+    """Six of 128 (Freitag et al. 2025, section 3)."""
+    widths = (inputs, *[HIDDEN] * 6)
     for before, after in pairwise(widths):
         hidden = nn.Linear(before, after)
         # With torch's own start the signal fades through six layers, and similar movements are slow to part.
         nn.init.kaiming_normal_(hidden.weight, nonlinearity="relu")
         yield from (hidden, nn.ReLU())
-    last = nn.Linear(widths[-1], outputs)
+
+
+def mlp(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
+    yield from hidden_layers(front_end.size)
+    last = nn.Linear(HIDDEN, outputs)
     nn.init.constant_(last.bias, -math.log(outputs - 1))  # Each sigmoid starts at an even share.
     yield last
 

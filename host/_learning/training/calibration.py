@@ -7,22 +7,27 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._data import Recordings
 from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
+from myoloop.host._learning.training.control import is_continuous, regressor_defaults
 from myoloop.host._learning.training.filters import choose_filters
 from myoloop.host._learning.training.movements import check_classes, describe_movements, find_rest
 from myoloop.host._learning.training.opposites import find_opposites, named_pairs
 from myoloop.host._learning.training.outputs import Outputs, outputs_of
+from myoloop.host._learning.training.positions import fit_positions
 from myoloop.host._learning.training.settings import Settings, feature_names, starting_point
 from myoloop.host._learning.training.stages import with_stages
 from myoloop.host._learning.training.trimming import trim_to_contractions
+from myoloop.host._learning.training.velocities import fit_velocities
 from myoloop.host._learning.training.windows import Windows, fit_front_end, trimmed, windows_of
 
 
 def train(
     recordings: Recordings,
     *,
+    control: str | None = None,
     preset: str | None = None,
     features: str | Sequence[str] | None = None,
     classifier: str | None = None,
+    regressor: str | None = None,
     window_ms: float | None = None,
     step_ms: float | None = None,
     filter: str | None = None,
@@ -42,9 +47,12 @@ def train(
     Parameters
     ----------
     recordings : from `read_recordings`, or `Recordings` of your own.
+    control : `discrete` for a classifier, or `continuous` for a regressor, which gives each joint a value. It is
+        discrete, unless the takes have targets or a regressor is named. docs/continuous.md describes the joints.
     preset : a paper's settings, such as `rhythm-game`. Any setting that is given overrides it.
     features : a set such as `hudgins`, or names such as `"rms,mdf"`.
     classifier : `lda` (the default), `spatial`, `svm`, or `mlp` or `cnn`, which need the extra `torch` to train.
+    regressor : `mixture` (the default), `linear`, or `mlp`, which needs the extra `torch` to train.
     window_ms, step_ms : the signal behind one decision, and the time between two. By default 200 and 100.
     filter : `auto` keeps the band of EMG and notches any mains hum; `none` does not filter.
     mains_hz : 50 or 60, to notch that frequency whether or not the recordings hum.
@@ -69,7 +77,11 @@ def train(
     """
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
-    start = starting_point(preset, classifier)
+    if continuous := is_continuous(control, regressor, recordings):
+        discrete = {"preset": preset, "votes": votes != 1, "reject_below": reject_below}
+        start = regressor_defaults(recordings, regressor, classifier, **discrete)
+    else:
+        start, recordings = starting_point(preset, classifier), recordings._without_targets()
     settings = Settings(
         features=feature_names(start.features if features is None else features),
         classifier=start.classifier,
@@ -86,6 +98,8 @@ def train(
         seed=seed,
         schedule=start.schedule,
     )
+    if recordings.joints:
+        return fit_positions(recordings, settings, choose_filters(recordings, settings.filter, settings.mains_hz))
     check_classes(recordings)
     filters = choose_filters(recordings, settings.filter, settings.mains_hz)
     recordings, cuts = trimmed(recordings, start.trim), None
@@ -94,11 +108,11 @@ def train(
         recordings, cuts = trim_to_contractions(recordings, settings.rest, settings.window_ms)
     front_end = fit_front_end(recordings, settings, filters)
     windows = windows_of(front_end, recordings)
-    is_network = settings.classifier in NETWORKS
-    outputs = outputs_of(recordings, simultaneous=is_network)
+    at_once = continuous or settings.classifier in NETWORKS
+    outputs = outputs_of(recordings, simultaneous=at_once)
     rest_index = outputs.rest_for(find_rest(recordings, windows, settings.rest))
-    # Only a network has opposites unasked: any other classifier chooses one class.
-    rivals = find_opposites(outputs, rest_index, settings.opposites if is_network else settings.opposites or ())
+    # A classifier that chooses one class has no opposites unasked.
+    rivals = find_opposites(outputs, rest_index, settings.opposites if at_once else settings.opposites or ())
     optional_notes = {"preset": preset, "combinations": outputs.combinations, "trimmed": cuts}
     plan = Blueprint(
         front_end=front_end,
@@ -113,6 +127,8 @@ def train(
         | {name: note for name, note in optional_notes.items() if note},
     )
     commands = preset is None if command_stage is None else bool(command_stage)
+    if continuous:
+        return fit_velocities(plan, recordings, windows, outputs, settings, commands)
     return with_stages(fit_classifier(plan, windows, outputs, settings), recordings, windows, outputs, commands)
 
 

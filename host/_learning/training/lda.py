@@ -20,13 +20,18 @@ LEAST_SHRINKAGE, MOST_SHRINKAGE = 0.02, 0.25
 ONSET = 0.4
 
 
-def solved(plan: Blueprint, spatial: bool = False) -> Model:
-    """The LDA for a blueprint's statistics, from the same solve that adapts it on a device."""
-    size, classes = plan.front_end.size, len(plan.movements)
+def shrinkage_for(windows: Windows) -> float:
+    return float(np.clip(windows.features.shape[1] / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
+
+
+def solved(plan: Blueprint, after: tuple[Layer, ...] = ()) -> Model:
+    """The LDA for a blueprint's statistics, from the same solve that adapts it on a device, and the layers `after`."""
+    size = plan.front_end.size
+    count = (len(plan.statistics) - size * (size + 1) // 2) // size
     layers = (
         Layer.standardise(np.zeros(size), np.ones(size)),
-        Layer.dense(np.zeros((size, classes)), np.zeros(classes)),
-        *([Layer.segments(np.zeros(classes), np.full(classes, ONSET))] if spatial else []),
+        Layer.dense(np.zeros((size, count)), np.zeros(count)),
+        *after,
     )
     block = Model(pack(replace(plan, layers=layers)))._block.copy()
     entries.solve(block, np.zeros(size * (size + 1) // 2 + 2 * size, np.float32))
@@ -36,11 +41,11 @@ def solved(plan: Blueprint, spatial: bool = False) -> Model:
 def fit_lda(plan: Blueprint, windows: Windows, spatial: bool = False) -> Model:
     """Every class counts alike, however long it was recorded."""
     statistics = class_statistics([windows.features[windows.labels == k] for k in range(len(plan.movements))])
-    shrinkage = float(np.clip(plan.front_end.size / len(windows.labels), LEAST_SHRINKAGE, MOST_SHRINKAGE))
     # The Hudgins set with a plain LDA is the field's baseline, so it stays as published.
     baseline = {feature.name for feature in plan.front_end.features} == set(FEATURE_SETS["hudgins"])
-    plan = replace(plan, statistics=statistics, shrinkage=0.0 if baseline else shrinkage)
-    return solved(plan, spatial)
+    plan = replace(plan, statistics=statistics, shrinkage=0.0 if baseline else shrinkage_for(windows))
+    classes = len(plan.movements)
+    return solved(plan, (Layer.segments(np.zeros(classes), np.full(classes, ONSET)),) if spatial else ())
 
 
 def fit_spatial(plan: Blueprint, windows: Windows) -> Model:

@@ -47,6 +47,8 @@ def upgrade(model: Model) -> Model:
     'wrong_unit'
     """
     plan = profiled(_checked(model))
+    if plan.positions:
+        return model
     if not plan.guard and not any(each.effort_high for each in plan.movements):
         raise ModelError(
             "Cannot add a guard: the model does not know how strong its signal is. "
@@ -85,6 +87,8 @@ def tune(
     'No_Motion'
     """
     plan, movements = blueprint_of(_checked(model)), [name for name in model.classes if name != model.rest]
+    if plan.positions:
+        raise ModelError("Cannot tune a model of positions: it has no movements with a speed or a sensitivity.")
     if not plan.command_stage:
         raise ModelError("Cannot tune a model that has no command stage. `myoloop upgrade` gives it one.")
     if movement not in movements:
@@ -95,7 +99,7 @@ def tune(
         tunings[k] = replace(tunings[k], speed=float(speed))
     if sensitivity is not None:
         check_range(f"The sensitivity of {movement}", sensitivity, fmt.LEAST_SENSITIVITY, fmt.MOST_SENSITIVITY)
-        if sensitivity != 1 and not plan.command_stage.misfit_limit:
+        if sensitivity != 1 and not (plan.command_stage.misfit_limit or plan.continuous):
             raise ModelError(
                 "Cannot set a sensitivity: the model has no up-to-date profiles of its movements. Train it again."
             )

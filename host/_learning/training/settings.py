@@ -30,7 +30,7 @@ def feature_names(features: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def _check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
     if value not in choices:
         raise MyoloopError(f"Unknown {name} {value!r}. Choose from {', '.join(map(str, choices))}.")
 
@@ -45,10 +45,10 @@ def starting_point(preset: str | None, classifier: str | None) -> Preset:
     """A preset, or a classifier's defaults. Another classifier than a preset's own is fitted as it is by default."""
     classifier = "lda" if preset is None and classifier is None else classifier
     if classifier is not None:
-        _check_choice("classifier", classifier, tuple(CLASSIFIERS))
+        check_choice("classifier", classifier, tuple(CLASSIFIERS))
         if preset is None:
             return CLASSIFIERS[classifier].defaults
-    _check_choice("preset", preset, tuple(PRESETS))
+    check_choice("preset", preset, tuple(PRESETS))
     chosen = PRESETS[str(preset)]
     if classifier is None or classifier == chosen.classifier:
         return chosen
@@ -74,9 +74,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not isinstance(self.filter, Band):
-            _check_choice("filter", self.filter, ("auto", "none"))
+            check_choice("filter", self.filter, ("auto", "none"))
         if self.mains_hz is not None:
-            _check_choice("mains frequency", self.mains_hz, (50, 60))
+            check_choice("mains frequency", self.mains_hz, (50, 60))
         check_range("The window in ms", self.window_ms, 1, 60_000)
         check_range("The step in ms", self.step_ms, 0.01, 60_000)
         if self.step_ms > self.window_ms:

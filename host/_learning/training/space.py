@@ -57,7 +57,7 @@ def _gaps(plan: Blueprint) -> Doubles:
 
 def too_close(model: Model) -> list[tuple[str, str]]:
     """The pairs of classes that will be confused, the closest first. A model with no class statistics has none."""
-    if not (plan := blueprint_of(model)).statistics.size:
+    if not (plan := blueprint_of(model)).is_lda:
         return []
     gaps = _gaps(plan)
     pairs = sorted(np.argwhere(np.triu(gaps < TOO_CLOSE_SD, 1)).tolist(), key=lambda pair: gaps[*pair])
@@ -97,7 +97,7 @@ class DecisionSpace:
     def of(model: Model, like: "DecisionSpace | None" = None) -> "DecisionSpace":
         """Pass the space that is on screen as `like`, and the new one is turned to match, so the view never jumps."""
         plan = blueprint_of(model)
-        if not plan.statistics.size:
+        if not plan.is_lda:
             raise MyoloopError(
                 f"This {model.classifier} model has no class statistics, so it has no decision space to draw. "
                 "Train with the classifier lda or spatial."

@@ -41,23 +41,29 @@ def _ballot(plan: Blueprint, classes: Sequence[int]) -> int:
     return classes[0] if plan.output == fmt.SOFTMAX else sum(1 << k for k in classes if k != plan.rest)
 
 
-def with_profiles(plan: Blueprint, features: Floats, targets: NDArray[np.bool_]) -> Blueprint:
-    """Profile each class, and each simultaneous movement, from windows and the classes (windows, classes) in each."""
+def template_members(targets: NDArray[np.bool_]) -> dict[tuple[int, ...], NDArray[np.bool_]]:
+    """The windows of each class, and then of each simultaneous movement, given the classes in each window."""
     alone = targets & (targets.sum(axis=1, keepdims=True) == 1)
     singles = np.where(alone.any(axis=0), alone, targets)  # A class may have been recorded only with others.
     members: dict[tuple[int, ...], NDArray[np.bool_]] = {(k,): own for k, own in enumerate(singles.T)}
     for row in np.unique(targets[~alone.any(axis=1)], axis=0)[: fmt.MAX_TEMPLATES - len(members)]:
         members[tuple(np.flatnonzero(row).tolist())] = (targets == row).all(axis=1)
+    return members
+
+
+def with_profiles(plan: Blueprint, features: Floats, targets: NDArray[np.bool_]) -> Blueprint:
+    """Profile each template, from windows and the classes (windows, classes) in each."""
+    members = template_members(targets)
     templates = tuple(Template(_ballot(plan, classes), int(own.sum())) for classes, own in members.items())
-    return _profiled(plan, templates, class_statistics([features[own] for own in members.values()]))
+    return profiled_as(plan, templates, class_statistics([features[own] for own in members.values()]))
 
 
 def with_own_profiles(plan: Blueprint) -> Blueprint:
     """Profile an LDA from its statistics."""
-    return _profiled(plan, tuple(Template(k, each.windows) for k, each in enumerate(plan.movements)), plan.statistics)
+    return profiled_as(plan, tuple(Template(k, each.windows) for k, each in enumerate(plan.movements)), plan.statistics)
 
 
-def _profiled(plan: Blueprint, templates: tuple[Template, ...], calibration: Floats) -> Blueprint:
+def profiled_as(plan: Blueprint, templates: tuple[Template, ...], calibration: Floats) -> Blueprint:
     """Today's profiles are measured by the same kernel that keeps them up to date."""
     size, count = plan.front_end.size, len(templates)
     blank = Profiles(templates, calibration, np.zeros((2 * count + 1) * size, np.float32))
@@ -67,6 +73,9 @@ def _profiled(plan: Blueprint, templates: tuple[Template, ...], calibration: Flo
 
 
 def command_stage(plan: Blueprint) -> CommandStage:
+    """A regressor's holds only its tunings: a dead zone and proportional speed take the place of the rest."""
+    if plan.continuous:
+        return CommandStage(onset=1, tunings=(Tuning(),) * len(plan.movements))
     per_s = plan.front_end.rate / plan.front_end.step
     onset, switch, recent = (int(each * per_s + 0.5) for each in (ONSET_S, SWITCH_S, RECENT_S))
     limit = MISFIT_LIMIT if plan.profiles else 0.0
@@ -114,11 +123,15 @@ def guard(plan: Blueprint, levels: Floats | None = None, resting: NDArray[np.boo
     )
 
 
+def levels_of(front_end: FrontEnd, recordings: Recordings) -> Floats:
+    """Each sound window's MAV and WL, (windows, 2, channels)."""
+    probe = windows_of(replace(front_end, features=(Feature(fmt.MAV), Feature(fmt.WL))), recordings)
+    return probe.features.reshape(len(probe.labels), 2, -1)
+
+
 def with_stages(model: Model, recordings: Recordings, windows: Windows, outputs: Outputs, commands: bool) -> Model:
     """A freshly fitted model with its profiles and guard, and with the command stage if it `commands`."""
     plan = with_profiles(blueprint_of(model), windows.features, outputs.bits[windows.labels])
-    probe = windows_of(replace(plan.front_end, features=(Feature(fmt.MAV), Feature(fmt.WL))), recordings)
-    levels = probe.features.reshape(len(probe.labels), 2, -1)
-    resting = outputs.bits[probe.labels, plan.rest] & (plan.rest >= 0)
+    levels, resting = levels_of(plan.front_end, recordings), outputs.bits[windows.labels, plan.rest] & (plan.rest >= 0)
     plan = replace(plan, guard=guard(plan, levels, resting), command_stage=command_stage(plan) if commands else None)
     return model_from(plan)

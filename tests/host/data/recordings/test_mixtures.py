@@ -3,7 +3,7 @@ import pytest
 
 from myoloop import MyoloopError
 from myoloop.host import Recordings, Take
-from myoloop.host.hardware import mix
+from myoloop.host._data import mix
 
 
 def recordings():

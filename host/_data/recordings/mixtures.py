@@ -1,4 +1,4 @@
-"""Simultaneous movements made by adding real recordings of single ones, for want of public recordings of them.
+"""Simultaneous movements made by adding real recordings of single ones.
 
 Real muscles do not simply add: a person who combines movements recruits them differently. A sum also
 holds the noise of each of its parts.
@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Coding, Recordings, Take
+from myoloop.host._data.labels import Coding
+from myoloop.host._data.recordings.takes import Recordings, Take
 
 
 def mix(recordings: Recordings, movements: Sequence[Sequence[str]]) -> Recordings:
