@@ -44,10 +44,12 @@ def _with_mixed_pairs(plan: Blueprint, recordings: Recordings) -> Recordings:
     return mix(recordings, [*((name,) for name in names), *pairs])
 
 
-def _full_effort(efforts: Floats) -> float:
-    """Where speed reaches 1: within most of a steady hold, but only towards the top of a ramp."""
-    low, middle, high = np.quantile(efforts, (0.25, 0.5, 0.95))
-    return float(max(low, high - middle / 2))
+def _full_effort(efforts: Floats, repetitions: NDArray[np.intp]) -> float:
+    """Where speed reaches 1: within most of a typical steady hold, but only towards the top of a ramp."""
+    low, middle, high = np.transpose(
+        [np.quantile(efforts[repetitions == each], (0.25, 0.5, 0.95)) for each in np.unique(repetitions)]
+    )
+    return float(np.median(np.maximum(low, high - 0.4 * middle)))
 
 
 def _with_rest_gate(plan: Blueprint, efforts: Floats, resting: NDArray[np.bool_]) -> Blueprint:
@@ -123,7 +125,8 @@ def fit_velocities(
         marked = (*templates[:count], *(replace(each, windows=0.0) for each in templates[count:]))
         plan = replace(plan, profiles=replace(plan.profiles, templates=marked))
     members, still = template_members(bits), float(np.median(windows.efforts[bits[:, plan.rest]]))
-    efforts = np.array([(still, max(still, _full_effort(windows.efforts[own]))) for own in members.values()])
+    full = (_full_effort(windows.efforts[own], windows.repetitions[own]) for own in members.values())
+    efforts = np.array([(still, max(still, each)) for each in full])
     if settings.classifier == "mixture":
         return _mixture(plan, members, efforts)
     return _least_squares(plan, members, efforts, windows, bits @ signs_of(plan), settings)
