@@ -204,6 +204,11 @@ def test_paths_start_from_the_flag_or_the_file_or_the_environment(study, monkeyp
     assert study("--check", "--json").json["people"] == 1
 
 
+@pytest.mark.parametrize(("line", "cause"), [("seeds =\u00a03", "no-break space"), ("title = \u201ca\u201d", "curly")])
+def test_a_character_that_only_looks_right_is_named(study, line, cause):
+    assert cause in study(text=f"version = 1\n{line}\n").err
+
+
 def test_the_error_augmentation_study_names_a_folder_with_nobody_in_it(study):
     printed = study(text="kind = 'error-augmentation'\nfolder = 'people'")
     assert "s.toml: folder: people has nobody in the folders Control" in printed.err
