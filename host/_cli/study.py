@@ -108,11 +108,13 @@ def _analyse_trials(document: Table, roots: list[Path], folder: Path, args: argp
         _say_sound({"people": len(homes)}, args.json)
         return None
     if args.cluster:
-        warn("This kind of study takes seconds, so it runs here and not on the cluster.")
+        warn("This kind of study takes under a minute, so it runs here and not on the cluster.")
     with progress("Analysing") as show:
         record = analyse(homes, document.get("title", ""), folder, show)
     if not args.json:
         say_trials(record)
+    for message in record["warnings"]:
+        warn(message)
     return record
 
 

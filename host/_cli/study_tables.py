@@ -41,7 +41,8 @@ def say_trials(record: dict[str, Any]) -> None:
 
     if record["title"]:
         say(record["title"])
-    say("Means, with accuracy in percent.")
+    say("Means, with accuracy in percent: `recorded` is of the authors' models, `preset` of an ensemble refitted")
+    say("by their method, and the others of our plain ensemble.")
     by_measure = {measure: list(rows) for measure, rows in groupby(record["summary"], lambda row: row["measure"])}
     header = ("measure", *(f"{row['people']} ({row['n']})" for row in by_measure["accuracy"]))
     say_table([(measure, *map(shown, rows)) for measure, rows in by_measure.items()], header)

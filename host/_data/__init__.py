@@ -16,9 +16,18 @@ if TYPE_CHECKING:
     from myoloop.host._data.logs.writer import LogWriter
     from myoloop.host._data.prompted_take import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Captured, Timing
     from myoloop.host._data.rates import same_rate
+    from myoloop.host._data.recordings.baseline_models import write_baseline
     from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
     from myoloop.host._data.recordings.folders import in_natural_order, walk
-    from myoloop.host._data.recordings.gesture_trials import FEATURES, GESTURES, GROUPS, Subject, Trials, read_subject
+    from myoloop.host._data.recordings.gesture_trials import (
+        BASELINE_FILE,
+        FEATURES,
+        GESTURES,
+        GROUPS,
+        Subject,
+        Trials,
+        read_subject,
+    )
     from myoloop.host._data.recordings.labelling import checked_classes
     from myoloop.host._data.recordings.limits import check_channel_count
     from myoloop.host._data.recordings.matching import match_to_model, read_for_model

@@ -132,7 +132,7 @@ def measure_named(name: str) -> Measure:
     if name in MEASURES:
         return MEASURES[name]
     stem, _, ending = name.rpartition("_")
-    if ending == "change" and (changed := MEASURES.get(stem)):
+    if ending == "change" and (changed := MEASURES.get("accuracy" if stem.endswith("_accuracy") else stem)):
         unit = "points" if changed.unit == "%" else changed.unit
         return Measure(name.replace("_", " "), unit, changed.digits, changed.lower_is_better)
     if ending in ("accuracy", "share"):

@@ -10,7 +10,7 @@ from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop.host._learning.memory import Memory
-from myoloop.host._learning.training.svm import fit_layers, logits_of
+from myoloop.host._learning.training.svm import logits_of, refit_layers
 
 
 class Refitter:
@@ -27,7 +27,7 @@ class Refitter:
     def fit(self, batches: Iterable[tuple[Floats, Floats]]) -> None:
         """Fit to the memory, which holds every class, and to the batches with their likeliest targets."""
         features, targets = zip((self._memory.features, self._memory.targets), *batches, strict=True)
-        self._layers = fit_layers(np.vstack(features), np.vstack(targets).argmax(axis=1))
+        self._layers = refit_layers(self._layers, np.vstack(features), np.vstack(targets).argmax(axis=1))
 
     def model_like(self, model: Model) -> Model | None:
         try:

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 from scipy.special import expit, softmax
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVC
@@ -12,9 +13,12 @@ from sklearn.svm import SVC
 from conformance.cases import performed, trained
 from models import real, synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
+from myoloop._model import blueprint_of
+from myoloop.core import format as fmt
 from myoloop.host import Adapter, Recordings, evaluate, train
-from myoloop.host._analysis.studies.error_augmentation import ensemble_scores, rows_of
+from myoloop.host._analysis.studies.error_augmentation import _AS_THEY_ARE, ensemble_scores, rows_of
 from myoloop.host._control import simulate
+from myoloop.host._learning.training.published_svm import _plane
 from myoloop.host.hardware import ReplayedArm
 from support import data, read_subjects
 
@@ -47,6 +51,41 @@ def test_the_core_scores_as_a_separate_svm_for_each_pair_does(subjects):
     logits = LogisticRegression(C=20, tol=1e-8, max_iter=5000).fit(known, y).decision_function(new)
     scores = ensemble_scores(subject, training, subject.free_games)
     np.testing.assert_allclose(scores, softmax(logits, axis=1), atol=0.02)
+
+
+def test_the_authors_method_gives_nearly_their_recorded_scores(subjects):
+    """The plain ensemble is the yardstick: their weights began at random, so no refit is exact."""
+    gaps = np.zeros(2)
+    for each in subjects[::11]:
+        for k, units in enumerate((_AS_THEY_ARE, None)):
+            scores = ensemble_scores(each, each.calibration + each.instructed_games, each.free_games, units)
+            gaps[k] += np.abs(scores - each.recorded_scores).mean()
+    assert gaps[0] < 0.7 * gaps[1]
+
+
+@pytest.mark.parametrize("apart", [0.005, 0.1], ids=["overlapping", "separable"])
+def test_an_svm_of_the_preset_minimises_the_authors_objective(apart):
+    signs = np.repeat([-1, 1], 8)
+    points = np.random.default_rng(0).normal(0.1, 0.01, (16, 2)) + apart * signs[:, None]
+
+    def cost(plane):
+        return np.linalg.norm(plane[:2]) + 1000 * np.maximum(0, 1 - signs * (points @ plane[:2] + plane[2])).sum()
+
+    found = _plane(points, signs, np.ones(16))
+    assert cost(found) < 1.03 * minimize(cost, found, method="Nelder-Mead").fun
+
+
+def test_the_preset_ignores_the_signals_unit_and_keeps_its_raw_margins_when_it_adapts():
+    volts = Recordings(tuple(replace(each, samples=each.samples * 2.0**-17) for each in synthetic().takes), 200)
+    model, small = (train(each, preset="error-augmentation") for each in (synthetic(), volts))
+    assert evaluate(small, volts).accuracy == pytest.approx(evaluate(model, synthetic()).accuracy, abs=0.01)
+    decoder = Decoder(model)
+    adapter = Adapter(decoder, "p")
+    for decision in decoder.push(next(each.samples for each in synthetic().takes if each.label == "Hand_Open")) * 2:
+        adapter.observe(decision, {"Hand_Open"})
+    assert adapter.updates > 0
+    assert blueprint_of(adapter.model).layers[1].activation == fmt.LINEAR
+    assert evaluate(adapter.model, synthetic()).accuracy > 0.9
 
 
 def test_the_preset_smooths_its_scores_and_has_no_class_below_one_half():
