@@ -17,3 +17,10 @@ FEATURE_SETS = kinds.SETS
 # What a calibration records unless told otherwise.
 USUAL_MOVEMENTS = ("Hand_Close", "Hand_Open", "No_Motion", "Wrist_Extension", "Wrist_Flexion")
 REPETITIONS, HOLD_S = 3, 3.0
+
+# Yang et al., section II-D: where their test holds the arm, and the movements that each session calibrates.
+REVIEWER_POSITIONS = ("in front", "out to the side", "raised across the body")
+_FIVE = ("Rest", "Hand_Open", "Power_Grasp", "Wrist_Pronate", "Wrist_Supinate")
+_SEVEN = (*_FIVE, "Tripod_Grasp", "Key_Grasp")
+_NINE = (*_SEVEN, "Index_Point", "Precision_Pinch")
+REVIEWER_SCHEDULE = {range(1, 5): _FIVE, range(5, 8): _SEVEN, range(8, 12): _NINE}

@@ -7,6 +7,8 @@ Examples:
   myoloop record synthetic
   myoloop record myo -o monday
   myoloop record serial:/dev/ttyACM0 --rate 1000 --movements rest,open,close -o monday
+  myoloop record myo -o monday --positions "hanging,in front,overhead" --repetitions 2
+  myoloop record myo -o session-5 --reviewer-session 5
   myoloop record myo -o monday --redo Hand_Open
 """
 
@@ -19,20 +21,29 @@ import sys
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
-from myoloop._names import HOLD_S, REPETITIONS
+from myoloop._names import HOLD_S, REPETITIONS, REVIEWER_POSITIONS, REVIEWER_SCHEDULE
 from myoloop._names import USUAL_MOVEMENTS as MOVEMENTS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import printable, progress, say, say_aside, warn
 
 if TYPE_CHECKING:
     from myoloop.host._data import CalibrationFolder, Timing
-    from myoloop.host.hardware import Source
+    from myoloop.host.hardware import Capture, Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", default="calibration", metavar="FOLDER", help="new, or to resume (default: %(default)s)")
-    add("--movements", metavar="A,B,C", help=f"to record, or to add to the folder's (default: {', '.join(MOVEMENTS)})")
+    choose = parser.add_mutually_exclusive_group().add_argument
+    choose("--movements", metavar="A,B,C", help=f"to record, or to add (default: {', '.join(MOVEMENTS)})")
+    choose(
+        "--reviewer-session",
+        type=int,
+        choices=[session for sessions in REVIEWER_SCHEDULE for session in sessions],
+        metavar="N",
+        help="the Reviewer paper's movements, in three positions: 5 in sessions 1 to 4, 7 in 5 to 7, and 9 in 8 to 11",
+    )
+    add("--positions", metavar="A,B,C", help="arm positions, to record every take in each; new ones are added")
     add("--repetitions", type=int, metavar="N", help=f"takes of each (default: the folder's, else {REPETITIONS})")
     add("--hold", type=float, metavar="S", help=f"a take's length (default: the folder's, else {HOLD_S:g})")
     add("--countdown", type=float, default=3, metavar="S", help="the rest before each take (default: %(default)s)")
@@ -47,6 +58,8 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop.host.hardware import ArmSource, SignalLostError
 
         movements = [] if args.movements is None else checked_movements(args.movements.split(","))
+        for sessions, scheduled in REVIEWER_SCHEDULE.items():
+            movements = list(scheduled) if args.reviewer_session in sessions else movements
         source = arguments.source_from(args, paced=sys.stdout.isatty())
     with source, CalibrationFolder(args.output, source.rate, source.channels) as folder:
         redone = [folder.find(name) for name in args.redo]
@@ -76,7 +89,12 @@ def plan(args: argparse.Namespace, movements: list[str], folder: CalibrationFold
             if name not in source.movements:
                 raise MyoloopError(f"{source.name} cannot make {name!r}. Choose from {', '.join(source.movements)}.")
     repetitions = (folder.repetitions or REPETITIONS) if args.repetitions is None else args.repetitions
-    folder.plan(names, repetitions, timing.hold_s)
+    positions = () if args.positions is None else args.positions.split(",")
+    if session := args.reviewer_session:
+        if other := next((name for name in folder.movements if name not in names), None):
+            raise MyoloopError(f"{folder.path} has {other}, which session {session} does not. Choose a new folder.")
+        positions = positions or folder.positions or REVIEWER_POSITIONS
+    folder.plan(names, repetitions, timing.hold_s, positions)
     return timing
 
 
@@ -103,30 +121,39 @@ class Guide:
 
         self._folder, self._asks = folder, asks
         self._capture = Capture(source, timing, self._show, self._tell)
+        self._after_moving = Capture(source, timing.with_time_to_move(), self._show, self._tell)
         self._movement = self._shown = ""
 
     def record(self, takes: list[tuple[str, int]]) -> None:
         if takes and self._ask("Sit comfortably. Enter starts, q quits: ", "q") == "q":
             return
+        held = None
         for number, (movement, repetition) in enumerate(takes, 1):
+            position = self._folder.position_of(repetition)
+            if moving := position != held:
+                held = position
+                say()
+                say(f"Move the arm, and keep it there: {position}")
+                if self._ask("  Enter goes on, q quits: ", "q") == "q":
+                    break
             answer = "r"
             while answer == "r":
                 say()
-                say(f"Take {number} of {len(takes)}: {movement}, repetition {repetition + 1}")
-                self._record(movement, repetition)
+                say(f"Take {number} of {len(takes)}: {self._title(movement, repetition)}")
+                self._record(movement, repetition, self._after_moving if moving and not self._asks else self._capture)
                 answer = self._ask("  Enter goes on, r records this take again, q quits: ", "rq")
             if answer == "q":
                 break
         say()
 
-    def _record(self, movement: str, repetition: int) -> None:
+    def _record(self, movement: str, repetition: int, capture: Capture) -> None:
         from myoloop.host._data import is_called_rest
         from myoloop.host.measures import check_take
 
         folder, self._movement = self._folder, movement
         rests = folder.rests()
         try:
-            take = self._capture.take(movement)
+            take = capture.take(movement)
         finally:
             self._end_line()
         messages = [
@@ -136,7 +163,12 @@ class Guide:
         replaced = f" The take that it replaces is kept as {kept}." if kept else ""
         say(f"  Relax. Saved {folder.file_of(movement, repetition)}.{replaced}")
         for message in messages:
-            warn(f"{movement}, repetition {repetition + 1}: {message}")
+            warn(f"{self._title(movement, repetition)}: {message}")
+
+    def _title(self, movement: str, repetition: int) -> str:
+        folder, position = self._folder, self._folder.position_of(repetition)
+        own = [number for number in folder.numbers() if folder.position_of(number) == position]
+        return f"{movement}, {f'{position}, ' if position else ''}repetition {own.index(repetition) + 1}"
 
     def _ask(self, question: str, letters: str) -> str:
         while self._asks:

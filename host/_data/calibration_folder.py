@@ -4,6 +4,7 @@ import io
 import json
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -23,38 +24,46 @@ from myoloop.host._data.recordings.labelling import spelling_key
 from myoloop.host._data.recordings.signals import SUFFIXES, read_signal, system_errors
 from myoloop.host._data.recordings.takes import Samples
 
-VERSION = 1
+VERSION = 2  # A folder without arm positions stays at 1.
 METADATA, REPLACED = "metadata.json", "replaced"
 MAX_REPETITIONS = 100
 _MAX_METADATA_BYTES = 2**24
 
 
-def checked_movements(names: Iterable[str]) -> list[str]:
+def checked_movements(names: Iterable[str], noun: str = "movement") -> list[str]:
     """The names as `train` will read them, or the reason why it could not."""
     movements: dict[str, str] = {}
     for given in names:
         name = unicodedata.normalize("NFC", given).strip()
         if not 0 < len(name) <= MAX_NAME_LENGTH or re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
-            raise RecordingError(f"The movement {name[:40]!r} must be 1 to {MAX_NAME_LENGTH} characters of plain text.")
+            raise RecordingError(f"The {noun} {name[:40]!r} must be 1 to {MAX_NAME_LENGTH} characters of plain text.")
         if (key := spelling_key(name)) in movements:
-            raise RecordingError(f"The movements {movements[key]!r} and {name!r} are too alike. Rename one.")
+            raise RecordingError(f"The {noun}s {movements[key]!r} and {name!r} are too alike. Rename one.")
         movements[key] = name
     if len(movements) > MAX_CLASSES:
-        raise RecordingError(f"{len(movements):,} movements are too many. Give at most {MAX_CLASSES}.")
+        raise RecordingError(f"{len(movements):,} {noun}s are too many. Give at most {MAX_CLASSES}.")
     return list(movements.values())
+
+
+def _joined(known: Sequence[str], names: Iterable[str], noun: str = "movement") -> list[str]:
+    keys = {spelling_key(name) for name in known}
+    added = [name for name in checked_movements(names, noun) if spelling_key(name) not in keys]
+    return checked_movements([*known, *added], noun)
 
 
 class CalibrationFolder:
     """Opens or makes the folder, and keeps others from recording into it until `close`.
 
     Each change is one atomic write. A take is done when its file exists, so whatever stops a recording, it resumes.
-    Files are named by number: a movement's name is only ever text in the metadata.
+    Files are named by number: a movement's name is only ever text in the metadata. With arm positions, each
+    repetition's number belongs to one of them for good, so that any reader of repetitions reads them all.
     """
 
     def __init__(self, path: StrPath, rate: float, channels: int) -> None:
         self.path, self.rate, self.channels = Path(path), rate, channels
         self.movements: tuple[str, ...] = ()
-        self.repetitions = 0
+        self.repetitions = 0  # of each movement, in each position
+        self._position_of: list[str] = []  # by the repetition's number
         self.hold_s: float | None = None  # as last planned
         self._metadata: dict[str, Any] = {}
         self._lock = FileLock(self.path / ".lock", timeout=0, thread_local=False)
@@ -82,24 +91,40 @@ class CalibrationFolder:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def plan(self, movements: Sequence[str], repetitions: int, hold_s: float) -> None:
-        """Add those of `movements` that are new, and set how many takes each is to have, of what length."""
+    def plan(self, movements: Sequence[str], repetitions: int, hold_s: float, positions: Sequence[str] = ()) -> None:
+        """Add the movements and arm positions that are new, and set how many takes each pair has, of what length."""
         if not 1 <= repetitions <= MAX_REPETITIONS:
             raise RecordingError(f"Cannot record {repetitions} repetitions. Give 1 to {MAX_REPETITIONS}.")
-        known = {spelling_key(name) for name in self.movements}
-        added = [name for name in checked_movements(movements) if spelling_key(name) not in known]
-        names = tuple(checked_movements([*self.movements, *added]))
-        own = {"version": VERSION, "rate": self.rate, "channels": self.channels, "hold_s": hold_s}
+        names, position_of = tuple(_joined(self.movements, movements)), self._with_positions(positions, repetitions)
+        own: dict[str, Any] = {"version": 1, "rate": self.rate, "channels": self.channels, "hold_s": hold_s}
+        if position_of:
+            own |= {"version": VERSION, "repetitions": repetitions, "positions": position_of}
         self._write(
             {
                 "myoloop": own,
                 "num_motions": len(names),
-                "num_reps": repetitions,
+                "num_reps": len(position_of) or repetitions,
                 "classes": names,
                 "class_map": dict(enumerate(names)),
             }
         )
-        self.movements, self.repetitions, self.hold_s = names, repetitions, hold_s
+        self.movements, self.repetitions, self.hold_s, self._position_of = names, repetitions, hold_s, position_of
+
+    def _with_positions(self, positions: Sequence[str], repetitions: int) -> list[str]:
+        """Each repetition's position. Takes that were saved with none count as the first's."""
+        position_of = list(self._position_of) if self._has_takes() else []
+        names = _joined(self.positions if position_of or not positions else (), positions, "position")
+        if names and not position_of:
+            saved = (re.fullmatch(r"R_([0-9]{1,2})_C_[0-9]+\.csv", file.name) for file in self.path.iterdir())
+            position_of = names[:1] * max((int(found[1]) + 1 for found in saved if found), default=0)
+        for name in names:
+            position_of += [name] * (repetitions - position_of.count(name))
+        if len(position_of) > MAX_REPETITIONS:
+            raise RecordingError(
+                f"In {len(names)} positions, that is {len(position_of):,} takes of each movement, but a folder holds "
+                f"{MAX_REPETITIONS}. Give fewer repetitions or positions."
+            )
+        return position_of
 
     def find(self, name: str) -> str:
         """The movement that `name` means, whatever its case and punctuation."""
@@ -114,7 +139,19 @@ class CalibrationFolder:
     def takes(self) -> list[tuple[str, int]]:
         """Each planned movement and repetition, in the order to record them: rest first, to judge the others by."""
         order = sorted(self.movements, key=lambda name: not is_called_rest(name))
-        return [(name, repetition) for repetition in range(self.repetitions) for name in order]
+        return [(name, repetition) for repetition in self.numbers() for name in order]
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._position_of))
+
+    def position_of(self, repetition: int) -> str | None:
+        return self._position_of[repetition] if self._position_of else None
+
+    def numbers(self) -> list[int]:
+        """Those of the planned repetitions, one position after another."""
+        groups = ([n for n, own in enumerate(self._position_of) if own == name] for name in self.positions)
+        return [n for group in groups for n in group[: self.repetitions]] or list(range(self.repetitions))
 
     def missing(self) -> list[tuple[str, int]]:
         return [take for take in self.takes() if not self.file_of(*take).exists()]
@@ -134,8 +171,8 @@ class CalibrationFolder:
         """Save a take. If it replaces one, returns where that is kept."""
         if samples.ndim != 2 or samples.shape[1] != self.channels or not len(samples):
             raise RecordingError(f"A take for {self.path} needs {self.channels} channels, not shape {samples.shape}.")
-        if not 0 <= repetition < self.repetitions:
-            raise RecordingError(f"{self.path} plans repetitions 0 to {self.repetitions - 1}, not {repetition}.")
+        if repetition not in (planned := self.numbers()):
+            raise RecordingError(f"{self.path} plans repetitions 0 to {max(planned, default=-1)}, not {repetition}.")
         movement, file = self.find(movement), self.file_of(movement, repetition)
         kept = self._keep(file) if file.exists() else None
         # LibEMG skips comments. They tell myoloop the rate, and that every column is signal.
@@ -144,6 +181,7 @@ class CalibrationFolder:
         np.savetxt(text, samples, "%.9g", ",", header=titles)
         write_atomically(file, text.getvalue())
         record = {"rep_idx": repetition, "class_idx": self.movements.index(movement), "class_name": movement}
+        record |= {"position": self.position_of(repetition)} if self.positions else {}
         recorded = datetime.now().astimezone().isoformat(timespec="seconds")
         self._write({file.name: record | {"recorded": recorded, "warnings": list(warnings)}})
         return kept
@@ -188,14 +226,31 @@ class CalibrationFolder:
                 self._metadata = metadata
                 self._resume(rate, channels, names)
                 self.repetitions, self.hold_s = repetitions, s
+                if "positions" in metadata["myoloop"]:
+                    self._resume_positions()
             case _:
                 raise RecordingError(f"{file} is not as `myoloop record` writes it. Choose a new folder.")
+
+    def _has_takes(self) -> bool:
+        return any(self.path.glob("R_*_C_*.csv"))
+
+    def _resume_positions(self) -> None:
+        match self._metadata["myoloop"]:
+            case {"positions": list(names), "repetitions": int(each)} if (
+                len(names) == self.repetitions
+                and all(isinstance(name, str) for name in names)
+                and 0 < each <= min(Counter(names).values())
+                and checked_movements(dict.fromkeys(names), "position") == list(dict.fromkeys(names))
+            ):
+                self._position_of, self.repetitions = names, each
+            case _:
+                raise RecordingError(f"{self.path / METADATA}: positions must name one for each repetition. Mend it.")
 
     def _resume(self, rate: float, channels: int, names: list[str]) -> None:
         self.movements = tuple(checked_movements(names))
         if self._metadata.get("class_map") != {str(number): name for number, name in enumerate(self.movements)}:
             raise RecordingError(f"{self.path / METADATA}: classes and class_map disagree. Name the movements alike.")
-        if not any(self.path.glob("R_*_C_*.csv")):  # Nothing is recorded yet, so the signal may still change.
+        if not self._has_takes():  # Nothing is recorded yet, so the signal may still change.
             return
         if channels != self.channels or not same_rate(rate, self.rate):
             raise RecordingError(

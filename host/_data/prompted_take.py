@@ -20,6 +20,10 @@ class Timing:
         if not 0 <= self.countdown_s <= MAX_COUNTDOWN_S:
             raise MyoloopError(f"Cannot count down for {self.countdown_s:g} s. Give 0 to {MAX_COUNTDOWN_S}.")
 
+    def with_time_to_move(self) -> "Timing":
+        """For the first take in another position of the arm."""
+        return Timing(min(self.countdown_s + 3, MAX_COUNTDOWN_S), self.hold_s)
+
 
 @dataclass(frozen=True, eq=False)
 class Captured:

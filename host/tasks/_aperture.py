@@ -9,6 +9,7 @@ from random import Random
 from typing import TypedDict
 
 from myoloop._errors import MyoloopError
+from myoloop._names import REVIEWER_POSITIONS as _POSITIONS
 from myoloop.host._data import Coding
 from myoloop.host.measures import FittsMeasures, Point, Trial, fitts_measures, on_a_cylinder
 from myoloop.host.tasks._controls import words_in
@@ -17,7 +18,6 @@ from myoloop.host.tasks._task import Command, Setting
 
 TOLERANCE = 0.05  # the width in equation 6
 _TIMEOUT_S, _HOLD_S = 15.0, 1.0
-_POSITIONS = ("in front", "out to the side", "raised across the body")
 # The paper gives none of these three.
 _START, _SPEED_PER_S, _PAUSE_S = (1.0, 0.0), 0.15, 2.0
 

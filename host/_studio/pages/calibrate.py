@@ -10,7 +10,7 @@ from typing import Annotated
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop._names import HOLD_S, REPETITIONS, USUAL_MOVEMENTS
+from myoloop._names import HOLD_S, REPETITIONS, REVIEWER_POSITIONS, REVIEWER_SCHEDULE, USUAL_MOVEMENTS
 from myoloop.host._data import (
     MAX_COUNTDOWN_S,
     MAX_HOLD_S,
@@ -91,6 +91,13 @@ class Calibration:
             "movements": [],
             "repetitions": REPETITIONS,
             "hold_s": HOLD_S,
+            "positions": [],
+            "suggested_positions": REVIEWER_POSITIONS,
+            "schedule": [
+                {"first": sessions[0], "last": sessions[-1], "movements": movements}
+                for sessions, movements in REVIEWER_SCHEDULE.items()
+                if not source.simulated or set(movements) <= set(source.movements)
+            ],
             "first": source.movements or USUAL_MOVEMENTS,
             "suggested": source.movements or _SUGGESTED,
             "methods": _methods(),
@@ -105,6 +112,7 @@ class Calibration:
                 if names := folder.movements:
                     planned = [_describe(folder, name) for name in names]
                     shown |= {"movements": planned, "repetitions": folder.repetitions, "hold_s": folder.hold_s}
+                    shown["positions"] = folder.positions
         except MyoloopError as error:
             shown |= {"problem": f"{error} {_START_AGAIN}", "blocked": True}
         return shown | {"rest": source.rest or next(filter(is_called_rest, (*names, *USUAL_MOVEMENTS)))}
@@ -118,8 +126,9 @@ class Calibration:
         repetitions: Annotated[int, within(1, MAX_REPETITIONS)] | None = None,
         method: Method | None = None,
         ring: bool | None = None,
+        positions: list[Entry] | None = None,
     ) -> None:
-        """Record the takes that are missing, those of `add` among them, or else all of `redo`. Then train."""
+        """Record the missing takes, those of `add` and `positions` among them, or else all of `redo`. Then train."""
         person, source, choice = self._session.need_person(), self._session.need_source(), self._choice(method, ring)
         added = checked_movements(add or [])
         with self._folder(person, source) as folder:
@@ -128,10 +137,11 @@ class Calibration:
             _check_can_make(source, [redo] if redo else [*added, *(name for name, _ in folder.missing())])
             if len({*added, *folder.movements}) < 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Add another.")
-            folder.plan(added, repetitions or folder.repetitions or REPETITIONS, timing.hold_s)
+            folder.plan(added, repetitions or folder.repetitions or REPETITIONS, timing.hold_s, positions or ())
             person.mark_simulated(source.simulated is not None)
             takes = [take for take in folder.takes() if take[0] == redo] if redo else folder.missing()
-        self._session.occupy(partial(self._record, person, takes, timing, choice))
+            placed = [(*take, folder.position_of(take[1])) for take in takes]
+        self._session.occupy(partial(self._record, person, placed, timing, choice))
 
     def train(self, method: Method | None = None, ring: bool | None = None) -> None:
         if self._training_lock.locked():
@@ -147,13 +157,15 @@ class Calibration:
             if len(old.movements) <= 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Press Start again instead.")
             kept = [take for take in old.takes() if take[0] != gone and take not in missing]
+            others = [name for name in old.movements if name != gone]
             signals = [read_signal(old.file_of(*take))[0] for take in kept]
             person.begin_calibration()
             with CalibrationFolder(person.calibration, old.rate, old.channels) as new:
-                new.plan([name for name in old.movements if name != gone], old.repetitions, old.hold_s or HOLD_S)
+                new.plan(others, old.repetitions, old.hold_s or HOLD_S, old.positions)
+                renumbered = dict(zip(old.numbers(), new.numbers(), strict=True))
                 person.mark_simulated(source.simulated is not None)
                 for take, samples in zip(kept, signals, strict=True):
-                    new.save(*take, samples, old.warnings_of(*take))
+                    new.save(take[0], renumbered[take[1]], samples, old.warnings_of(*take))
                 complete = not new.missing()
         self._changed(person)
         if complete:
@@ -186,7 +198,7 @@ class Calibration:
     def _record(
         self,
         person: Wearer,
-        takes: list[tuple[str, int]],
+        takes: list[tuple[str, int, str | None]],
         timing: Timing,
         method: TrainingChoice,
         source: BufferedSource,
@@ -199,12 +211,14 @@ class Calibration:
         def show(phase: Phase, left_s: float) -> None:
             session.feed.publish("prompt", prompt | {"phase": phase, "left_s": left_s, "length_s": lengths_s[phase]})
 
-        capture = Capture(source, timing, show, session.notify)
         try:
-            for movement, repetition in takes:
+            for movement, repetition, position in takes:
                 resting = is_called_rest(movement) or movement == source.rest
                 prompt |= {"movement": movement, "resting": resting, "saved": saved}
-                take = capture.take(movement)
+                prompt |= {"position": position, "moving": position != prompt.get("position")}
+                paced = timing.with_time_to_move() if prompt["moving"] else timing
+                lengths_s["countdown"] = paced.countdown_s
+                take = Capture(source, paced, show, session.notify).take(movement)
                 with self._folder(person, source) as folder:
                     findings = check_take(take, folder.rate, resting=resting, rests=folder.rests())
                     folder.save(movement, repetition, take.samples, [each.message for each in findings])
@@ -249,9 +263,10 @@ class Calibration:
 
 
 def _describe(folder: CalibrationFolder, movement: str) -> dict[str, object]:
-    saved = [each for each in range(folder.repetitions) if folder.file_of(movement, each).exists()]
+    saved = [each for each in folder.numbers() if folder.file_of(movement, each).exists()]
     warnings = dict.fromkeys(text for each in saved for text in folder.warnings_of(movement, each))
-    return {"name": movement, "saved": len(saved), "warnings": list(warnings)}
+    counts = [sum(folder.position_of(each) == name for each in saved) for name in folder.positions or (None,)]
+    return {"name": movement, "saved": len(saved), "saved_by_position": counts, "warnings": list(warnings)}
 
 
 def _check_can_make(source: BufferedSource, movements: list[str]) -> None:

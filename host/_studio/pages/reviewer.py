@@ -44,9 +44,10 @@ def actions(session: Session) -> dict[str, Action]:
         model, person, arm = session.need_model(), session.need_person(), session.arm
         with CalibrationFolder(person.calibration, model.rate, model.channels) as folder:
             movement, timing = folder.find(movement), Timing(hold_s=folder.hold_s or Timing.hold_s)
+            positions = [folder.position_of(number) for number in folder.numbers()]
         if person.simulated != (arm is not None) or (arm and movement not in arm.classes):
             raise MyoloopError(f"{movement} was recorded from another source. Connect that one on the Signal page.")
-        explore(view).begin_redo(Redo(movement, folder.repetitions, timing, folder.rate))
+        explore(view).begin_redo(Redo(movement, len(positions), timing, folder.rate), positions)
 
     def cancel() -> None:
         if isinstance(activity := session.activity, Exploring):
@@ -69,6 +70,7 @@ class Exploring(Activity):
         self._task = Exploration(sum(name != self._model.rest for name in self._model.classes), self._model.rate)
         self._views, self._lock = [view], Lock()
         self._steered: str | None = None
+        self._positions: list[str | None] = []  # of the arm, in each take of the redo
         self._arrived_s = time.monotonic()
 
     @property
@@ -87,11 +89,11 @@ class Exploring(Activity):
             self._views.append(view)
             self._log.event("view", {"view": view, "at_s": self._task.seconds})
 
-    def begin_redo(self, redo: Redo) -> None:
+    def begin_redo(self, redo: Redo, positions: list[str | None]) -> None:
         with self._lock:
             if self._task.redo is not None:
                 raise MyoloopError(f"{self._task.redo.movement} is being redone. Let it finish, or cancel it.")
-            self._task.redo = redo
+            self._task.redo, self._positions = redo, positions
 
     def cancel_redo(self) -> None:
         with self._lock:
@@ -116,7 +118,9 @@ class Exploring(Activity):
 
     def state(self) -> Mapping[str, object]:
         with self._lock:
-            return self._task.state() | {"view": self._views[-1]}
+            redo = self._task.redo
+            position = self._positions[len(redo.takes)] if redo and not redo.recorded else None
+            return self._task.state() | {"view": self._views[-1], "position": position}
 
     def intent(self) -> str | None:
         return self._steered
@@ -131,7 +135,7 @@ class Exploring(Activity):
         try:
             with CalibrationFolder(self._person.calibration, redo.rate, self._model.channels) as folder:
                 resting, rests, warnings = redo.movement == self._model.rest, folder.rests(), []
-                for repetition, take in enumerate(redo.takes):
+                for repetition, take in zip(folder.numbers(), redo.takes, strict=False):
                     found = [
                         each.message for each in check_take(Captured(take), redo.rate, resting=resting, rests=rests)
                     ]

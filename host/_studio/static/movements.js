@@ -30,6 +30,11 @@ export function titleOf(name) {
   return /^\d+$/.test(name) ? `Movement ${name}` : name.replaceAll("_", " ").replaceAll("+", " + ");
 }
 
+/** The same for names that differ only in case and in how their words are joined. */
+export function spelling(name) {
+  return name.toLowerCase().replace(/[\s_-]+/g, "");
+}
+
 export function marker(name, model) {
   const { colour, shape } = lookOf(name, model);
   const path = svg("path", { d: shape, fill: colour });

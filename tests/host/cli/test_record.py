@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 from myoloop import Model
+from myoloop.host import read_recordings
+from myoloop.host._learning import split_by_repetition
 from myoloop.host.hardware import ArmSource
+from myoloop.host.tasks._aperture import assign
 
 QUICK = ("record", "synthetic", "-o", "mine", "--repetitions", 2, "--hold", 1, "--countdown", 1)
 
@@ -100,3 +103,25 @@ def test_bad_input_is_refused_with_its_cause(myoloop, takes, flags, cause):
     assert cause in refused.err
     assert len(list(takes.iterdir())) == 15
     assert not Path("mine").exists()
+
+
+def test_every_take_is_recorded_in_each_position_and_every_fold_trains_on_all_of_them(myoloop):
+    printed = myoloop(*QUICK, "--positions", "low, in front,high")
+    assert re.findall("keep it there: (.*)", printed.out) == ["low", "in front", "high"]
+    assert "Take 30 of 30: Wrist_Flexion, high, repetition 2" in printed.out
+    metadata = json.loads(Path("mine/metadata.json").read_text())
+    for kept, _ in split_by_repetition(read_recordings("mine")):
+        assert len({metadata[f"R_{take.repetition}_C_0.csv"]["position"] for take in kept.takes}) == 3
+    assert "Takes to record: 6" in myoloop(*QUICK, "--redo", "Hand_Open").out
+    assert "Takes to record: 10" in myoloop(*QUICK, "--positions", "behind").out
+
+
+def test_the_reviewers_schedule_grows_from_five_movements_to_nine_that_fit_its_test(myoloop):
+    np.save("signal.npy", np.random.default_rng(0).normal(size=(10_000, 2)))
+    record = ("record", "signal.npy", "--rate", 200, "-o", "mine", "--repetitions", 1, "--hold", 0.5, "--countdown", 0)
+    for session, count in ((4, 5), (5, 7), (7, 7), (8, 9)):
+        assert f"{3 * count} of {3 * count} takes" in myoloop(*record, "--reviewer-session", session).out
+    grasps, others = assign(read_recordings("mine").classes[1:])
+    assert grasps == ["Power_Grasp", "Tripod_Grasp", "Key_Grasp", "Index_Point", "Precision_Pinch"]
+    assert others == {"open": "Hand_Open", "clockwise": "Wrist_Supinate", "anticlockwise": "Wrist_Pronate"}
+    assert "has Tripod_Grasp, which session 1 does not" in myoloop(*record, "--reviewer-session", 1).err

@@ -90,9 +90,35 @@ def test_the_golden_folder_resumes_and_takes_a_new_movement(golden):
         CalibrationFolder(golden, 1000, 2)
 
 
+def test_takes_without_a_position_count_as_the_first_and_keep_their_files(golden):
+    with CalibrationFolder(golden, 200, 2) as folder:
+        folder.plan([], 1, 3, ["low", "high"])
+        assert folder.missing() == [("rest", 1), ("fist", 1)]
+        folder.plan([], 2, 3, ["High", "far"])
+    with CalibrationFolder(golden, 200, 2) as folder:
+        placed = [(number, folder.position_of(number)) for number in folder.numbers()]
+        assert placed == [(0, "low"), (2, "low"), (1, "high"), (3, "high"), (4, "far"), (5, "far")]
+        with pytest.raises(MyoloopError, match="102 takes of each movement"):
+            folder.plan([], 34, 3)
+        folder.plan([], 1, 3)
+        assert folder.numbers() == [0, 1, 4]
+
+
+def test_the_golden_folder_with_positions_resumes_unless_they_are_spoilt(tmp_path):
+    golden = shutil.copytree(ROOT / "tests" / "golden" / "calibration-2", tmp_path / "mine")
+    with CalibrationFolder(golden, 200, 2) as folder:
+        assert [(name, folder.position_of(n)) for name, n in folder.missing()] == [("rest", "high"), ("fist", "high")]
+    metadata = json.loads((golden / "metadata.json").read_text())
+    for spoilt in (["low"], ["low", 2], "ab", ["low", "LOW"]):
+        metadata["myoloop"]["positions"] = spoilt
+        (golden / "metadata.json").write_text(json.dumps(metadata))
+        with pytest.raises(MyoloopError, match="positions"):
+            CalibrationFolder(golden, 200, 2)
+
+
 @pytest.mark.parametrize(
     "change",
-    [{"myoloop": None}, {"myoloop": {"version": 2}}, {"num_reps": 10**9}, {"classes": [1]}, {"classes": ["a", "b"]}],
+    [{"myoloop": None}, {"myoloop": {"version": 3}}, {"num_reps": 10**9}, {"classes": [1]}, {"classes": ["a", "b"]}],
 )
 def test_foreign_or_spoilt_metadata_is_refused(golden, change):
     file = golden / "metadata.json"

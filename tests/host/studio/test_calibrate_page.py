@@ -87,3 +87,32 @@ def test_a_lost_sensor_loses_no_take_and_the_page_says_what_to_do(studio, page, 
     assert takes_of(session.person).items() > saved.items()
     expect(page.get_by_role("heading", name=name)).to_be_visible()
     assert sorted(takes_of(session.person)) == ["R_0_C_0.csv", "R_0_C_1.csv"]
+
+
+def test_positions_are_added_to_a_calibration_and_outlast_a_removed_movement(studio, page):
+    studio.calibrate(repetitions=1)
+    session, before = studio.session, takes_of(studio.session.person)
+    open_page(page, 1, 2, 0)
+    page.get_by_label("In several arm positions").check()
+    page.get_by_label("Positions, one a line").fill("low\n<b>high</b>")
+    session.speed = 1
+    press(page, "Record 5 more takes")
+    expect(page.get_by_role("region", name="Prompt")).to_contain_text("rm: <b>high</b>")
+    session.speed = 50
+    expect(page.get_by_text("2 of 2 takes")).to_have_count(5)
+    assert takes_of(session.person).items() > before.items()
+    studio.act("calibrate/remove", movement="Wrist_Flexion")
+    shown = studio.act("calibrate/overview")
+    assert shown["positions"] == ["low", "<b>high</b>"]
+    assert [each["saved_by_position"] for each in shown["movements"]] == [[1, 1]] * 4
+
+
+def test_the_reviewers_schedule_sets_the_movements_and_three_positions(studio, page):
+    studio.session.use_person(studio.session.people.add("P01"))
+    with SerialBoard() as board:
+        studio.act("signal/connect", kind="sensor", address=board.address, rate=200)
+        open_page(page, 1, 1, 0)
+        for stage, count in enumerate((5, 7, 9)):
+            page.get_by_label("The Reviewer's schedule").select_option(str(stage))
+            expect(page.get_by_role("button", name=f"Record {3 * count} takes")).to_be_visible()
+        expect(page.get_by_role("button", name="Remove Rest")).to_have_count(0)

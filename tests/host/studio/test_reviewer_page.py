@@ -131,3 +131,16 @@ def test_a_simulated_arm_cannot_redo_a_person_s_own_movement(studio):
     studio.session.person.mark_simulated(False)
     with pytest.raises(MyoloopError, match="another source"):
         reviewer.actions(studio.session)["redo"](movement="Hand_Open", view="both")
+
+
+def test_a_redo_goes_through_every_arm_position(studio):
+    studio.calibrate(repetitions=1, seconds=1)
+    session = studio.session
+    with CalibrationFolder(session.person.calibration, 200, 8) as folder:
+        folder.plan([], 1, 1, ["low", "high"])
+    studio.act("reviewer/redo", movement="Hand_Open", view="both")
+    assert session.activity.state()["position"] == "low"
+    eventually(lambda: session.activity.state()["position"] == "high")
+    session.speed = 50
+    eventually(lambda: session.activity.state()["redo"] is None)
+    assert [take.repetition for take in session.recordings().takes if take.label == "Hand_Open"] == [0, 1]

@@ -1,11 +1,11 @@
 // The movements with their takes, and the controls that record them.
 import { fill, h } from "../../dom.js";
-import { chip, colourOf, titleOf } from "../../movements.js";
+import { chip, colourOf, spelling, titleOf } from "../../movements.js";
 import { picture } from "../../pictures.js";
 import { button, card, confirmed, field, form, percent } from "../../widgets.js";
+import { Positions } from "./positions.js";
 
 const number = (min, max, step, value) => h("input", { type: "number", required: true, min, max, step, value });
-const spelling = (name) => name.toLowerCase().replace(/[\s_-]+/g, "");
 
 export class Plan {
   tiles = h("ul", { class: "tiles", "aria-label": "Movements" });
@@ -18,6 +18,9 @@ export class Plan {
   #name = h("input", { required: true, maxlength: 64, list: "suggested", autocomplete: "off" });
   #suggested = h("datalist", { id: "suggested" });
   #adder = h("li", { class: "card adder" });
+  #positions = new Positions(() => this.#count());
+  #stage = h("select", { onchange: () => this.#followSchedule() });
+  #schedule = field("The Reviewer's schedule", this.#stage, "It sets the movements to record.");
   #start;
   #restart;
 
@@ -26,8 +29,9 @@ export class Plan {
     [this.#studio, this.#choice] = [studio, choice];
     const { repetitions, hold, countdown } = this.#inputs;
     const fields = [field("Takes", repetitions), field("Hold, s", hold), field("Rest, s", countdown)];
-    const start = () => this.#record({ add: this.#added });
-    const timing = form("Record", start, h("div", { class: "row fields" }, fields), { layout: "stack" });
+    const start = () => this.#record({ add: this.#added, positions: this.#positions.chosen() });
+    const settings = [h("div", { class: "row fields" }, fields), this.#positions.element, this.#schedule];
+    const timing = form("Record", start, settings, { layout: "stack" });
     this.#start = timing.querySelector("button");
     this.#restart = button("Start again", () => this.#startAgain(), { kind: "quiet" });
     this.controls = card(null, h("div", { class: "row spread" }, h("h2", {}, "Recording"), this.#restart), timing);
@@ -49,7 +53,8 @@ export class Plan {
     const { model } = this.#studio.status;
     const classes = this.#names();
     if (model && classes.every((name) => model.classes.includes(name))) return model;
-    return { classes, rest: this.#state.rest };
+    const { rest, schedule } = this.#state;
+    return { classes, rest: classes.includes(rest) ? rest : (schedule[0]?.movements[0] ?? rest) };
   }
 
   focus() {
@@ -63,7 +68,30 @@ export class Plan {
     if (!planned.length && (!before || before.movements.length || before.blocked)) this.#added = [...state.first];
     this.#added = state.blocked ? [] : this.#added.filter((name) => !planned.includes(spelling(name)));
     if (!before) [this.#inputs.repetitions.value, this.#inputs.hold.value] = [state.repetitions, state.hold_s];
+    this.#positions.show(state);
     this.#draw();
+  }
+
+  #followSchedule() {
+    const planned = this.#state.movements.map(({ name }) => name);
+    const stage = this.#state.schedule[this.#stage.value];
+    const wanted = stage?.movements ?? (planned.length ? [] : this.#state.first);
+    this.#added = wanted.filter((name) => !planned.includes(name));
+    if (stage) this.#positions.turn(true);
+    this.#draw();
+  }
+
+  /** A stage can be chosen if it has all the movements that are in the calibration already. */
+  #drawSchedule() {
+    const [{ schedule, movements: planned, blocked }, names] = [this.#state, this.#names()];
+    const stages = schedule.map(({ first, last, movements }, value) => {
+      const selected = names.length === movements.length && names.every((name) => movements.includes(name));
+      const disabled = !planned.every(({ name }) => movements.includes(name));
+      const text = `Sessions ${first}-${last}: ${disabled ? "start again" : `${movements.length} movements`}`;
+      return h("option", { value, selected, disabled }, text);
+    });
+    fill(this.#stage, h("option", { value: "" }, "Not followed"), stages);
+    this.#schedule.hidden = !schedule.length || Boolean(blocked);
   }
 
   async #startAgain() {
@@ -101,8 +129,9 @@ export class Plan {
 
   #count() {
     const wanted = this.#inputs.repetitions.valueAsNumber || 0;
-    const saved = this.#state.movements.reduce((sum, each) => sum + Math.min(each.saved, wanted), 0);
-    const left = wanted * this.#names().length - saved;
+    const counts = this.#state.movements.flatMap((each) => each.saved_by_position);
+    const saved = counts.reduce((sum, count) => sum + Math.min(count, wanted), 0);
+    const left = wanted * (this.#positions.chosen().length || 1) * this.#names().length - saved;
     const takes = `${left} ${saved ? "more " : ""}take${left === 1 ? "" : "s"}`;
     this.#start.textContent = left || !saved ? `Record ${takes}` : "All takes are recorded";
     this.#start.disabled = !left;
@@ -126,17 +155,19 @@ export class Plan {
     const same = [...this.tiles.querySelectorAll("button")].find((each) => each.ariaLabel === focused.ariaLabel);
     if (focused) (focused.isConnected ? focused : same)?.focus();
     this.#restart.hidden = !movements.length && !blocked;
+    this.#drawSchedule();
     this.#count();
   }
 
   #tile({ name, saved, warnings }, looks) {
-    const { repetitions, review } = this.#state;
+    const { repetitions, positions, review } = this.#state;
+    const planned = repetitions * (positions.length || 1);
     const accuracy = review?.each[name] ?? null;
-    const takes = saved ? `${saved} of ${repetitions} takes` : "Not recorded";
+    const takes = saved ? `${saved} of ${planned} takes` : "Not recorded";
     const act = (verb, label, action) =>
       button(label, action, { kind: "quiet", "aria-label": `${verb} ${titleOf(name)}` });
     const remove = name !== looks.rest && act("Remove", "\u00d7", () => this.#remove(name, saved));
-    const tone = warnings.length ? "warning" : saved === repetitions ? "good" : "";
+    const tone = warnings.length ? "warning" : saved === planned ? "good" : "";
     return h(
       "li",
       { class: "card" },

@@ -7,10 +7,11 @@ import { banner, button } from "../../widgets.js";
 export function promptPanel(studio, looks) {
   const [figure, order, name, clock] = [h("figure"), h("p", { class: "order" }), h("h2"), h("p", { class: "clock" })];
   const [count, doubts] = [h("span", { class: "muted" }), h("div", { class: "stack" })];
+  const arm = h("p", { class: "arm" });
   const bar = h("progress", { class: "phase", "aria-label": "This step" });
   const total = h("progress", { "aria-label": "Takes saved" });
   const pause = button("Pause", () => studio.call("session/stop"));
-  const words = h("div", { class: "words" }, h("div", { "aria-live": "assertive" }, order, name), bar, clock);
+  const words = h("div", { class: "words" }, h("div", { "aria-live": "assertive" }, order, name, arm), bar, clock);
   const element = h(
     "section",
     { class: "card prompt", hidden: true, "aria-label": "Prompt" },
@@ -27,14 +28,20 @@ export function promptPanel(studio, looks) {
     element.classList.toggle("waiting", waiting);
     order.textContent = waiting ? "Relax. Next comes" : resting ? "Stay relaxed" : "Now, and hold";
   });
+  const drawArm = onChange((position, moving) => {
+    arm.hidden = !position;
+    arm.classList.toggle("moving", moving);
+    arm.textContent = `${moving ? "Move the arm" : "Arm"}: ${position}`;
+  });
   const drawDoubts = onChange((last, warnings) => {
     const texts = warnings.map((text) => banner("warning", `${titleOf(last)}, the last take: ${text}`));
     doubts.hidden = !texts.length;
     fill(doubts, texts);
   });
-  function show({ movement, resting, phase, left_s, length_s, saved, takes, last, warnings }) {
+  function show({ movement, resting, position, moving, phase, left_s, length_s, saved, takes, last, warnings }) {
     drawMovement(movement);
     drawOrder(phase === "countdown", resting);
+    drawArm(position, moving && phase === "countdown");
     drawDoubts(last, warnings);
     const seconds = Math.ceil(left_s - 1e-6);
     clock.textContent = { countdown: `in ${seconds}`, onset: "Ease into it", hold: `${seconds} s left` }[phase];

@@ -35,8 +35,9 @@ export function explorationBar(studio, view) {
 export function redoCard(studio, model, covered) {
   const [step, count] = [h("p", { class: "phase", role: "status" }), h("p", { class: "muted" })];
   const subject = h("div", { class: "stack" });
+  const arm = h("strong", { role: "status" });
   const cancel = button("Cancel", () => studio.call("reviewer/cancel"));
-  const element = card("Redo a movement", subject, step, count, cancel);
+  const element = card("Redo a movement", subject, arm, step, count, cancel);
   element.classList.add("redo");
   const drawSubject = onChange((movement) => {
     const hadFocus = [covered, element].some((each) => each.contains(document.activeElement));
@@ -47,12 +48,16 @@ export function redoCard(studio, model, covered) {
   const drawPhase = onChange((phase) => {
     [step.textContent, element.dataset.phase] = [PHASES[phase], phase];
   });
+  const drawArm = onChange((position) => {
+    [arm.hidden, arm.textContent] = [!position, `Arm: ${position}`];
+  });
   drawSubject(null);
   onExploring(studio, (state) => {
     drawSubject(state?.redo?.movement ?? null);
     if (!state?.redo) return;
     const { phase, left_s, take, takes } = state.redo;
     drawPhase(phase);
+    drawArm(state.position);
     count.textContent = phase === "training" ? "" : `Take ${take + 1} of ${takes}, ${Math.ceil(left_s)} s`;
   });
   return element;
