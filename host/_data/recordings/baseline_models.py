@@ -19,15 +19,18 @@ _NAMES = {
     "numpy": {"_reconstruct", "ndarray", "dtype", "scalar"},
     "torch": {"_rebuild_tensor_v2", "_load_from_bytes", "FloatStorage"},
     "collections": {"OrderedDict"},
-    "cvxpy": {"Variable"},
 }
 
 Weights = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]
 
 
 def _expected(module: str, name: str) -> bool:
-    """The authors' own two classes were saved from modules that their public code does not name."""
-    return name in ("OneVsOneClassifier", "SVM") or name in _NAMES.get(module.partition(".")[0], ())
+    """The authors' own two classes were saved from modules that their public code does not name.
+
+    A CVXPY variable carries what its solver cached, which differs between releases and is passed over.
+    """
+    package = module.partition(".")[0]
+    return name in ("OneVsOneClassifier", "SVM") or package == "cvxpy" or name in _NAMES.get(package, ())
 
 
 def _weights_in(content: bytes) -> Weights:

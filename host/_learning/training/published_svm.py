@@ -12,7 +12,7 @@ from myoloop._blueprint import FrontEnd, Layer
 
 SLACK_WEIGHT = 1000.0
 EPOCHS, BATCH, LEARNING_RATE, WEIGHT_DECAY = 2000, 20, 1e-4, 0.01
-MOST_TRIALS = 72  # as in the paper's longest training, which bounds the number of steps
+FEWEST_TRIALS, MOST_TRIALS = 48, 72  # in the paper's two trainings, which bound the number of steps
 # The mean RMS and median frequency in the authors' trials.
 AMPLITUDE, FREQUENCY = 0.028, 0.136
 
@@ -53,7 +53,7 @@ def _plane(points: NDArray[Any], labels: NDArray[np.intp], weights: NDArray[Any]
 def _softmax_layer(margins: NDArray[Any], labels: NDArray[np.intp], weights: NDArray[Any]) -> NDArray[np.float64]:
     """AdamW on the cross-entropy, from zero. It stops far short of converging, which is all that regularises it."""
     inputs, targets = np.column_stack([margins, np.ones(len(margins))]), np.eye(labels.max() + 1)[labels]
-    steps = EPOCHS * math.ceil(min(round(weights.sum()), MOST_TRIALS) / BATCH)
+    steps = EPOCHS * math.ceil(np.clip(round(weights.sum()), FEWEST_TRIALS, MOST_TRIALS) / BATCH)
     batches = np.random.default_rng(0).choice(len(inputs), (steps, BATCH), p=weights / weights.sum())
     layer, mean, square = np.zeros((3, inputs.shape[1], targets.shape[1]))
     for step, rows in enumerate(batches, 1):

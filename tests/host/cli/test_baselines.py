@@ -29,6 +29,10 @@ class Variable(OneVsOneClassifier):
     __module__ = "cvxpy"
 
 
+class LinOp(OneVsOneClassifier):
+    __module__ = "cvxpy"
+
+
 class Touch:
     def __reduce__(self):
         return open, ("touched", "w")
@@ -37,7 +41,7 @@ class Touch:
 @pytest.fixture
 def saved(myoloop, monkeypatch):
     """What the authors pickle, and its output for the instructed games."""
-    monkeypatch.setitem(sys.modules, "cvxpy", SimpleNamespace(Variable=Variable))
+    monkeypatch.setitem(sys.modules, "cvxpy", SimpleNamespace(Variable=Variable, LinOp=LinOp))
     rng = np.random.default_rng(0)
     features, w, b = rng.random((24, 16)), rng.normal(size=(36, 1, 16)), rng.normal(size=36)
     for block in ("calibration", "instructed_games"):
@@ -47,7 +51,7 @@ def saved(myoloop, monkeypatch):
     machines = tuple(
         SVM(
             C=1e3,
-            w=Variable(_shape=(np.int32(1), np.int32(16)), _value=np.asfortranarray(w[k]), args=[]),
+            w=Variable(_shape=(np.int32(1), np.int32(16)), _value=np.asfortranarray(w[k]), cached=(LinOp(), [])),
             b=Variable(_shape=(), _value=b[k] if k % 2 else np.array(b[k])),
             slack=None,
         )

@@ -226,7 +226,8 @@ def test_the_error_augmentation_study_leaves_out_only_an_unreadable_person(myolo
         for row in rows("results.csv", "out")
         if (row["people"], row["measure"]) == ("Control", "accuracy_change")
     ]
-    test = next(row for row in rows("statistics.csv", "out") if row["first"] == "Control" and not row["second"])
+    tests = (row for row in rows("statistics.csv", "out") if row["measure"] == "accuracy_change")
+    test = next(row for row in tests if row["first"] == "Control" and not row["second"])
     assert float(test["p"]) == pytest.approx(stats.ttest_1samp(changes, 0, alternative="greater").pvalue)
 
 

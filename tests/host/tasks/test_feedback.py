@@ -86,7 +86,7 @@ def test_a_wrong_movement_moves_the_die_only_in_a_free_game_and_keeps_its_stated
         return task.intent()
 
     task, states, _ = play(replace(COURSES["short"], free_games=1), "control", make)
-    assert next(state for state in states if state["answer"])["answer"] == "Rest"
+    assert GESTURES[np.argmax(task.trials[28].probabilities)] == "Rest"
     assert task.trials[28].label != "Rest"
     assert Counter(trial.block for trial in task.trials)["instructed"] == 12
     free = [trial for trial in task.trials if trial.block == "free"]
