@@ -3,6 +3,7 @@
 from myoloop.core import kinds
 
 STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
+TUNINGS = ("awac", "awac-exact", "supervised")  # the strategies that train between the songs of the rhythm game
 ENGINES = ("numba", "onnx", "cortex-m4")
 C_TARGETS = ("cortex-m4", "aarch64", "native")
 

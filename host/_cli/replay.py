@@ -1,7 +1,8 @@
 """Decode a log's samples again, and check that every decision is the same, bit for bit.
 
 With --strategy, that strategy adapts the log's first model from the logged samples and context, and its
-decisions are compared with the logged ones. awac fine-tunes the last model of a logged rhythm game.
+decisions are compared with the logged ones. awac, awac-exact and supervised fine-tune the last model
+of a logged rhythm game.
 
 Examples:
   myoloop replay day.myolog
@@ -18,7 +19,7 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
-from myoloop._names import STRATEGIES
+from myoloop._names import STRATEGIES, TUNINGS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_aside, warn
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("log", metavar="LOG", help="a log, from `myoloop run --log` or `myoloop simulate --log`")
-    add("--strategy", choices=(*STRATEGIES, "awac"), help="adapt anew (default: use the logged models)")
+    add("--strategy", choices=(*STRATEGIES, *TUNINGS), help="adapt anew (default: use the logged models)")
     add("-o", "--output", metavar="MODEL", help="the file to write the replay's last model to")
     arguments.add_seed(parser)
     arguments.add_json(parser, "one line of JSON for each replayed decision")
@@ -86,7 +87,7 @@ def summary(replay: Replay, strategy: str | None) -> Iterator[str]:
     for fault, count in found.faults.most_common():
         yield f"The fault {fault} held {count:,} of them at rest: {why_at_rest(fault)}"
     if tuned := replay.tuned:
-        yield f"awac took the return of these notes from {tuned.return_before:,} to {tuned.return_after:,}."
+        yield f"{strategy} took the return of these notes from {tuned.return_before:,} to {tuned.return_after:,}."
     elif strategy:
         yield f"{strategy} changed the model {replay.updates:,} times."
     if found.first_different is None:
@@ -99,6 +100,6 @@ def summary(replay: Replay, strategy: str | None) -> Iterator[str]:
         )
         yield f"Labels that fit their context: {logged} as logged, {replayed} under {strategy}."
         if replay.tuned:
-            yield "awac learned from these very samples, so play again to measure the gain."
+            yield f"{strategy} learned from these very samples, so play again to measure the gain."
         else:
             yield "The person reacted to the logged decisions, not to these."

@@ -15,7 +15,7 @@ import os
 from dataclasses import asdict, astuple
 
 from myoloop import MyoloopError
-from myoloop._names import STRATEGIES
+from myoloop._names import STRATEGIES, TUNINGS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import percent, progress, say, say_json, say_table
 
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="targets",
         help="a game or a test, such as rhythm or iso-fitts; a wrong name lists them all (default: %(default)s)",
     )
-    add("--strategy", choices=(*STRATEGIES, "awac"), default="auto", help="how to adapt (default: %(default)s)")
+    add("--strategy", choices=(*STRATEGIES, *TUNINGS), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
     add("--delay-ms", type=float, default=300, metavar="MS", help="the reaction delay (default: %(default)s)")
     add(

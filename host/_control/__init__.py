@@ -12,6 +12,6 @@ if TYPE_CHECKING:
     from myoloop.host._control.live import POLL_S, LiveRun
     from myoloop.host._control.play_log import PlayLog
     from myoloop.host._control.replaying import Replay, Step
-    from myoloop.host._control.simulation import Simulation, check_awac, simulate
+    from myoloop.host._control.simulation import Simulation, check_tuning, simulate
 else:
     __getattr__ = _lazy_names(__name__)

@@ -8,9 +8,10 @@ from myoloop._blueprint import Floats
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop._names import TUNINGS
 from myoloop.host._control.controller import Controller
 from myoloop.host._data import RESET, RESUME, Allowed, Coding, Decided, Event, Log, ModelChange, SampleBlock
-from myoloop.host._learning import Tuned, check_can_tune, fine_tune, record_game
+from myoloop.host._learning import AwacSettings, Tuned, check_can_tune, fine_tune, record_game
 
 MAX_UNDECIDED_BYTES = 1 << 28  # of samples and models that are logged ahead of the decisions
 _BYTES_TO_KEEP_ONE = 256
@@ -57,15 +58,15 @@ class Replay:
     """Iterate it once, for a `Step` for each logged decision. `comparison`, `updates` and `model` keep up.
 
     With no `strategy`, the logged models are swapped in where they were. With one, it adapts the first model from the
-    logged context. `awac` fine-tunes the last model on the whole log first, and every step is then the tuned model's.
+    logged context. One of TUNINGS tunes the last model on the whole log first, and every step is then that model's.
     """
 
     def __init__(self, log: Log, strategy: str | None = None, seed: int = 0) -> None:
         self._log, self._strategy = log, strategy
         self.comparison = Differences()
-        self.tuned = _fine_tuned(log, seed) if strategy == "awac" else None
+        self.tuned = _fine_tuned(log, strategy, seed) if strategy in TUNINGS else None
         self.logged_updates = 0
-        self._adapting = strategy not in (None, "awac")
+        self._adapting = strategy not in (None, *TUNINGS)
         # The other engines agree with the core bit for bit.
         engine = "onnx" if strategy is None and log.about.get("engine") == "onnx" else "numba"
         first = self.tuned.model if self.tuned else log.first_model
@@ -155,9 +156,9 @@ def replay(log: Log, strategy: str | None = None, seed: int = 0) -> Replay:
     return replayed
 
 
-def _fine_tuned(log: Log, seed: int) -> Tuned:
+def _fine_tuned(log: Log, strategy: str, seed: int) -> Tuned:
     model = log.first_model
-    check_can_tune(model)
+    check_can_tune(model, strategy)
     played: list[Decided] = []
     for entry in log:
         if isinstance(entry, ModelChange):
@@ -166,11 +167,11 @@ def _fine_tuned(log: Log, seed: int) -> Tuned:
         elif isinstance(entry, Decided) and (entry.allowed or (played and played[-1].allowed)):
             played.append(entry)
             if len(played) > MAX_AWAC_DECISIONS:
-                raise MyoloopError(f"{log.path} has over {MAX_AWAC_DECISIONS:,} notes. Give awac a shorter game.")
+                raise MyoloopError(f"{log.path} has over {MAX_AWAC_DECISIONS:,} notes. Give {strategy} a shorter game.")
     if not played:
-        raise MyoloopError(f"{log.path} holds no context, so awac has no notes to learn from. Log a rhythm game.")
+        raise MyoloopError(f"{log.path} holds no context, so {strategy} has no notes to learn from. Log a rhythm game.")
     try:
         record = record_game(model, (each.decision for each in played), (each.allowed for each in played))
     except MyoloopError as error:
         raise MyoloopError(f"{log.path}: {error}") from error
-    return fine_tune(model, [record], seed)
+    return fine_tune(model, [record], seed, AwacSettings(strategy))

@@ -1,6 +1,6 @@
 """The closed loop: person, arm, controller, task, and back to the person."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from random import Random
@@ -9,6 +9,7 @@ from typing import Any
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
+from myoloop._names import TUNINGS
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._control.controller import Controller
 from myoloop.host._control.play_log import PlayLog
@@ -52,6 +53,8 @@ def simulate(
     on_second: Callable[[int, Controller], object] | None = None,
     _distort: Callable[[Allowed], Allowed] = lambda allowed: allowed,  # what the adapter is told of a context
     _on_round: Callable[[Model], object] = lambda _: None,  # after each song, and any training on it
+    _tuning: Mapping[str, Any] | None = None,  # in place of the paper's AwacSettings
+    _signal: bool = True,  # whether to measure each song's signal, which takes longer than playing it
 ) -> Simulation:
     """Have a simulated person play a task while the model adapts. They see only what the task shows.
 
@@ -63,7 +66,8 @@ def simulate(
     arm : a `ReplayedArm`, a `SyntheticArm`, or any object with their `rate`, `channels`, `classes` and `perform`.
     task : one of `myoloop.host.tasks.task_names()`.
     rules : `minimal` or `shift`. With `shift`, a cursor's speed follows the decision's.
-    strategy : as for `Controller`, or `awac`, which tunes a network after each song of the rhythm game.
+    strategy : as for `Controller`, or `awac`, `awac-exact` or `supervised`, which tune a network after each song of
+        the rhythm game.
     uhc_confidence : as for `Controller`.
     seconds : the length of play. A song or a test is played to its end.
     seed : fixes the chance of the task and of the player. The arm has its own.
@@ -84,17 +88,18 @@ def simulate(
     _check_fit(model, arm)
     rng = Random(int(seeded(seed).integers(2**63)))
     game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng)
-    if strategy == "awac":
-        check_awac(task, seconds)
-        check_can_tune(model)
+    tuning = AwacSettings(strategy, **_tuning or {}) if strategy in TUNINGS else None
+    if tuning:
+        check_tuning(strategy, task, seconds)
+        check_can_tune(model, strategy)
     step_samples, rate = model.step_samples, model.rate
     step_s = step_samples / rate
     steps = _count_steps(model, seconds)
     person = Player(game, delay_ms=delay_ms, slips=slips)
-    control = Controller(model, "none" if strategy == "awac" else strategy, uhc_confidence=uhc_confidence)
+    control = Controller(model, "none" if tuning else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
 
-    songs, signal = Songs(AwacSettings() if strategy == "awac" else None, seed), []
+    songs, signal = Songs(tuning, seed), []
     step = decisions = correct = reported = tunings = 0
     with control, ExitStack() as stack:
         play = None
@@ -115,7 +120,8 @@ def simulate(
                     songs.observe(decision, control._allowed)
                     if game.between_songs:
                         tuned = songs.end_song(control.model)
-                        signal.append(songs.signal(control.model))
+                        if _signal:
+                            signal.append(songs.signal(control.model))
                         if tuned and tuned.model is not control.model:
                             control.swap(tuned.model)
                             tunings += 1
@@ -132,15 +138,15 @@ def simulate(
         figures=game.figures(game.outcome()),
         outcome=game.outcome(),
         signal=tuple(signal),
-        records=tuple(songs.records) if strategy == "awac" else (),
+        records=tuple(songs.records) if tuning else (),
     )
 
 
-def check_awac(task: str, seconds: float) -> None:
+def check_tuning(strategy: str, task: str, seconds: float) -> None:
     if task != "rhythm":
-        raise MyoloopError(f"awac learns from a song's rewards, which {task} has none of. Pass --task rhythm.")
+        raise MyoloopError(f"{strategy} learns from a song's rewards, which {task} has none of. Pass --task rhythm.")
     if seconds > _MAX_AWAC_SECONDS:
-        raise MyoloopError(f"Cannot play for {seconds:g} s with awac. Give at most {_MAX_AWAC_SECONDS}.")
+        raise MyoloopError(f"Cannot play for {seconds:g} s with {strategy}. Give at most {_MAX_AWAC_SECONDS}.")
 
 
 def _count_steps(model: Model, seconds: float) -> int:

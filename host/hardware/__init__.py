@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._arms.faults import changed
     from myoloop.host.hardware._arms.lifelike import LifelikeArm
     from myoloop.host.hardware._arms.mixtures import mix
+    from myoloop.host.hardware._arms.onsets import OnsetArm
     from myoloop.host.hardware._arms.synthetic import SyntheticArm
     from myoloop.host.hardware._capture import STALL_S, Capture, Phase, SignalLostError
     from myoloop.host.hardware._link import device_folder, pairing, transfers, use_log

@@ -92,6 +92,7 @@ MEASURES = {
     "overshoots": Measure("overshoots", lower_is_better=True),
     "total_return": Measure("return", digits=0),
     "normalised_return": Measure("normalised return", digits=2),
+    "notes_hit": _share("notes hit"),
     "exact_match_ratio": _share("exact match"),
     "action_changes": Measure("changes of movement", lower_is_better=True),
     "targets_reached": Measure("targets reached"),

@@ -72,6 +72,7 @@ class Round(Agreement):
 
     total_return: int
     normalised_return: float  # equation 5: 0 for the worst play, 1 for the best
+    notes_hit: float  # the share of the decisions within notes that were right, which resting cannot raise
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class PromptedTask(Task[State, Outcome]):
 class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
     """Plays one song over and over."""
 
-    measures, is_test = ("total_return", "normalised_return", *AGREEMENT_MEASURES), True
+    measures, is_test = ("total_return", "normalised_return", "notes_hit", *AGREEMENT_MEASURES), True
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -108,7 +109,7 @@ class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
         self._rounds: list[Round] = []
         self._labels: list[str] = []
         self._last, self._hit = coding.rest, False
-        self._return = self._score = 0
+        self._return = self._score = self._hits = 0
 
     @property
     def allowed(self) -> frozenset[str]:
@@ -123,6 +124,7 @@ class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
         self._last, self._hit = decision.label, self._coding.same(decision.label, due)
         earned = reward(self._hit, due == self._rest)
         self._return += earned
+        self._hits += earned > 0
         self._score = max(0, self._score + earned)
         self._labels.append(decision.label)
         if len(self._labels) == self.decisions:
@@ -173,6 +175,8 @@ class RhythmGame(PromptedTask[RhythmState, RhythmOutcome]):
         best, worst = sum(note.stop - note.start for note in self.notes), -self.decisions
         matched = asdict(agreement(self._coding, self._labels, self._due))
         share = (self._return - worst) / (best - worst)
-        self._rounds.append(Round(**matched, total_return=self._return, normalised_return=share))
+        self._rounds.append(
+            Round(**matched, total_return=self._return, normalised_return=share, notes_hit=self._hits / best)
+        )
         self._labels = []
-        self._return = self._score = 0
+        self._return = self._score = self._hits = 0

@@ -16,7 +16,7 @@ from myoloop.host._analysis.studies.recordings import read
 from myoloop.host._control import Controller, Simulation, simulate
 from myoloop.host._data import Allowed, Recordings, match_to_model
 from myoloop.host._learning import CLASSIFIERS, starting_point, train
-from myoloop.host.hardware import Arm, LifelikeArm, ReplayedArm, faults
+from myoloop.host.hardware import Arm, LifelikeArm, OnsetArm, ReplayedArm, faults
 from myoloop.host.measures import Evaluation, evaluate
 from myoloop.host.tasks import TASKS
 
@@ -59,8 +59,8 @@ def _change(cell: Cell) -> faults.Change | None:
     return (lambda samples: reduce(lambda signal, change: change(signal), changes, samples)) if changes else None
 
 
-def _scored(cell: Cell, source: Files, model: Model) -> Recordings:
-    recordings, change = match_to_model(read(source, cell.treatment.reading), model), _change(cell)
+def _scored(cell: Cell, source: Files, model: Model, *, uncut: bool = False) -> Recordings:
+    recordings, change = match_to_model(read(source, cell.treatment.reading, uncut=uncut), model), _change(cell)
     return faults.changed(recordings, change) if change else recordings
 
 
@@ -73,13 +73,16 @@ def _distortion(cell: Cell, model: Model) -> Callable[[Allowed], Allowed]:
 
 
 def _arm(cell: Cell, recordings: Recordings, model: Model, seed: int) -> Arm:
-    arm = ReplayedArm(recordings, seed)
+    hold = cell.treatment.reading.hold if cell.treatment.procedure.onsets else None
+    arm: Arm = OnsetArm(recordings, (hold[0], hold[1]), model.rest, seed) if hold else ReplayedArm(recordings, seed)
     return LifelikeArm(arm, seed, model.rest) if cell.treatment.procedure.lifelike else arm
 
 
 def _simulate(cell: Cell, model: Model, arm: Arm, **options: Any) -> Simulation:
     procedure = cell.treatment.procedure
-    return simulate(model, arm, rules=procedure.rules, delay_ms=procedure.delay_ms, slips=procedure.slips, **options)
+    return simulate(
+        model, arm, rules=procedure.rules, delay_ms=procedure.delay_ms, slips=procedure.slips, _signal=False, **options
+    )
 
 
 def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int, Model], set[int]]:
@@ -95,7 +98,8 @@ def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int
             if control._holding:
                 held.add(second - condition.after_s)
 
-    arm = _arm(cell, match_to_model(read(source, cell.treatment.reading), model), model, cell.seed)
+    recordings = match_to_model(read(source, cell.treatment.reading, uncut=procedure.onsets), model)
+    arm = _arm(cell, recordings, model, cell.seed)
     played = _simulate(
         cell,
         model,
@@ -108,6 +112,7 @@ def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int
         _distort=_distortion(cell, model),
         on_second=keep,
         _on_round=after_songs.append,
+        _tuning={"steps": procedure.tuning_steps, "batch": procedure.tuning_batch},
     )
     if procedure.task == "rhythm":
         song_s = played.seconds / (len(after_songs) - 1)
@@ -135,8 +140,9 @@ def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
         ):
             yield from ((time, f"play.{name}", value) for name, value in figures.items())
     if procedure.test is not None:
+        replayed = _scored(cell, cell.score[0], model, uncut=procedure.onsets)
         for time in models if procedure.task == "rhythm" else [end]:
-            arm = _arm(cell, scored, model, cell.seed + 1)
+            arm = _arm(cell, replayed, model, cell.seed + 1)
             seconds = math.ceil(model.window_samples / model.rate)  # A test goes on to its own end.
             tested = _simulate(
                 cell, models[time], arm, task=procedure.test, strategy="none", seconds=seconds, seed=cell.seed + 1

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from myoloop._errors import MyoloopError
-from myoloop._names import STRATEGIES
+from myoloop._names import STRATEGIES, TUNINGS
 from myoloop.core.format import MAX_VOTES
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import (
@@ -21,7 +21,7 @@ from myoloop.host._data import (
     passed_through,
     within,
 )
-from myoloop.host._learning import CLASSIFIERS, PRESETS, feature_names, named_pairs
+from myoloop.host._learning import CLASSIFIERS, PRESETS, AwacSettings, feature_names, named_pairs
 from myoloop.host.tasks import TARGET_RULES, TASKS
 
 T = TypeVar("T")
@@ -68,6 +68,12 @@ def _at_most(count: int) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _range(samples: tuple[int, ...]) -> tuple[int, ...]:
+    if len(samples) != 2 or samples[0] >= samples[1]:
+        raise expected("a first sample and a later one, such as [400, 700]", list(samples))
+    return samples
+
+
 def _tables(value: object) -> object:
     if not (isinstance(value, dict) and value and all(isinstance(each, dict) for each in value.values())):
         raise expected("tables with names of your choice, as in [people.NAME]", value)
@@ -78,7 +84,7 @@ Inside = Annotated[Text, passed_through(_inside)]
 Seconds = Annotated[int, within(0, 43_200)]
 Seed = Annotated[int, within(0, 2**32 - 1)]
 Channel = Annotated[int, within(1, 1024)]
-Strategy = Annotated[str, one_of((*STRATEGIES, "awac"))]
+Strategy = Annotated[str, one_of((*STRATEGIES, *TUNINGS))]
 Seeds = Annotated[Several[Seed], _at_most(MAX_SEEDS), BeforeValidator(_seeds)]
 Named = Annotated[dict[Text, T], BeforeValidator(_tables)]
 
@@ -115,6 +121,9 @@ class _Play(Keys):
     delay_ms: Annotated[float, within(0, 10_000)] = 300
     slips: Share = 0.1
     lifelike: bool = False
+    onsets: bool = False
+    tuning_steps: Annotated[int, within(AwacSettings.select_every, 100_000)] = AwacSettings.steps
+    tuning_batch: Annotated[int, within(2, 10_000)] = AwacSettings.batch
 
 
 class Procedure(_Play, _Parts):
@@ -134,6 +143,9 @@ class Reading(Keys):
     pattern: Annotated[Text, passed_through(_pattern)] | None = None
     classes: Annotated[Several[str], passed_through(_classes)] | None = None
     columns: Text | None = None
+    layout: Literal["pairs"] | None = None
+    movements: Several[Text] = ()
+    hold: Annotated[Several[Annotated[int, within(0, 10**9)]], AfterValidator(_range)] | None = None
     mix: Several[Text] = ()
     channels: Several[Channel] = ()
 

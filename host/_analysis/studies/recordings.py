@@ -9,7 +9,16 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 from myoloop.host._analysis.studies.design import Files
 from myoloop.host._analysis.studies.keys import Reading
-from myoloop.host._data import Coding, Recordings, read_recordings, system_errors, walk
+from myoloop.host._data import (
+    Coding,
+    Recordings,
+    check_choice,
+    cut_to,
+    read_pairs,
+    read_recordings,
+    system_errors,
+    walk,
+)
 from myoloop.host.hardware import changed, mix
 
 # The recordings that were used last. Cells come person by person, so one person's are always kept.
@@ -32,13 +41,22 @@ def digest_of(paths: Sequence[Path]) -> str:
     return digest.hexdigest()
 
 
-def read(source: Files, reading: Reading) -> Recordings:
-    recordings = _read_whole(replace(source, repetitions=()), reading.model_copy(update={"mix": (), "channels": ()}))
+def read(source: Files, reading: Reading, *, uncut: bool = False) -> Recordings:
+    """Each take is cut to its `hold`, if there is one, unless it is wanted `uncut`."""
+    everything = reading.model_copy(update={"movements": (), "hold": None, "mix": (), "channels": ()})
+    recordings = _read_whole(replace(source, repetitions=()), everything)
     if source.repetitions:
         held = sorted({take.repetition for take in recordings.takes})
         if lacking := [each for each in source.repetitions if each not in held]:
             raise MyoloopError(f"{source.paths[0]} has no repetition {lacking[0]}. Choose from {held}.")
         recordings = replace(recordings, takes=tuple(t for t in recordings.takes if t.repetition in source.repetitions))
+    if reading.movements:
+        numbers = dict(zip(recordings.classes, recordings.class_numbers, strict=True))
+        kept = {check_choice(name, numbers): numbers[name] for name in reading.movements}
+        takes = tuple(take for take in recordings.takes if take.label in kept)
+        recordings = Recordings(takes, recordings.rate, tuple(kept), tuple(kept.values()))
+    if reading.hold and not uncut:
+        recordings = cut_to(recordings, (reading.hold[0], reading.hold[1]))
     if reading.channels:
         check_channel(max(reading.channels), recordings)
         recordings = changed(recordings, lambda samples: samples[:, [each - 1 for each in reading.channels]])
@@ -53,9 +71,7 @@ def check_channel(channel: int, recordings: Recordings) -> None:
 def _read_whole(source: Files, reading: Reading) -> Recordings:
     recordings = _kept.pop((source, reading), None)
     if recordings is None:
-        recordings = read_recordings(
-            source.paths, rate=reading.rate, pattern=reading.pattern, classes=reading.classes, columns=reading.columns
-        )
+        recordings = _from_files(source.paths, reading)
         if digest_of(source.paths) != source.digest:
             raise MyoloopError(
                 f"{source.paths[0]} changed since the study began, or differs on a worker. Run it again."
@@ -64,6 +80,16 @@ def _read_whole(source: Files, reading: Reading) -> Recordings:
             del _kept[next(iter(_kept))]
     _kept[source, reading] = recordings
     return recordings
+
+
+def _from_files(paths: Sequence[Path], reading: Reading) -> Recordings:
+    if reading.layout is None:
+        return read_recordings(
+            paths, rate=reading.rate, pattern=reading.pattern, classes=reading.classes, columns=reading.columns
+        )
+    if len(paths) > 1:
+        raise MyoloopError('The layout pairs keeps a person\'s takes in one folder. Give folders = ".".')
+    return read_pairs(paths[0])
 
 
 def _size(recordings: Recordings) -> int:

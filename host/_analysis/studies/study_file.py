@@ -7,9 +7,10 @@ from pathlib import PurePath
 from typing import Any
 
 from myoloop._errors import MyoloopError
+from myoloop._names import TUNINGS
 from myoloop.host._analysis.studies.design import OFFLINE, Label, Study, Treatment
 from myoloop.host._analysis.studies.keys import Condition, Part, Procedure, Published, Reading, StudyFile, Training
-from myoloop.host._control import check_awac
+from myoloop.host._control import check_tuning
 from myoloop.host._data import Keys, Mistake, check_choice, expected, under
 from myoloop.host._learning import NETWORKS, starting_point
 from myoloop.host.measures import measure_named
@@ -94,6 +95,10 @@ class _Merged:
 
     def _check_recordings(self) -> None:
         procedure, of_play = self._procedure, ("after_s", "wrong_context", "stuck_context", "only_movement")
+        if "layout" in self.values:
+            self._refuse(("rate", "pattern", "classes", "columns"), "the layout gives this. Remove it.")
+        if procedure.onsets and "hold" not in self.values:
+            self._refuse(("onsets",), f"it needs to know where each take is steady. Give people.{self._people} a hold.")
         if procedure.days is not None:
             cause = f"people.{self._people} has days, which are calibrated on the first and have no task. Remove it."
             return self._refuse(("calibrate", "play", "score", "test", *of_play), cause)
@@ -123,10 +128,10 @@ class _Merged:
         with under(*self._place("strategies")):
             if label.strategy != "none" and not self.adapts:
                 raise MyoloopError(f"{label.strategy} needs play, and people.{label.people} has none here. Give play.")
-            if label.strategy == "awac":
+            if label.strategy in TUNINGS:
                 if self._procedure.task != "rhythm" or self._procedure.days or start.classifier not in NETWORKS:
-                    raise MyoloopError('awac needs task = "rhythm", and settings with the classifier mlp or cnn.')
-                check_awac(self._procedure.task, self._procedure.seconds)
+                    raise MyoloopError(f'{label.strategy} needs task = "rhythm", and the classifier mlp or cnn.')
+                check_tuning(label.strategy, self._procedure.task, self._procedure.seconds)
         reading = Reading.model_construct(**self.values)
         return Treatment(label, reading, self._procedure, self._condition, tuple(training.items()))
 

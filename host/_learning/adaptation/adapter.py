@@ -7,7 +7,7 @@ from myoloop._decision import Decision, record_dtype
 from myoloop._decoder import Decoder
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
-from myoloop._names import STRATEGIES
+from myoloop._names import STRATEGIES, TUNINGS
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
@@ -52,10 +52,10 @@ class Adapter:
     ) -> None:
         if not isinstance(decoder, Decoder):
             raise MyoloopError(f"An adapter needs a Decoder, not {type(decoder).__name__}: pass Decoder(model).")
-        if strategy == "awac":
+        if strategy in TUNINGS:
             raise MyoloopError(
-                "awac trains between the songs of the rhythm game, not decision by decision, so an Adapter cannot "
-                "run it. Use `myoloop simulate --task rhythm --strategy awac`, or the strategy auto here."
+                f"{strategy} trains between the songs of the rhythm game, not decision by decision, so an Adapter "
+                f"cannot run it. Use `myoloop simulate --task rhythm --strategy {strategy}`, or the strategy auto here."
             )
         if strategy not in STRATEGIES:
             raise MyoloopError(f"Unknown strategy {strategy!r}. Choose from {', '.join(STRATEGIES)}.")

@@ -2,7 +2,7 @@
 
 from myoloop._model import Model, blueprint_of
 from myoloop.core import format as fmt
-from myoloop.host._learning.networks.modules import to_module
+from myoloop.host._learning.networks.modules import ACTIVATIONS, to_module
 from myoloop.host._learning.networks.runtime import torch
 
 
@@ -14,6 +14,23 @@ class Policy:
         self._reject_below = model.reject_below
         self._opposites = torch.tensor([movement.opposite for movement in blueprint_of(model).movements])
         self.rest = torch.tensor([name == model.rest for name in model.classes])
+
+    def logits_with_dropout(self, states: torch.Tensor, share: float) -> torch.Tensor:
+        for module in self.network:
+            states = module(states)
+            if type(module) in ACTIVATIONS.values():
+                # Several times faster on a CPU than torch's own dropout.
+                states = states * torch.rand_like(states).ge_(share).div_(1 - share)
+        return states
+
+    def error(self, logits: torch.Tensor, actions: torch.Tensor) -> torch.Tensor:
+        """How far each row is from its action. The authors' policy is a Gaussian about tanh(sigmoid(logits)).
+
+        A bit therefore turns on where its weighted share of the actions passes tanh(0.5) = 0.462.
+        """
+        if self._sigmoids:
+            return (logits.sigmoid().tanh() - actions).square().sum(1)
+        return -self.log_probability(logits, actions)
 
     def log_probability(self, logits: torch.Tensor, actions: torch.Tensor) -> torch.Tensor:
         """Each sigmoid is a Bernoulli trial. A softmax is one draw among the classes."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.blanks import filled_in
+
+if TYPE_CHECKING:
+    from myoloop.host._learning.reinforcement.critics import Critics
 
 Context = str | Iterable[str] | None
 
@@ -84,3 +87,4 @@ class Tuned:
     return_before: int  # simulated, over all the songs
     return_after: int
     step: int  # at which the model was chosen
+    critics: "Critics | None" = None  # for the next round to go on training

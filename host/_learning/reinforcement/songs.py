@@ -18,6 +18,7 @@ class Songs:
     def __init__(self, awac: AwacSettings | None, seed: int = 0) -> None:
         self._awac, self._seed = awac, seed
         self._played: list[tuple[Decision, Allowed]] = []
+        self._last: Tuned | None = None
         self.records: deque[GameRecord] = deque(maxlen=None if awac else 2)
 
     def observe(self, decision: Decision, allowed: Allowed) -> None:
@@ -28,7 +29,9 @@ class Songs:
         played, self._played = self._played, []
         self.records.append(record_game(model, (each for each, _ in played), (note for _, note in played)))
         seed = self._seed + len(self.records)
-        return fine_tune(model, self.records, seed, self._awac, report) if self._awac else None
+        if self._awac:
+            self._last = fine_tune(model, self.records, seed, self._awac, report, self._last)
+        return self._last
 
     def signal(self, model: Model) -> SignalQuality:
         """Of the last song."""

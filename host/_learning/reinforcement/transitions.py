@@ -12,6 +12,7 @@ from myoloop.host.measures import reward
 
 @dataclass(frozen=True)
 class Batch:
+    rows: torch.Tensor  # of the replay buffer
     states: torch.Tensor
     actions: torch.Tensor
     rewards: torch.Tensor
@@ -44,4 +45,4 @@ class ReplayBuffer:
         replaced = (self.rewards(played, rows) < 0) & (torch.rand(size) < randomise)
         taken = torch.where(replaced[:, None], self.movements[torch.randint(len(self.movements), (size,))], played)
         following = self.states[rows + continues.long()]
-        return Batch(self.states[rows], taken, self.rewards(taken, rows), following, continues)
+        return Batch(rows, self.states[rows], taken, self.rewards(taken, rows), following, continues)

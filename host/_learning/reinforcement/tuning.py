@@ -16,12 +16,12 @@ from myoloop.host._learning.reinforcement.settings import AwacSettings
 _PAPER = AwacSettings()
 
 
-def check_can_tune(model: Model) -> None:
+def check_can_tune(model: Model, strategy: str = "awac") -> None:
     """Call it before play, so that nobody plays a whole song to learn that it was for nothing."""
     if model.classifier not in NETWORKS:
         raise ModelError(
-            f"Cannot adapt with awac: it follows gradients through a network, but this model is {model.classifier}. "
-            "Train with --classifier mlp or cnn, or use another strategy."
+            f"Cannot adapt with {strategy}: it follows gradients through a network, but this model is "
+            f"{model.classifier}. Train with --classifier mlp or cnn, or use another strategy."
         )
     check_trainable(model)
     import_module("myoloop.host._learning.networks.runtime")
@@ -33,13 +33,14 @@ def fine_tune(
     seed: int = 0,
     settings: AwacSettings = _PAPER,
     report: Callable[[float], object] = lambda _: None,
+    last: Tuned | None = None,
 ) -> Tuned:
     """One round of AWAC from `model`, on every song so far: its decisions and the notes that were due, or their record.
 
     `model` is never changed. If training diverges, it warns and gives the best policy until then.
-    `report` gets the share done after each step, and may raise to give up.
+    `report` gets the share done after each step, and may raise to give up. The critics of the `last` round learn on.
     """
-    check_can_tune(model)
+    check_can_tune(model, settings.strategy)
     if not isinstance(seed, Integral) or seed < 0:
         raise MyoloopError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
     records = [song if isinstance(song, GameRecord) else record_game(model, *song) for song in songs]
@@ -49,4 +50,4 @@ def fine_tune(
     records = [replace(record, features=turned_back(blueprint_of(model), record.features)) for record in records]
     from myoloop.host._learning.reinforcement.awac import train_round
 
-    return train_round(model, records, int(seed) % 2**63, settings, report)
+    return train_round(model, records, int(seed) % 2**63, settings, report, last.critics if last else None)

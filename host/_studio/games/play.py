@@ -25,13 +25,15 @@ class Length:
 
 
 class Play(Activity):
-    def __init__(self, session: Session, name: str, task: Task[Any, Any], length: Length, *, tune: bool) -> None:
+    def __init__(
+        self, session: Session, name: str, task: Task[Any, Any], length: Length, *, tuning: str | None
+    ) -> None:
         self.name = name
         self._session, self._length, self._step_s = session, length, task.setting.step_s
         self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
         self._autopilot = Player(task)
         self._comparison = FrozenComparison(session.need_model())
-        self._tuner = Tuner() if tune and self._songs else None
+        self._tuner = Tuner(tuning) if tuning and self._songs else None
         self._tunings: list[dict[str, int]] = []
         self._seen = task.state()
         self._steps = self._rounds = 0

@@ -1,5 +1,6 @@
 """Fine-tuning between the rounds of the rhythm game, on a thread of its own."""
 
+from dataclasses import replace
 from threading import Thread
 
 from myoloop._errors import MyoloopError
@@ -27,11 +28,11 @@ class _AbandonedError(Exception):
 class Tuner:
     """Once `busy` is over after a `start`, one of `tuned` and `failure` is set."""
 
-    def __init__(self) -> None:
+    def __init__(self, strategy: str) -> None:
         self.progress = 0.0
         self.tuned: Tuned | None = None
         self.failure = ""
-        self.songs = Songs(SETTINGS)
+        self.songs = Songs(replace(SETTINGS, strategy=strategy))
         self._thread: Thread | None = None
         self._abandoned = False
 

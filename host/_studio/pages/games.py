@@ -34,10 +34,12 @@ def actions(session: Session) -> dict[str, Action]:
         rounds: Annotated[int, within(1, MAX_ROUNDS)] = 1,
         tune: bool = False,
         adapt: bool = False,
+        exact: bool = False,
     ) -> None:
         if tune and (reason := why_not_tunable(session.need_model())):
             raise MyoloopError(reason)
-        play = Play(session, name, task_for(name, proportional, left_arm), Length(seconds, rounds), tune=tune)
+        tuning = ("awac-exact" if exact else "awac") if tune else None
+        play = Play(session, name, task_for(name, proportional, left_arm), Length(seconds, rounds), tuning=tuning)
         session.adapt(adapt)
         session.start(play)
 

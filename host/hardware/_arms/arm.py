@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from numbers import Integral
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from myoloop._errors import MyoloopError
 from myoloop.host._data import Recordings, Samples
+
+T = TypeVar("T")
 
 
 class Arm(Protocol):
@@ -62,7 +64,7 @@ class ReplayedArm:
         for name, rng in zip(recordings.classes, seeded(seed).spawn(len(recordings.classes)), strict=True):
             takes = [take.samples for take in recordings.takes if take.label == name]
             if takes:
-                self._tapes[name] = Tape(_shuffled_for_ever(takes, rng))
+                self._tapes[name] = Tape(shuffled_for_ever(takes, rng))
         self.classes: tuple[str, ...] = tuple(self._tapes)
 
     def perform(self, movement: str, n_samples: int) -> Samples:
@@ -83,7 +85,7 @@ def seeded(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _shuffled_for_ever(takes: Sequence[Samples], rng: np.random.Generator) -> Iterator[Samples]:
+def shuffled_for_ever(takes: Sequence[T], rng: np.random.Generator) -> Iterator[T]:
     while True:
         for index in rng.permutation(len(takes)):
             yield takes[index]

@@ -67,9 +67,9 @@ def test_a_torn_log_replays_with_a_warning_and_no_output_replaces_a_log(myoloop,
     assert Path("a.myolog").read_bytes() == torn
 
 
-def test_awac_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, monkeypatch):
-    quick = _learning.AwacSettings(steps=400, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
-    monkeypatch.setattr(replaying, "fine_tune", partial(_learning.fine_tune, settings=quick))
+def test_tuning_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, monkeypatch):
+    quick = partial(_learning.AwacSettings, steps=150, batch=64, select_every=50)
+    monkeypatch.setattr(replaying, "AwacSettings", quick)
     myoloop("train", takes, "--rate", 200, "--rest", "0", "--classifier", "mlp", "-o", "net.myo")
     for rep in range(3):
         one, two = (takes / f"R_{rep}_C_{number}.csv" for number in (1, 2))
@@ -77,7 +77,7 @@ def test_awac_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, 
             old.rename(new)
     song = ("--task", "rhythm", "--seconds", 50, "--strategy", "none", "--log", "song.myolog")
     myoloop("simulate", "net.myo", "--user", takes, *song, "--slips", 0, "--delay-ms", 0)
-    assert "play again" in myoloop("replay", "song.myolog", "--strategy", "awac", "-o", "tuned.myo").out
+    assert "play again" in myoloop("replay", "song.myolog", "--strategy", "supervised", "-o", "tuned.myo").out
     before, after = (myoloop("evaluate", name, takes, "--json").json["accuracy"] for name in ("net.myo", "tuned.myo"))
     assert before < 0.65
     assert after > 0.9

@@ -1,5 +1,7 @@
 import sys
+from functools import partial
 
+import numpy as np
 import pytest
 
 from myoloop import Model
@@ -12,8 +14,8 @@ TWO_SONGS = ("--task", "rhythm", "--seconds", 50)
 
 @pytest.fixture
 def quick_awac(monkeypatch):
-    quick = AwacSettings(steps=300, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
-    monkeypatch.setattr(play, "AwacSettings", lambda: quick)
+    quick = partial(AwacSettings, steps=150, batch=64, critic_width=32, critic_rate=0.01, select_every=50)
+    monkeypatch.setattr(play, "AwacSettings", quick)
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +25,16 @@ def trained():
 
 @pytest.fixture
 def confused(myoloop, takes, trained, quick_awac):
-    """Trains a network, after which two of the person's movements change places."""
+    """Trains a network, after which two of the person's movements change places, or the band turns."""
 
-    def train(classifier="mlp"):
+    def train(classifier="mlp", turn=False):
         if classifier not in trained:
             myoloop("train", takes, "--rate", 200, "--rest", "0", "--classifier", classifier, "-o", "net.myo")
             trained[classifier] = Model.load("net.myo")
         trained[classifier].save("net.myo")
-        for rep in range(3):
+        for path in takes.glob("*.csv") if turn else ():
+            np.savetxt(path, np.roll(np.loadtxt(path, delimiter=","), 1, axis=1), "%.3f", ",")
+        for rep in () if turn else range(3):
             one, two = (takes / f"R_{rep}_C_{number}.csv" for number in (1, 2))
             text = one.read_text()
             one.write_text(two.read_text())
@@ -58,18 +62,26 @@ def test_the_motion_test_ends_with_its_last_trial(myoloop, model, takes):
     assert played["completion_rate"] == 1
 
 
-@pytest.mark.parametrize("classifier", ["mlp", "cnn"])
-def test_awac_relearns_two_swapped_movements(myoloop, confused, takes, classifier):
+@pytest.mark.parametrize(("classifier", "strategy"), [("mlp", "supervised"), ("cnn", "awac")])
+def test_tuning_relearns_two_swapped_movements(myoloop, confused, takes, classifier, strategy):
     network = confused(classifier)
-    printed = myoloop("simulate", network, "--user", takes, *TWO_SONGS, "--strategy", "awac", "-o", "tuned.myo")
+    printed = myoloop("simulate", network, "--user", takes, *TWO_SONGS, "--strategy", strategy, "-o", "tuned.myo")
     assert "round 2" in printed.out, printed.err
     before, after = (myoloop("evaluate", name, takes, "--json").json["accuracy"] for name in (network, "tuned.myo"))
     assert before < 0.65
     assert after > 0.9
 
 
+@pytest.mark.parametrize("strategy", ["awac", "awac-exact"])
+def test_awac_recovers_from_a_turned_band(myoloop, confused, takes, strategy):
+    network = confused(turn=True)
+    myoloop("simulate", network, "--user", takes, *TWO_SONGS, "--strategy", strategy, "-o", "tuned.myo")
+    before, after = (myoloop("evaluate", name, takes, "--json").json["accuracy"] for name in (network, "tuned.myo"))
+    assert after > max(0.8, before + 0.1)
+
+
 def test_an_interrupted_run_keeps_the_last_rounds_model(myoloop, confused, takes, monkeypatch):
-    awac = ("simulate", confused(), "--user", takes, "--task", "rhythm", "--strategy", "awac")
+    awac = ("simulate", confused(turn=True), "--user", takes, "--task", "rhythm", "--strategy", "awac")
     one_round = myoloop(*awac, "--seconds", 10, "--json").json
     fine_tune = songs.fine_tune
 

@@ -113,11 +113,13 @@ def test_a_network_is_fine_tuned_between_rounds(studio, page, monkeypatch):
     press(page, "Rhythm game")
     page.get_by_role("combobox").select_option("2")
     expect(page.get_by_label("Fine-tune between rounds")).to_be_checked()
+    page.get_by_label("Tune by exact advantages").check()
     page.get_by_label("Autopilot").check()
     with held(studio, lambda state: state["phase"] == "tuning") as wait:
         press(page, "Start")
         wait()
         expect(page.get_by_role("progressbar", name="Fine-tuning")).to_be_visible()
+        assert studio.session.activity._tuner.songs._awac.strategy == "awac-exact"
     expect(figure(page, "Rounds")).to_have_text("2")
     (tuning,) = logged(studio, "rhythm")[-1][1]["tunings"]
     gained = tuning["after"] > tuning["before"]

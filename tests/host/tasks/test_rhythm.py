@@ -35,7 +35,7 @@ def test_the_song_is_137_s_with_each_movement_once_at_each_length():
 def test_a_perfect_player_scores_the_papers_maximum_with_96_changes():
     (song,) = play(paper_game(), lambda due: "+".join(reversed(due.split("+"))))
     assert (song.total_return, song.normalised_return, song.action_changes) == (1200, 1, 96)
-    assert song.exact_match_ratio == song.macro_f1 == 1
+    assert song.exact_match_ratio == song.macro_f1 == song.notes_hit == 1
 
 
 def test_the_worst_player_scores_the_papers_minimum():
@@ -47,7 +47,7 @@ def test_rest_earns_nothing_and_half_a_note_is_a_miss():
     (still,) = play(paper_game(), lambda due: "rest")
     assert (still.total_return, still.normalised_return) == (-1200, pytest.approx(1540 / 3940))
     (one_finger,) = play(paper_game(), lambda due: due.split("+")[0])
-    assert one_finger.total_return == 600 - 600
+    assert (one_finger.total_return, one_finger.notes_hit, still.notes_hit) == (600 - 600, 0.5, 0)
 
 
 def test_each_round_is_the_same_song_and_is_scored_afresh():

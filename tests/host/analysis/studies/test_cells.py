@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from myoloop import MyoloopError
 from myoloop.host import evaluate, read_recordings, train
 from myoloop.host._analysis import plan, study_from
 from myoloop.host._analysis.studies.cells import run_cell
 from myoloop.host._control import simulate
-from myoloop.host._data import read_toml
-from myoloop.host.hardware import ReplayedArm
+from myoloop.host._data import match_to_model, read_pairs, read_toml
+from myoloop.host.hardware import OnsetArm, ReplayedArm
 from support import ROOT, data
 
 PERSON = "ciil/ElectrodeShift/subject0"
@@ -75,6 +76,50 @@ def test_the_rhythm_game_is_scored_and_tested_after_each_song():
     found = scores("task = 'rhythm'\ntest = 'rhythm'\nseconds = 60")
     assert [found[time, "play.total_return"] for time in (0, 49)] == [song.total_return for song in game.outcome.rounds]
     assert found[98, "test.total_return"] == tested.outcome.rounds[0].total_return
+
+
+PAIRS = """
+task = "rhythm"
+test = "rhythm"
+strategies = "none"
+seconds = 1
+[people.pairs]
+folders = "person1"
+layout = "pairs"
+movements = ["rest", "flexion", "pronation+flexion"]
+hold = [400, 700]
+onsets = true
+calibrate = { folders = ".", repetitions = 0 }
+play = { folders = ".", repetitions = 1 }
+score = { folders = ".", repetitions = 4 }
+"""
+
+
+def test_pairs_are_trained_and_scored_on_holds_and_played_with_their_onsets():
+    home, names, hold = data("pairs/person1"), ["rest", "flexion", "pronation+flexion"], (400, 700)
+    model = train(read_pairs(home, [0], hold, names))
+    (cell,) = plan(study_from(tomllib.loads(PAIRS)), [home.parent]).cells
+    found = {measure: value for time, measure, value in run_cell(cell)[0] if time == 0}
+    assert found["accuracy"] == evaluate(model, read_pairs(home, [4], hold, names)).accuracy
+    for seed, (use, repetition) in enumerate([("play", 1), ("test", 4)]):
+        arm = OnsetArm(match_to_model(read_pairs(home, [repetition], None, names), model), hold, "rest", seed)
+        (song,) = simulate(model, arm, task="rhythm", strategy="none", seconds=1, seed=seed).outcome.rounds
+        assert (found[f"{use}.total_return"], found[f"{use}.notes_hit"]) == (song.total_return, song.notes_hit)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("hold = [400, 700]", "", "where each take is steady"),
+        ("[400, 700]", "[700, 400]", "a first sample and a later one"),
+        ("[400, 700]", "[400, 7000]", "within 0 to 1000"),
+        ('"flexion"', '"flexon"', "flexon"),
+        ("onsets = true", "rate = 200", "the layout gives this"),
+    ],
+)
+def test_a_mistake_about_pairs_is_found_before_any_cell_runs(old, new, cause):
+    with pytest.raises(MyoloopError, match=cause):
+        plan(study_from(tomllib.loads(PAIRS.replace(old, new))), [data("pairs")])
 
 
 @pytest.mark.parametrize("task", ["objects", "motion-test", "aperture-fitts"])

@@ -11,15 +11,16 @@ from myoloop import Decoder, MyoloopError
 from myoloop._blueprint import Movement
 from myoloop.core import format as fmt
 from myoloop.host._data import Coding
-from myoloop.host._learning import AwacSettings, fine_tune, record_game
+from myoloop.host._learning import AwacSettings, Songs, fine_tune, record_game
 from myoloop.host._learning.memory import Memory
 from myoloop.host._learning.networks.runtime import seeded
 from myoloop.host._learning.reinforcement import awac
+from myoloop.host._learning.reinforcement.critics import Critics, fastest_dtype
 from myoloop.host._learning.reinforcement.policy import Policy
 from myoloop.host._learning.reinforcement.transitions import ReplayBuffer
 
 PAPER = AwacSettings()
-QUICK = AwacSettings(steps=300, batch=64, critic_width=32, policy_rate=5e-3, critic_rate=5e-3)
+QUICK = AwacSettings(steps=150, batch=64, critic_width=32, policy_rate=5e-3, critic_rate=5e-3)
 # What each channel being loud should command. The last channel is rest, and so is the last class.
 BEST = {(9, 1, 1): "m0", (1, 9, 1): "m1", (9, 9, 1): "m0+m1", (1, 1, 9): "m2"}
 
@@ -42,8 +43,8 @@ def commands(model, levels):
 def learner(model, settings=PAPER):
     policy = Policy(model)
     replay = ReplayBuffer([record_game(model, *song(model))], policy.rest)
-    critics = awac.TwinCritics(replay.states, 3, 16, torch.float32)
-    return awac.Awac(policy, critics, replay.movements, settings), policy, replay
+    critics = Critics(replay, replace(settings, critic_width=16), torch.float32)
+    return awac.Learner(policy, replay, settings, critics), policy, replay, critics
 
 
 def q_values(critics, replay, states, actions):
@@ -58,15 +59,18 @@ def q_values(critics, replay, states, actions):
     return np.array(values)
 
 
-@pytest.mark.parametrize("output", [fmt.SIGMOID, fmt.SOFTMAX])
-def test_awac_finds_the_best_policy_and_its_return_is_the_decoders(output):
+@pytest.mark.parametrize(
+    ("output", "strategy"),
+    [(fmt.SIGMOID, "awac"), (fmt.SOFTMAX, "awac"), (fmt.SIGMOID, "awac-exact"), (fmt.SIGMOID, "supervised")],
+)
+def test_tuning_finds_the_best_policy_and_its_return_is_the_decoders(output, strategy):
     model = network(output)
     best = {levels: name for levels, name in BEST.items() if output == fmt.SIGMOID or "+" not in name}
     assert commands(model, best) != list(best.values())
     songs, first = [], model
     for seed in range(2):
         songs.append(song(model, best))
-        tuned = fine_tune(model, songs, seed, QUICK)
+        tuned = fine_tune(model, songs, seed, replace(QUICK, strategy=strategy))
         model = tuned.model
     assert commands(model, best) == list(best.values())
     assert tuned.return_after == 2 * 80 * (len(best) - 1)
@@ -81,46 +85,77 @@ def test_the_critics_learn_the_discounted_value_of_a_chain():
     with seeded(0):
         policy = Policy(model)
         replay = ReplayBuffer([record], policy.rest)
-        critics = awac.TwinCritics(replay.states, 3, 32, awac._fastest_dtype())
-        learning = awac.Awac(policy, critics, replay.movements, replace(QUICK, target_rate=0.2))
-        for number in range(1, 201):
-            learning.step(replay.batch(32, 0), number)
-    np.testing.assert_allclose(critics(replay.states, replay.actions).detach(), [[1.8935, 1, 0]] * 2, atol=0.05)
+        critics = Critics(replay, replace(QUICK, target_rate=0.2), fastest_dtype())
+        for _ in range(200):
+            batch = replay.batch(32, 0)
+            critics.learn(batch, policy.command(policy.network(batch.next_states)))
+    values = critics.networks(replay.states, replay.actions).detach()
+    np.testing.assert_allclose(0.793 * values, [[1.8935, 1, 0]] * 2, atol=0.05)
 
 
 @pytest.mark.parametrize("output", [fmt.SIGMOID, fmt.SOFTMAX])
 def test_the_losses_match_the_equations(output):
     with seeded(0):
-        learning, _, replay = learner(network(), replace(QUICK, critic_rate=0.05))
-        for number in range(1, 9):  # so that the targets differ from the critics
-            learning.step(replay.batch(64, 0), number)
-        learning._policy = Policy(network(output))
+        learning, _, replay, critics = learner(network(), replace(QUICK, critic_rate=0.05))
+        for _ in range(8):  # so that the targets differ from the critics
+            learning.step()
         batch = replace(replay.batch(512, 0.9), actions=torch.eye(3)[torch.randint(3, (512,))])
         other, logits = torch.eye(3)[torch.randint(3, (512,))], torch.randn(512, 3)
-    taken = q_values(learning.critics, replay, batch.states, batch.actions)
-    ahead = q_values(learning.targets, replay, batch.next_states, other).min(0)
-    goal = batch.rewards.numpy() + 0.8935 * batch.continues.numpy() * ahead
-    assert learning.critic_loss(batch, other).item() == pytest.approx(((taken - goal) ** 2).mean(1).sum(), rel=1e-4)
+    taken = q_values(critics.networks, replay, batch.states, batch.actions)
+    ahead = q_values(critics.targets, replay, batch.next_states, other).min(0)
+    goal = batch.rewards.numpy() / 0.793 + 0.8935 * batch.continues.numpy() * ahead
+    assert critics.loss(batch, other).item() == pytest.approx(((taken - goal) ** 2).mean(1).sum(), rel=1e-4)
 
-    weights = np.exp((taken.min(0) - q_values(learning.critics, replay, batch.states, other).min(0)) / 0.95)
     bits, z = batch.actions.numpy(), logits.numpy().astype(float)
     if output == fmt.SIGMOID:
-        log_pi = stats.bernoulli.logpmf(bits, special.expit(z)).sum(1)
+        errors = ((np.tanh(special.expit(z)) - bits) ** 2).sum(1)
     else:
-        log_pi = np.log(special.softmax(z, 1)[bits == 1])
-    expected = -np.average(log_pi, weights=weights)
-    assert learning.policy_loss(batch, logits, other).item() == pytest.approx(expected, rel=1e-4)
+        errors = -np.log(special.softmax(z, 1)[bits == 1])
+    notes = replay.notes[batch.rows].numpy()
+    rewards_of_other = np.where((other.numpy() == notes).all(1), 1 - notes[:, 2], -1)
+    for judge, advantages in [
+        (critics, taken.min(0) - q_values(critics.networks, replay, batch.states, other).min(0)),
+        (None, (batch.rewards.numpy() - rewards_of_other) / 0.793),
+    ]:
+        loss = awac.Learner(Policy(network(output)), replay, QUICK, judge).loss(batch, logits, other)
+        assert loss.item() == pytest.approx(np.average(errors, weights=np.exp(advantages / 0.95)), rel=1e-4)
 
 
-def test_targets_trail_by_tau_and_the_policy_moves_every_fourth_step():
+def test_a_bit_turns_on_at_a_share_of_0_462():
+    logits = torch.zeros(1, 2, requires_grad=True)
+    actions = (torch.arange(1000)[:, None] < torch.tensor([461, 463])).float()
+    Policy(network()).error(logits, actions).sum().backward()
+    assert logits.grad.sign().tolist() == [[1, -1]]
+
+
+def test_dropout_silences_a_share_of_hidden_units_and_keeps_their_mean():
+    policy = Policy(network())
+    policy.network = torch.nn.Sequential(torch.nn.ReLU(), torch.nn.Identity())
     with seeded(0):
-        learning, policy, replay = learner(network())
-        for number in range(1, 9):
-            target, weight = learning.targets.weights[1].clone(), policy.network[1].weight.clone()
-            learning.step(replay.batch(64, 0), number)
-            expected = (1 - 8.948e-3) * target + 8.948e-3 * learning.critics.weights[1]
-            torch.testing.assert_close(learning.targets.weights[1], expected, atol=1e-7, rtol=0)
-            assert torch.equal(weight, policy.network[1].weight) == (number % 4 != 0)
+        kept = policy.logits_with_dropout(torch.ones(200, 200), PAPER.dropout)
+    assert [(kept == 0).float().mean().item(), kept.mean().item()] == pytest.approx([0.1, 1], abs=0.005)
+
+
+def test_targets_trail_by_tau_and_the_policy_moves_every_step():
+    with seeded(0):
+        learning, policy, _, critics = learner(network())
+        for _ in range(4):
+            target, weight = critics.targets.weights[1].clone(), policy.network[1].weight.clone()
+            learning.step()
+            expected = (1 - 8.948e-3) * target + 8.948e-3 * critics.networks.weights[1]
+            torch.testing.assert_close(critics.targets.weights[1], expected, atol=1e-7, rtol=0)
+            assert not torch.equal(weight, policy.network[1].weight)
+
+
+@pytest.mark.parametrize("strategy", ["awac", "awac-exact"])
+def test_only_awac_has_critics_and_they_last_from_song_to_song(strategy):
+    model, songs, critics = network(), Songs(replace(QUICK, strategy=strategy, steps=2)), []
+    for _ in range(2):
+        for decision, note in zip(*song(model), strict=True):
+            songs.observe(decision, frozenset([note]))
+        critics.append(songs.end_song(model).critics)
+    assert critics[0] is critics[1]
+    assert (critics[0] is not None) == (strategy == "awac")
 
 
 def test_nine_in_ten_wrong_notes_are_drawn_anew_and_rewarded_anew():
@@ -178,7 +213,7 @@ def test_the_tuned_model_remembers_windows_of_the_game_instead_of_its_calibratio
     model = network()._from_plan(Memory.sample(np.zeros((4, 3)), bits).kept_in(network()._plan))
     songs = [song(model)]
     songs.append(song(fine_tune(model, songs, 0, QUICK).model))
-    memory = Memory.of(fine_tune(model, songs, 1, replace(QUICK, steps=600)).model)
+    memory = Memory.of(fine_tune(model, songs, 1, replace(QUICK, steps=300)).model)
     for levels, note in zip(BEST, bits, strict=True):
         np.testing.assert_allclose(memory.features[(memory.targets == note).all(1)].mean(0), levels, atol=0.5)
 
@@ -208,6 +243,6 @@ def test_what_awac_cannot_learn_from_is_refused():
             fine_tune(given, songs)
     with pytest.raises(MyoloopError, match="seed"):
         fine_tune(model, [(decisions, notes)], -1)
-    for wrong in ({"steps": 0}, {"discount": 2}, {"temperature": 0}, {"policy_rate": np.nan}):
+    for wrong in ({"steps": 0}, {"strategy": "auto"}, {"discount": 2}, {"temperature": 0}, {"policy_rate": np.nan}):
         with pytest.raises(MyoloopError, match=next(iter(wrong))):
             AwacSettings(**wrong)

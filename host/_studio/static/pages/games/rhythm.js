@@ -10,7 +10,7 @@ export const purpose = "Play notes in time. A network is fine-tuned on its mista
 export const howTo = "Hold each note's movement while the note crosses the line, and rest between notes.";
 export const icon = "M10 6v14M24 14v16M38 6v6M38 20v6M4 38h40M10 35v6M24 35v6M38 35v6";
 export const isTest = false;
-export const options = ["rounds", "tune"];
+export const options = ["rounds", "tune", "exact"];
 
 const SHOWN_S = 4;
 

@@ -11,6 +11,7 @@ const LISTS = {
 const SWITCHES = {
   adapt: "Adapt during play",
   tune: "Fine-tune between rounds",
+  exact: "Tune by exact advantages",
   proportional: "Speed follows effort",
   left_arm: "Left arm",
 };
@@ -53,6 +54,7 @@ export async function setup(studio, go, name) {
         select(values, chosen[each], (value) => choose({ [each]: Number(value) })),
       );
     }
+    if (each === "exact" && !tune) return null;
     const element = toggle(SWITCHES[each], chosen[each], (on) => choose({ [each]: on }));
     if (each !== "tune" || tune) return element;
     element.control.disabled = true;
