@@ -10,13 +10,14 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model, blueprint_of
 from myoloop.core import format as fmt
 from myoloop.host._learning.adaptation.experience import Experience, Window, student_for
+from myoloop.host._learning.classifiers import NETWORKS
 
 # From the authors' code.
 ALPHA, NEIGHBOURS = 0.2, 50
+LEARNING_RATE, BATCH = 1e-3, 32
 # The paper calls a negative window's contribution low, and gives no number.
 NEGATIVE_WEIGHT = 0.1
-LEARNING_RATE, BATCH = 1e-3, 64
-# The paper keeps every window of a five-minute trial. This is two minutes of context at its step of 50 ms.
+# Of earlier windows. This is two minutes of context at the paper's step of 50 ms.
 MAX_WINDOWS = 2400
 _SPREADING_STEPS = 10  # The error falls by ALPHA in each.
 
@@ -50,27 +51,25 @@ def pseudo_labels(seen: Experience) -> Floats:
 
 
 class PublishedTrainer:
-    """An epoch over the accumulated windows at each call, once they fill a batch."""
+    """Each call is a round: one pass over its windows in time order, with a fresh optimiser.
+
+    Earlier positive windows only help to spread the labels. An SVM is fitted anew, so it needs all earlier ones again.
+    """
 
     def __init__(self, model: Model) -> None:
-        self._model, self._student = model, student_for(model, LEARNING_RATE)
-        self._windows: deque[Window] = deque(maxlen=MAX_WINDOWS)
-        self._rng = np.random.default_rng(0)
+        self._model, self._refits = model, model.classifier not in NETWORKS
+        self._earlier: deque[Window] = deque(maxlen=MAX_WINDOWS)
 
     def learn(self, windows: Sequence[Window]) -> Model | None:
-        self._windows.extend(windows)
-        if len(self._windows) < BATCH:
-            return None
-        seen = Experience(self._windows, len(self._model.classes))
+        seen = Experience([*self._earlier, *windows], len(self._model.classes))
         targets = spread_labels(standardised(self._model, seen.features), pseudo_labels(seen)) @ seen.targets
-        batches = np.array_split(self._rng.permutation(len(targets)), len(targets) // BATCH)
-        with self._student.repeatable():
-            self._student.fit((seen.features[rows], targets[rows]) for rows in batches)
-            sound = np.isfinite(self._student.logits(seen.features[-BATCH:])).all()
-        model = self._student.model_like(self._model) if sound else None
-        if model is None:  # The windows go too, since they may be the cause.
-            self._student = student_for(self._model, LEARNING_RATE)
-            self._windows.clear()
-        else:
+        starts = range(0 if self._refits else len(self._earlier), len(targets), BATCH)
+        student = student_for(self._model, LEARNING_RATE)
+        with student.repeatable():
+            student.fit((seen.features[start : start + BATCH], targets[start : start + BATCH]) for start in starts)
+            sound = np.isfinite(student.logits(seen.features[-BATCH:])).all()
+        model = student.model_like(self._model) if sound else None
+        if model is not None:
             self._model = model
+            self._earlier.extend(each for each in windows if self._refits or each.predicted in each.allowed)
         return model

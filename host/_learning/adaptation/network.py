@@ -1,4 +1,4 @@
-"""Adapting a network or an SVM ensemble: choose the windows to learn from, and hand them to a trainer every 2 s."""
+"""Adapting a network or an SVM ensemble: choose the windows to learn from, and hand them to a trainer in rounds."""
 
 import importlib
 from collections import deque
@@ -17,7 +17,9 @@ from myoloop.host._learning.adaptation.trainers import trainer_for
 from myoloop.host._learning.classifiers import NETWORKS
 from myoloop.host._learning.memory import Memory
 
-ROUND_S = 2.0
+ROUND_S = 2.0  # of `auto`
+# In the code of the object-transport paper, a round needs so many windows and is followed by a wait.
+PUBLISHED_WINDOWS, PUBLISHED_WAIT_S = 40, 5.0
 # `auto` waits out a person's reaction to new context, and thins windows that mostly overlap.
 _SETTLE_S, _SPACING_S = 0.4, 0.1
 _MAX_WAITING = 2400
@@ -52,7 +54,7 @@ class NetworkLearner:
         self._trainer = Background(model, strategy) if background else trainer_for(model, strategy)
         self._waiting: deque[Window] = deque(maxlen=_MAX_WAITING)
         self._allowed_since: dict[int, int] = {}
-        self._decisions = self._episode = 0
+        self._decisions = self._episode = self._wait_until = 0
 
     def learn(self, decision: Decision, allowed: tuple[int, ...]) -> Model | None:
         """Observe a decision, with movements as bit masks for its context. Returns a model to swap in, if any."""
@@ -62,13 +64,12 @@ class NetworkLearner:
         if decision.fault is None:
             self._keep(decision, allowed)
         trainer = self._trainer
-        due = bool(self._waiting) and self._decisions % self._steps(ROUND_S) == 0
         if isinstance(trainer, Background):
             model = trainer.collect()
-            if due and trainer.idle:
+            if self._is_due() and trainer.idle:
                 trainer.submit(self._take())
             return model
-        return trainer.learn(self._take()) if due else None
+        return trainer.learn(self._take()) if self._is_due() else None
 
     def close(self) -> None:
         if isinstance(self._trainer, Background):
@@ -77,7 +78,13 @@ class NetworkLearner:
     def _steps(self, seconds: float) -> int:
         return max(1, round(seconds / self._step_s))
 
+    def _is_due(self) -> bool:
+        if self._strategy == "auto":
+            return bool(self._waiting) and self._decisions % self._steps(ROUND_S) == 0
+        return len(self._waiting) >= PUBLISHED_WINDOWS and self._decisions >= self._wait_until
+
     def _take(self) -> list[Window]:
+        self._wait_until = self._decisions + self._steps(PUBLISHED_WAIT_S)
         windows = list(self._waiting)
         self._waiting.clear()
         return windows

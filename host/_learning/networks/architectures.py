@@ -24,10 +24,19 @@ def mlp(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
 
 
 def cnn(front_end: FrontEnd, outputs: int) -> Iterator[torch.nn.Module]:
-    """Table II of the object transport paper. The filters slide along the electrodes, with each feature as a row."""
+    """Table II of the object transport paper, with the batch norm that its authors' code has after the dense layer.
+
+    The filters slide along the electrodes, with each feature as a row.
+    """
     channels, filters, hidden = front_end.channels, 32, 256
     yield nn.Unflatten(1, (-1, channels))
     for rows, taps in ((front_end.size // channels, 5), (filters, 3)):
         yield from (nn.Conv1d(rows, filters, taps, padding=taps // 2), nn.BatchNorm1d(filters), nn.LeakyReLU())
-    yield from (nn.Flatten(), nn.Linear(filters * channels, hidden), nn.Dropout(0.2), nn.LeakyReLU())
+    yield from (
+        nn.Flatten(),
+        nn.Linear(filters * channels, hidden),
+        nn.BatchNorm1d(hidden),
+        nn.Dropout(0.2),
+        nn.LeakyReLU(),
+    )
     yield nn.Linear(hidden, outputs)

@@ -26,7 +26,7 @@ def observe_until(adapter, decision, done):
 def test_the_background_learns_the_same_model_and_a_dead_trainer_leaves_it_in_place(recwarn):
     (adapter, decisions), (inline, _) = start(), start(background=False)
     for each in (adapter, inline):
-        for decision in decisions[:80]:
+        for decision in decisions[:40]:
             each.observe(decision, ALLOWED)
     with adapter:
         observe_until(adapter, decisions[0], lambda: adapter.updates)

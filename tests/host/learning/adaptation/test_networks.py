@@ -38,10 +38,10 @@ def use(turn=0.0, repetitions=4):
     return arm(turn).record(repetitions, 1.5)
 
 
-def adapted(model, recordings, strategy="auto", context=lambda label: {label}):
+def adapted(model, recordings, strategy="auto", context=lambda label: {label}, times=1):
     decoder = Decoder(model)
     adapter = Adapter(decoder, strategy)
-    for take in recordings.takes:
+    for take in recordings.takes * times:
         allowed = context(take.label)
         for decision in decoder.push(take.samples):
             adapter.observe(decision, allowed)
@@ -76,13 +76,19 @@ def test_label_spreading_reaches_the_closed_form_of_zhou_et_al():
     np.testing.assert_allclose(ciil.spread_labels(points, labels), expected / expected.sum(1)[:, None], atol=1e-5)
 
 
-def test_the_papers_rule_swaps_in_an_epoch_every_two_seconds_once_it_has_a_batch():
-    decoder = Decoder(network())
-    adapter, swaps = Adapter(decoder, "p+n"), []
-    for count, decision in enumerate(decoder.push(joined(use()))[:125], 1):
-        adapter.observe(decision, {"Hand_Open", "Hand_Close"})
+def test_the_papers_rule_trains_once_on_each_window_in_rounds_of_forty_or_more_five_seconds_apart(monkeypatch):
+    lessons, decoder = [], Decoder(network())
+    monkeypatch.setattr(Student, "fit", lambda self, batches: lessons.append((self, [x for x, _ in batches])))
+    adapter, swaps, decisions = Adapter(decoder, "p+n"), [], decoder.push(joined(use()))[:170]
+    for count, decision in enumerate(decisions, 1):
+        adapter.observe(decision, None if 90 < count <= 120 else {"Hand_Open", "Hand_Close"})
         swaps += [count] * (adapter.updates - len(swaps))
-    assert swaps == [80, 100, 120]
+    assert swaps == [40, 90, 160]
+    students, rounds = zip(*lessons, strict=True)
+    assert len({each._optimiser for each in students}) == 3
+    assert [list(map(len, batches)) for batches in rounds] == [[32, 8], [32, 18], [32, 8]]
+    expected = [each.features for each in decisions[:90] + decisions[120:160]]
+    np.testing.assert_array_equal(np.vstack([batch for batches in rounds for batch in batches]), expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -119,7 +125,7 @@ def test_an_old_network_keeps_its_format_until_the_band_turns():
 
 
 def test_a_network_that_a_published_strategy_has_taught_is_not_overruled_by_its_old_profiles():
-    model = adapted(network(), use(2, 10), "p+n").model
+    model = adapted(network(), use(2, 10), "p+n", times=6).model
     assert evaluate(model, Recordings(use(2, 14).takes[-20:], 200)).right > accuracy(model, 2) - 0.05 > 0.6
 
 
@@ -168,8 +174,8 @@ def test_diverged_training_keeps_the_last_model(monkeypatch, strategy):
     assert weights(adapted(network(), use(), strategy).model) == weights(network())
 
 
-@pytest.mark.parametrize("strategy", ["auto", "p+n"])
-def test_simultaneous_movements_are_learned_from_their_joined_names(strategy):
+@pytest.mark.parametrize(("strategy", "times"), [("auto", 1), ("p+n", 7)])
+def test_simultaneous_movements_are_learned_from_their_joined_names(strategy, times):
     def with_a_pair(recordings):
         takes = recordings.takes
         pairs = [
@@ -182,7 +188,7 @@ def test_simultaneous_movements_are_learned_from_their_joined_names(strategy):
     pairs = with_a_pair(use(4, 14)).takes[5::6][10:]
     before, after = (
         np.mean([made.label == pair.label for pair in pairs for made in Decoder(each).push(pair.samples)[2:]])
-        for each in (model, adapted(model, with_a_pair(use(4, 10)), strategy).model)
+        for each in (model, adapted(model, with_a_pair(use(4, 10)), strategy, times=times).model)
     )
     assert before < 0.5 < after
 

@@ -119,7 +119,7 @@ def test_macro_f1_is_scikit_learns():
 def test_the_transport_preset_is_the_papers_table(fits):
     model = train(noise(2000), preset="object-transport")
     shapes = [tuple(each.weight.shape) for each in fits[0][0] if hasattr(each, "weight")]
-    assert shapes == [(32, 6, 5), (32,), (32, 32, 3), (32,), (256, 256), (2, 256)]
+    assert shapes == [(32, 6, 5), (32,), (32, 32, 3), (32,), (256, 256), (256,), (2, 256)]
     assert (model.window_samples, model.step_samples, model.features) == (400, 100, ("tdpsd",))
     sections = np.insert(np.array(model._plan.front_end.biquads), 3, 1, axis=1)
     gains = np.abs(signal.sosfreqz(sections, [20, 60, 150, 450], fs=2000)[1])

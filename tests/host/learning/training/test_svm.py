@@ -115,10 +115,10 @@ def test_too_many_classes_are_refused():
         train(recordings, classifier="svm")
 
 
-@pytest.mark.parametrize("strategy", ["auto", "p+n"])
-def test_context_wins_back_a_turned_band(strategy):
+@pytest.mark.parametrize(("strategy", "seconds"), [("auto", 60), ("p+n", 150)])
+def test_context_wins_back_a_turned_band(strategy, seconds):
     model = train(real("training"), classifier="svm", ring=True, trim=False, command_stage=strategy == "auto")
-    adapted = simulate(model, ReplayedArm(real("trial_1"), 0), strategy=strategy, seconds=60).model
+    adapted = simulate(model, ReplayedArm(real("trial_1"), 0), strategy=strategy, seconds=seconds).model
     assert evaluate(model, real("trial_3")).accuracy < 0.6
     assert evaluate(adapted, real("trial_3")).accuracy > 0.85
 
