@@ -7,6 +7,7 @@ adapted model on recordings that were not replayed.
 Examples:
   myoloop simulate arm.myo --user subject0/trial_1 subject0/trial_2 -o adapted.myo
   myoloop simulate arm.myo --user subject0/trial_1 --strategy p+n --seconds 300 --json
+  myoloop simulate cnn.myo --user subject0/trial_1 --task objects --objects 6 --seconds 300
   myoloop simulate mlp.myo --user subject0/trial_1 --task rhythm --strategy awac -o tuned.myo
 """
 
@@ -36,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--strategy", choices=(*STRATEGIES, *TUNINGS), default="auto", help="how to adapt (default: %(default)s)")
     add("--seconds", type=float, default=120, metavar="S", help="the length of play (default: %(default)s)")
+    add("--objects", type=int, metavar="N", help="with --task objects, stop sooner once N have been moved")
+    add(
+        "--rules",
+        choices=("minimal", "shift"),
+        default="minimal",
+        help="of the target game; with shift, the cursor's speed follows effort (default: %(default)s)",
+    )
     add("--delay-ms", type=float, default=300, metavar="MS", help="the reaction delay (default: %(default)s)")
     add(
         "--slips",
@@ -72,6 +80,8 @@ def execute(args: argparse.Namespace) -> None:
             task=args.task,
             strategy=args.strategy,
             seconds=args.seconds,
+            objects=args.objects,
+            rules=args.rules,
             seed=args.seed,
             delay_ms=args.delay_ms,
             slips=args.slips,

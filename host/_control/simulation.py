@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
+from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
 from myoloop._model import Model
@@ -46,6 +47,7 @@ def simulate(
     strategy: str = "auto",
     uhc_confidence: float = PAPER_CONFIDENCE,
     seconds: float = 120,
+    objects: int | None = None,
     seed: int = 0,
     delay_ms: float = 300,
     slips: float = 0.1,
@@ -70,6 +72,7 @@ def simulate(
         the rhythm game.
     uhc_confidence : as for `Controller`.
     seconds : the length of play. A song or a test is played to its end.
+    objects : the task `objects` ends once so many have been moved, if that is before `seconds`.
     seed : fixes the chance of the task and of the player. The arm has its own.
     delay_ms : the person's reaction delay.
     slips : the share of time that they spend on a wrong movement.
@@ -87,7 +90,7 @@ def simulate(
     """
     _check_fit(model, arm)
     rng = Random(int(seeded(seed).integers(2**63)))
-    game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng)
+    game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng, objects=objects)
     tuning = AwacSettings(strategy, **_tuning or {}) if strategy in TUNINGS else None
     if tuning:
         check_tuning(strategy, task, seconds)
@@ -98,6 +101,9 @@ def simulate(
     person = Player(game, delay_ms=delay_ms, slips=slips)
     control = Controller(model, "none" if tuning else strategy, uhc_confidence=uhc_confidence)
     coding = Coding(model.classes, model.rest)
+
+    def context(decision: Decision) -> Allowed:
+        return _distort(game.published_context(decision) if strategy in ("p", "n", "p+n") else game.allowed)
 
     songs, signal = Songs(tuning, seed), []
     step = decisions = correct = reported = tunings = 0
@@ -110,7 +116,7 @@ def simulate(
         while not game.is_over(step >= steps):
             step += 1
             movement = person.act(game.state())
-            for decision in control.push(arm.perform(movement, step_samples), lambda _: _distort(game.allowed)):
+            for decision in control.push(arm.perform(movement, step_samples), context):
                 game.step(decision)
                 decisions += 1
                 correct += not decision.fault and coding.same(decision.label, movement)

@@ -100,6 +100,7 @@ MEASURES = {
     "objects_dropped": Measure("objects dropped", lower_is_better=True),
     "objects_missed": Measure("objects missed", lower_is_better=True),
     "seconds_per_object": Measure("time per object", "s", 1, lower_is_better=True),
+    "trial_time_s": Measure("trial time", "s", 1, lower_is_better=True),
     "unused_recall": _share("recall of unused movements"),
     # Of the signal and the person
     "d_sep": Measure("separation, d_SEP", digits=2),

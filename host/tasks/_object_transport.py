@@ -6,6 +6,7 @@ The scene is seen from above, in metres. The decoder works the grasp, and the ha
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from random import Random
 from typing import TypedDict
 
@@ -79,6 +80,7 @@ class TransportOutcome:
     dropped: int
     missed: int  # turns that ran out of time
     unused: tuple[str, ...]  # the movements that no object allows
+    seconds: float
 
     @property
     def delivered(self) -> int:
@@ -109,16 +111,24 @@ def grasps_for(movements: Sequence[str]) -> dict[str, tuple[str, ...]]:
 
 
 class ObjectTransport(Task[TransportState, TransportOutcome]):
-    """The objects take turns. One that is let go short of the far table goes back, as all do after the sixth."""
+    """The objects take turns. One that is let go short of the far table goes back, as all do after the sixth.
+
+    In a trial of so many objects, as in the paper, those that were missed come round again before any goes back.
+    """
 
     # A study adds the last, from its own scoring of the movements in `unused`.
-    measures = ("objects_moved", "objects_dropped", "objects_missed", "seconds_per_object", "unused_recall")
+    measures = (
+        *("objects_moved", "objects_dropped", "objects_missed", "seconds_per_object", "trial_time_s"),
+        "unused_recall",
+    )
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         classes, rest, step_s = setting.classes, setting.rest, setting.step_s
         if not 0 < step_s < math.inf:
             raise MyoloopError(f"The step is {step_s} s. Give a number above 0.")
+        if setting.objects is not None and not (isinstance(setting.objects, Integral) and setting.objects > 0):
+            raise MyoloopError(f"Cannot end after {setting.objects!r} objects. Give a whole number from 1, such as 6.")
         self._grasps = list(grasps_for([name for name in classes if name != rest]).values())
         self._unused = tuple(name for name in classes if name != rest and not any(name in f for f in self._grasps))
         self._rest, self._step_s = rest if rest in classes else None, step_s
@@ -128,15 +138,23 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
         self._holding = False
         self._label: str | None = None
         self._deliveries: list[Delivery] = []
-        self._goal = self._streak = self._steps = self._dropped = self._missed = 0
+        self._goal = self._streak = self._steps = self._played = self._dropped = self._missed = 0
 
     @property
     def allowed(self) -> frozenset[str] | None:
         """The grasps of the object in reach. Over the far table, letting go makes as much sense as holding on."""
         return frozenset(self._grasps[self._goal]) if self._in_reach and not self._arrived else None
 
+    def published_context(self, decision: Command) -> frozenset[str] | None:
+        """In the authors' code, a decision that is no object's grasp, such as rest, gets none."""
+        return self.allowed if any(decision.label in fits for fits in self._grasps) else None
+
+    def is_over(self, time_is_up: bool) -> bool:
+        return time_is_up or len(self._deliveries) >= (self.setting.objects or math.inf)
+
     def step(self, decision: Command) -> None:
         self._label = decision.label
+        self._played += 1
         self._steps += 1
         changing = self._in_reach and (decision.label in self._grasps[self._goal]) != self._holding
         self._streak = self._streak + 1 if changing else 0
@@ -171,7 +189,8 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
         }
 
     def outcome(self) -> TransportOutcome:
-        return TransportOutcome(tuple(self._deliveries), self._dropped, self._missed, self._unused)
+        seconds = self._played * self._step_s
+        return TransportOutcome(tuple(self._deliveries), self._dropped, self._missed, self._unused, seconds)
 
     @property
     def _in_reach(self) -> bool:
@@ -193,6 +212,7 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
             "objects_dropped": outcome.dropped,
             "objects_missed": outcome.missed,
             "seconds_per_object": outcome.seconds_per_object,
+            "trial_time_s": outcome.seconds,
             "unused_classes": outcome.unused,
         }
 
@@ -216,10 +236,12 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
             self._holding, self._streak = not self._holding, 0
 
     def _next_turn(self) -> None:
-        self._goal = (self._goal + 1) % len(OBJECTS)
-        self._holding, self._streak, self._steps = False, 0, 0
-        if self._goal == 0:
+        count = len(OBJECTS)
+        if len(self._over) == count or (self.setting.objects is None and self._goal == count - 1):
             self._over.clear()
+        turns = ((self._goal + ahead) % count for ahead in range(1, count + 1))
+        self._goal = next(index for index in turns if index not in self._over)
+        self._holding, self._streak, self._steps = False, 0, 0
 
     def _travel(self, to: tuple[float, float]) -> None:
         (x, y), stride = self._hand, HAND_M_PER_S * self._step_s

@@ -43,6 +43,7 @@ def open_task(
     rules: str = "minimal",
     left_arm: bool = False,
     seed: int | Random = 0,
+    objects: int | None = None,
 ) -> Task[Any, Any]:
     """A new play of a game or a test.
 
@@ -54,6 +55,7 @@ def open_task(
     rules : `minimal` or `shift`. With `shift`, a cursor's speed follows the decision's.
     left_arm : whether the band is on the left arm, whose turns are mirrored.
     seed : fixes all chance. It may also be a `random.Random`.
+    objects : the task `objects` ends once so many have been moved. By default only time ends it.
 
     Examples
     --------
@@ -72,9 +74,11 @@ def open_task(
     """
     if name not in TASKS:
         raise MyoloopError(f"There is no task {name!r}. Choose from {TASKS.forms()}.")
+    if objects is not None and name != "objects":
+        raise MyoloopError(f"The task {name} has no objects to count. Choose the task objects, or give no number.")
     coding, step_s = Coding(model.classes, model.rest), model.step_samples / model.rate
     named = [each for each in movements or () if set(coding.parts(each)) <= set(model.classes)]
     if movements is not None and not named:
         raise MyoloopError(f"The model knows none of the movements {movements!r}. Choose from {list(model.classes)}.")
     rng = seed if isinstance(seed, Random) else Random(seed)
-    return TASKS[name](Setting(model.classes, model.rest, step_s, named, rules, left_arm, rng))
+    return TASKS[name](Setting(model.classes, model.rest, step_s, named, rules, left_arm, rng, objects))

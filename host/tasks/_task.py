@@ -35,6 +35,7 @@ class Setting:
     rules : `minimal` or `shift`. With `shift`, a cursor's speed follows the decision's.
     left_arm : whether the band is on the left arm, whose turns are mirrored.
     rng : the source of all the task's chance.
+    objects : object transport ends once so many have been moved. By default only time ends it.
 
     Examples
     --------
@@ -50,6 +51,7 @@ class Setting:
     rules: str = "minimal"
     left_arm: bool = False
     rng: Random = field(default_factory=lambda: Random(0))
+    objects: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "movements", tuple(self.movements or self.classes))
@@ -106,6 +108,10 @@ class Task(ABC, Generic[State, Outcome]):
     @abstractmethod
     def outcome(self) -> Outcome:
         """How the play has gone so far: a dict of measures, or a dataclass."""
+
+    def published_context(self, decision: Command) -> frozenset[str] | None:
+        """What the task's paper tells `p`, `n` and `p+n` about `decision`, before `step`. By default, `allowed`."""
+        return self.allowed
 
     @property
     def movements(self) -> Sequence[str]:

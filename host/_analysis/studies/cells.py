@@ -93,10 +93,11 @@ def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int
     after_songs, held = [model], set[int]()
 
     def keep(second: int, control: Controller) -> None:
-        if second - condition.after_s in times:
-            models[second - condition.after_s] = control.model
-            if control._holding:
-                held.add(second - condition.after_s)
+        now = second - condition.after_s
+        if now in times:
+            models[now] = control.model
+        # If the trial ends early, the times to come find the hand as it was left.
+        (held.update if control._holding else held.difference_update)(time for time in times if time >= now)
 
     recordings = match_to_model(read(source, cell.treatment.reading, uncut=procedure.onsets), model)
     arm = _arm(cell, recordings, model, cell.seed)
@@ -108,6 +109,7 @@ def _play(cell: Cell, source: Files, model: Model) -> tuple[Simulation, dict[int
         strategy=cell.treatment.label.strategy,
         uhc_confidence=procedure.uhc_confidence,
         seconds=condition.after_s + procedure.seconds,
+        objects=procedure.objects,
         seed=cell.seed,
         _distort=_distortion(cell, model),
         on_second=keep,

@@ -116,6 +116,7 @@ class _Play(Keys):
     test: Annotated[str, one_of(TASKS), passed_through(_test)] | None = None
     rules: Annotated[str, one_of(TARGET_RULES)] = "minimal"
     seconds: Seconds = 120
+    objects: Annotated[int, within(1, 10_000)] | None = None
     score_at: Annotated[Several[Seconds], _at_most(MAX_TIMES)] = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
     uhc_confidence: Share = PAPER_CONFIDENCE
     delay_ms: Annotated[float, within(0, 10_000)] = 300

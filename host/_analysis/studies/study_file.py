@@ -114,6 +114,10 @@ class _Merged:
             self._refuse(("wrong_context", "stuck_context"), "it cannot go with context = false. Remove one.")
         if self._condition.stuck_context is not None:
             self._refuse(("wrong_context",), "it cannot go with stuck_context. Remove one.")
+        if procedure.plays and procedure.task != "objects":
+            self._refuse(("objects",), 'it needs task = "objects". Give that, or remove it.')
+        if procedure.objects and self._condition.after_s:
+            self._refuse(("after_s",), "with objects, the trial could end before the change. Remove one.")
         if procedure.task == "rhythm":
             self._refuse(("after_s",), "the rhythm game is scored by the song, so its change starts at 0. Remove it.")
         return None

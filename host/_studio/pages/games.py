@@ -14,14 +14,15 @@ from myoloop.host._studio.session import Session
 from myoloop.host.measures import PAIRS, workload
 from myoloop.host.tasks import Task, open_task
 
-MAX_SECONDS, MAX_ROUNDS = 3600, 20
+MAX_SECONDS, MAX_ROUNDS, MAX_OBJECTS = 3600, 20, 1000
 Game = Annotated[str, one_of(history.GAMES)]
 
 
 def actions(session: Session) -> dict[str, Action]:
-    def task_for(name: str, proportional: bool, left_arm: bool) -> Task[Any, Any]:
+    def task_for(name: str, proportional: bool, left_arm: bool, objects: int | None = None) -> Task[Any, Any]:
         model, rules = session.need_model(), "shift" if proportional else "minimal"
-        return open_task(name, model, movements=_labels(session, model), rules=rules, left_arm=left_arm, seed=Random())
+        labels = _labels(session, model)
+        return open_task(name, model, movements=labels, rules=rules, left_arm=left_arm, seed=Random(), objects=objects)
 
     def preview(name: Game, proportional: bool = False, left_arm: bool = False) -> object:
         return task_for(name, proportional, left_arm).state()
@@ -35,11 +36,13 @@ def actions(session: Session) -> dict[str, Action]:
         tune: bool = False,
         adapt: bool = False,
         exact: bool = False,
+        objects: Annotated[int, within(0, MAX_OBJECTS)] = 0,
     ) -> None:
         if tune and (reason := why_not_tunable(session.need_model())):
             raise MyoloopError(reason)
         tuning = ("awac-exact" if exact else "awac") if tune else None
-        play = Play(session, name, task_for(name, proportional, left_arm), Length(seconds, rounds), tuning=tuning)
+        task = task_for(name, proportional, left_arm, objects or None)
+        play = Play(session, name, task, Length(seconds, rounds), tuning=tuning)
         session.adapt(adapt)
         session.start(play)
 

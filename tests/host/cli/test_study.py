@@ -174,6 +174,8 @@ def test_unreadable_people_are_named_and_fail_alone(study):
         ('score = "after"', "", "people.all.score: this key is missing"),
         ('play = "during"', "", "strategies: p+n needs play"),
         ("ring = true", "features = 'hudgin'", "settings.ring.features: Unknown feature"),
+        ("ring = true", "objects = 6", "settings.ring.objects: it needs task"),
+        ("ring = true", "[conditions.a]\ntask = 'objects'\nobjects = 6\nafter_s = 5", "a.after_s: with objects"),
         ("ring = true", "window_ms = 50", "settings.ring.window_ms: the step would be longer"),
         ("ring = true", "[conditions.'a b']\nflat_channel = 9", 'conditions."a b".flat_channel: There is no channel'),
         ("ring = true", "[conditions.a]\nstuck_context = 'fist'", "conditions.a.stuck_context: expected one of 0,"),

@@ -102,6 +102,17 @@ def test_the_autopilot_plays_to_the_end_and_the_page_shows_what_was_logged(studi
     expect(page.locator(".plays tbody tr")).to_have_text([re.compile(f"{title}.*{shown}")])
 
 
+def test_object_transport_can_end_after_six_objects(studio, page):
+    open_games(studio, page)
+    press(page, "Object transport")
+    page.get_by_label("End sooner").select_option("6")
+    page.get_by_label("Autopilot").check()
+    press(page, "Start")
+    expect(figure(page, "Objects moved")).to_have_text("6")
+    _, outcome = logged(studio, "objects")[-1]
+    assert (outcome["objects_moved"], outcome["stopped"], outcome["seconds"] < 120) == (6, False, True)
+
+
 def test_a_network_is_fine_tuned_between_rounds(studio, page, monkeypatch):
     pytest.importorskip("torch")
     monkeypatch.setattr(tuner, "SETTINGS", AwacSettings(steps=60, batch=128, critic_width=32))

@@ -12,8 +12,8 @@ PAPER = ("No_Motion", "Hand_Close", "Chuck_Grip", "Index_Pinch", "Hand_Open", "W
 PAPER += ("Wrist_Extension",)
 
 
-def game(classes=PAPER):
-    return ObjectTransport(Setting(classes, "No_Motion", 0.05))
+def game(classes=PAPER, objects=None):
+    return ObjectTransport(Setting(classes, "No_Motion", 0.05, objects=objects))
 
 
 def hold(task, label, seconds=None, until=None):
@@ -50,6 +50,34 @@ def test_decisions_alone_move_all_six_objects_and_then_they_are_set_again():
     outcome = task.outcome()
     assert (len({each.name for each in outcome.deliveries}), outcome.dropped, outcome.missed) == (6, 0, 0)
     assert task.state()["objects"] == game().state()["objects"]
+
+
+def test_the_published_rule_gets_no_context_for_a_decision_that_no_object_takes():
+    task = game()
+    assert task.published_context(SimpleNamespace(label="Hand_Open")) is None
+    hold(task, "No_Motion", until="in_reach")
+    told = {name: task.published_context(SimpleNamespace(label=name)) for name in PAPER}
+    assert told == dict.fromkeys(PAPER, task.allowed) | {"No_Motion": None, "Wrist_Extension": None}
+
+
+def test_a_trial_of_six_returns_to_the_object_that_was_missed_and_then_ends():
+    task = game(objects=6)
+    hold(task, "No_Motion", 20)
+    carry(task)
+    hold(task, "No_Motion", 20)
+    for _ in range(5):
+        assert (task.is_over(False), task.is_over(True)) == (False, True)
+        carry(task)
+    outcome = task.outcome()
+    assert task.is_over(False)
+    assert [each.name for each in outcome.deliveries][-3:] == ["smartphone", "apple", "key"]
+    assert task.figures(outcome)["trial_time_s"] == pytest.approx(40 + 6 * outcome.seconds_per_object)
+
+
+@pytest.mark.parametrize("objects", [0, -1, 2.5, "6"])
+def test_a_trial_needs_a_whole_number_of_objects(objects):
+    with pytest.raises(MyoloopError, match="whole number from 1"):
+        game(objects=objects)
 
 
 def test_a_flicker_keeps_the_hold_and_a_wrong_grasp_drops_the_object():

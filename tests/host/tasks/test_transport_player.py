@@ -1,7 +1,12 @@
 from types import SimpleNamespace
 
+import pytest
+
 from models import synthetic_model
+from myoloop import MyoloopError
+from myoloop.host import read_log
 from myoloop.host._control import simulate
+from myoloop.host._data import Decided
 from myoloop.host.hardware import SyntheticArm
 from myoloop.host.tasks import Setting
 from myoloop.host.tasks._object_transport import ObjectTransport
@@ -40,3 +45,17 @@ def test_an_lda_moves_more_objects_under_a_turned_band_when_it_adapts():
         return simulate(synthetic_model(ring=True), arm, task="objects", strategy=strategy).outcome.delivered
 
     assert moved("auto") > moved("none")
+
+
+@pytest.mark.parametrize("strategy", ["auto", "p+n"])
+def test_a_trial_ends_with_its_objects_and_only_auto_is_given_context_at_rest(tmp_path, strategy):
+    model, log = synthetic_model(), tmp_path / "log"
+    played = simulate(model, SyntheticArm(), task="objects", strategy=strategy, objects=2, delay_ms=1000, log=log)
+    assert (played.figures["objects_moved"], played.seconds < 60) == (2, True)
+    told = {each.decision.label for each in read_log(log) if isinstance(each, Decided) and each.allowed}
+    assert (model.rest in told) == (strategy == "auto")
+
+
+def test_only_object_transport_counts_objects():
+    with pytest.raises(MyoloopError, match="targets has no objects"):
+        simulate(synthetic_model(), SyntheticArm(), objects=6)

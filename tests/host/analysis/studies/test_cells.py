@@ -128,6 +128,12 @@ def test_every_task_gives_its_own_measures(task):
     assert ("play.unused_recall" if task == "objects" else "play.completion_rate") in measures
 
 
+def test_a_trial_that_ends_with_its_objects_is_scored_as_it_was_left():
+    found = scores("task = 'objects'\nobjects = 1\nseconds = 120")
+    assert (found[120, "play.objects_moved"], found[120, "play.trial_time_s"] < 30) == (1, True)
+    assert found[120, "accuracy"] == found[30, "accuracy"]
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_study_of_the_project_is_sound_and_has_its_page(path):
     document = read_toml(path)

@@ -10,7 +10,7 @@ export const howTo =
   "The hand travels by itself. Make a grasp that fits the object, hold it, and let go over the far table.";
 export const icon = "M4 40h14M30 40h14M6 29a5 5 0 1 0 10 0a5 5 0 1 0-10 0M12 18c5-12 22-12 25 12M32 26l5 5l4-6";
 export const isTest = false;
-export const options = ["seconds"];
+export const options = ["seconds", "objects"];
 
 // Outlines within 12 of the origin.
 const OUTLINES = {

@@ -6,6 +6,7 @@ import { legendCard } from "./stage.js";
 
 const LISTS = {
   seconds: ["Length", { 30: "30 seconds", 60: "1 minute", 120: "2 minutes", 300: "5 minutes", 600: "10 minutes" }],
+  objects: ["End sooner", { 0: "No", 6: "After 6 objects", 12: "After 12 objects", 18: "After 18 objects" }],
   rounds: ["Rounds", { 1: "1", 2: "2", 3: "3", 5: "5", 9: "9" }],
 };
 const SWITCHES = {
@@ -31,7 +32,8 @@ export async function setup(studio, go, name) {
   const untunable = tunes && (await studio.call("games/why-not-tunable"));
   const tune = tunes && !untunable;
   const key = JSON.stringify([person.number, name, tune]);
-  if (!remembered.has(key)) remembered.set(key, { name, seconds: 120, rounds: 3, tune, adapt: !game.isTest && !tune });
+  const defaults = { name, seconds: 120, objects: 0, rounds: 3, tune, adapt: !game.isTest && !tune };
+  if (!remembered.has(key)) remembered.set(key, defaults);
   const chosen = remembered.get(key);
 
   const [scene, legend] = [game.scene(model), legendCard(game, studio)];
