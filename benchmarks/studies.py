@@ -39,9 +39,11 @@ def measured(study: Path, *flags: object) -> tuple[float, float, float]:
 
 
 def ciil(folder: Path) -> None:
-    """studies/target-game.toml with the paper's model alone, and 300 s on both splits."""
+    """studies/target-game.toml without its baselines, and with 300 s on both splits."""
     text = (ROOT / "studies" / "target-game.toml").read_text().replace("seconds = 120", "seconds = 300")
-    (folder / "study.toml").write_text(text[: text.index("[settings.default]")])
+    (folder / "study.toml").write_text(
+        text[: text.index("[people.before-shift]")] + "[settings.a]\npreset = 'target-game'"
+    )
     seconds, cpu_s, peak = measured(folder / "study.toml", "--data", DATA, "--workers", 2)
     print(f"{seconds:.0f} s on 2 workers, {cpu_s:.0f} s of CPU time, {peak:.0f} MiB")
 

@@ -30,3 +30,8 @@ def test_auto_recovers_accuracy_on_unseen_trials(name, count, floor):
 
 def test_default_settings_tell_eleven_movements_apart():
     assert fmean(person.accuracy(train(person.calibration)) for person in people("3dc", 3)) >= 0.87
+
+
+def test_the_published_rule_recovers_from_the_shift_under_the_papers_rules():
+    scores = [each.accuracy(each.adapt(each.paper_model(), "p+n", 0, "shift")) for each in people("shift", 11)]
+    assert fmean(scores) >= 0.72
