@@ -92,6 +92,7 @@ MEASURES = {
     "overshoots": Measure("overshoots", lower_is_better=True),
     "total_return": Measure("return", digits=0),
     "normalised_return": Measure("normalised return", digits=2),
+    "notes_hit": _share("notes hit"),
     "exact_match_ratio": _share("exact match"),
     "action_changes": Measure("changes of movement", lower_is_better=True),
     "targets_reached": Measure("targets reached"),
@@ -99,6 +100,7 @@ MEASURES = {
     "objects_dropped": Measure("objects dropped", lower_is_better=True),
     "objects_missed": Measure("objects missed", lower_is_better=True),
     "seconds_per_object": Measure("time per object", "s", 1, lower_is_better=True),
+    "trial_time_s": Measure("trial time", "s", 1, lower_is_better=True),
     "unused_recall": _share("recall of unused movements"),
     # Of the signal and the person
     "d_sep": Measure("separation, d_SEP", digits=2),
@@ -132,7 +134,7 @@ def measure_named(name: str) -> Measure:
     if name in MEASURES:
         return MEASURES[name]
     stem, _, ending = name.rpartition("_")
-    if ending == "change" and (changed := MEASURES.get(stem)):
+    if ending == "change" and (changed := MEASURES.get("accuracy" if stem.endswith("_accuracy") else stem)):
         unit = "points" if changed.unit == "%" else changed.unit
         return Measure(name.replace("_", " "), unit, changed.digits, changed.lower_is_better)
     if ending in ("accuracy", "share"):

@@ -174,6 +174,8 @@ def test_unreadable_people_are_named_and_fail_alone(study):
         ('score = "after"', "", "people.all.score: this key is missing"),
         ('play = "during"', "", "strategies: p+n needs play"),
         ("ring = true", "features = 'hudgin'", "settings.ring.features: Unknown feature"),
+        ("ring = true", "objects = 6", "settings.ring.objects: it needs task"),
+        ("ring = true", "[conditions.a]\ntask = 'objects'\nobjects = 6\nafter_s = 5", "a.after_s: with objects"),
         ("ring = true", "window_ms = 50", "settings.ring.window_ms: the step would be longer"),
         ("ring = true", "[conditions.'a b']\nflat_channel = 9", 'conditions."a b".flat_channel: There is no channel'),
         ("ring = true", "[conditions.a]\nstuck_context = 'fist'", "conditions.a.stuck_context: expected one of 0,"),
@@ -204,6 +206,11 @@ def test_paths_start_from_the_flag_or_the_file_or_the_environment(study, monkeyp
     assert study("--check", "--json").json["people"] == 1
 
 
+@pytest.mark.parametrize(("line", "cause"), [("seeds =\u00a03", "no-break space"), ("title = \u201ca\u201d", "curly")])
+def test_a_character_that_only_looks_right_is_named(study, line, cause):
+    assert cause in study(text=f"version = 1\n{line}\n").err
+
+
 def test_the_error_augmentation_study_names_a_folder_with_nobody_in_it(study):
     printed = study(text="kind = 'error-augmentation'\nfolder = 'people'")
     assert "s.toml: folder: people has nobody in the folders Control" in printed.err
@@ -221,7 +228,8 @@ def test_the_error_augmentation_study_leaves_out_only_an_unreadable_person(myolo
         for row in rows("results.csv", "out")
         if (row["people"], row["measure"]) == ("Control", "accuracy_change")
     ]
-    test = next(row for row in rows("statistics.csv", "out") if row["first"] == "Control" and not row["second"])
+    tests = (row for row in rows("statistics.csv", "out") if row["measure"] == "accuracy_change")
+    test = next(row for row in tests if row["first"] == "Control" and not row["second"])
     assert float(test["p"]) == pytest.approx(stats.ttest_1samp(changes, 0, alternative="greater").pvalue)
 
 
