@@ -1,13 +1,14 @@
 """What the tests of outputs and of the live loop share."""
 
 import socket
+from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
 
 from myoloop import Decoder
-from myoloop.host import train
+from myoloop.host import Recordings, train
 from myoloop.host.hardware import SyntheticArm
 
 
@@ -33,3 +34,25 @@ def receiver():
     listening.bind(("127.0.0.1", 0))
     listening.settimeout(120)
     return listening
+
+
+@cache
+def velocity_model():
+    """The joints Hand_Close/Hand_Open and Wrist_Extension/Wrist_Flexion."""
+    return train(SyntheticArm().record(2, 1, pairs=True), control="continuous")
+
+
+@cache
+def position_model():
+    """The joint `grip`, from 100 (open) through 120 (rest) to 160 (closed), and `wrist`, from -1 to 1."""
+    places = {"Hand_Close": (160, 0), "Hand_Open": (100, 0), "Wrist_Extension": (120, 1), "Wrist_Flexion": (120, -1)}
+    takes = [
+        replace(take, targets=np.tile(places.get(take.label, (120, 0)), (len(take.samples), 1)))
+        for take in SyntheticArm().record(2, 1).takes
+    ]
+    return train(Recordings(tuple(takes), 200, joints=("grip", "wrist")), regressor="linear")
+
+
+def jointed(*joints, fault=None):
+    """A regressor's decision. With no joints, it is one that a device makes up in an outage."""
+    return SimpleNamespace(**vars(decided("No_Motion", 0, fault=fault)) | {"joints": np.array(joints, np.float32)})

@@ -42,7 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUTPUT",
         help="also send decisions to jsonl:FILE, udp:PORT, libemg[:PORT], lsl:NAME or hand:PORT; may be repeated",
     )
-    parser.add_argument("--grips", metavar="FILE", help="maps movements to a hand's grips (default: by their names)")
+    parser.add_argument(
+        "--grips",
+        metavar="FILE",
+        help="maps movements to a hand's grips (default: by their names), or positions to its fingers",
+    )
     arguments.add_context(parser)
     parser.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto with --context or -o)")
     parser.add_argument("-o", "--output", metavar="MODEL", help="the adapted model (default: NAME-adapted.myo)")

@@ -14,7 +14,7 @@ from myoloop.host._control.controller import ContextOf, Controller
 from myoloop.host._control.freshness import Freshness
 from myoloop.host._control.model_saver import ModelSaver
 from myoloop.host._data import RESUME, Context, Samples
-from myoloop.host.hardware import Block, Notify, Output, Source, patience_s
+from myoloop.host.hardware import Block, HeldJoints, Notify, Output, Source, patience_s
 
 POLL_S = 0.02  # how soon `stop` is noticed
 NEWS_S = 0.25  # between looks at the source's notices and the log's health
@@ -46,7 +46,7 @@ class LiveRun:
         self._rate, self._step = control.model.rate, control.model.step_samples
         self._patience_s = patience_s(self._step / self._rate)
         self._clock, self._freshness = clock or time.monotonic, Freshness(self._rate, self._patience_s)
-        self._stop = Event()
+        self._stop, self._joints = Event(), HeldJoints(control.model)
         self._saver: ModelSaver | None = None
         self._origin = self._skipped = 0  # samples before the decoder's first, and those unused since its last
         self._flowing = self._resting = False
@@ -108,7 +108,10 @@ class LiveRun:
                 self._then(decision)
 
     def _respond(self, decision: Decision, *, is_fresh: bool) -> Context:
-        counted = Decision(decision.label, self._origin + decision.end, decision._record) if self._origin else decision
+        record = decision._record
+        if is_fresh and (joints := self._joints.of(decision).tobytes()):  # They end the record.
+            record = record[: -len(joints)] + joints
+        counted = Decision(decision.label, self._origin + decision.end, record)
         if is_fresh:
             self._to_outputs(lambda output: output.send(counted))
         return self._context(counted)

@@ -8,12 +8,13 @@ if TYPE_CHECKING:
     from myoloop.host._data.calibration_folder import MAX_REPETITIONS, CalibrationFolder, checked_movements
     from myoloop.host._data.context import Allowed, Context, checked_context
     from myoloop.host._data.fault_words import explain_faults, why_at_rest
-    from myoloop.host._data.grips import GRIP_WORDS, LIMITS, POSES, Grips, Pose, moved, read_grips
+    from myoloop.host._data.grips import GRIP_WORDS, Grips, read_grips
     from myoloop.host._data.labels import MAX_NAME_LENGTH, Coding, is_called_rest, single_movements
     from myoloop.host._data.logs.entries import RESET, RESUME, Decided, Entry, Event, ModelChange, SampleBlock
     from myoloop.host._data.logs.format import to_json
     from myoloop.host._data.logs.reader import Log, is_log, read_log
     from myoloop.host._data.logs.writer import LogWriter
+    from myoloop.host._data.poses import LIMITS, POSES, Pose, Pulls, moved, pulled
     from myoloop.host._data.prompted_take import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Captured, Timing
     from myoloop.host._data.rates import same_rate
     from myoloop.host._data.recordings.baseline_models import write_baseline
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, targets_at
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, uncut
     from myoloop.host._data.registry import Registry
+    from myoloop.host._data.speeds import Command, Directions, directions_of, speeds_of
     from myoloop.host._data.toml_file import read_toml
     from myoloop.host._data.validation import (
         Keys,

@@ -19,7 +19,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from myoloop.host.hardware._arms import faults
-    from myoloop.host.hardware._arms.arm import Arm, ReplayedArm, seeded
+    from myoloop.host.hardware._arms.arm import Arm, ReplayedArm, can_make, pairs_of, seeded
     from myoloop.host.hardware._arms.faults import changed
     from myoloop.host.hardware._arms.lifelike import LifelikeArm
     from myoloop.host.hardware._arms.onsets import OnsetArm
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._link.use_log import UseLog
     from myoloop.host.hardware._outputs.addresses import open_output
     from myoloop.host.hardware._outputs.lines import DecisionTable, JsonMessages, Relay
-    from myoloop.host.hardware._outputs.protocol import Notify, Output, decision_json, patience_s
+    from myoloop.host.hardware._outputs.protocol import HeldJoints, Notify, Output, decision_json, patience_s
     from myoloop.host.hardware._outputs.udp import udp_socket
     from myoloop.host.hardware._sources.addresses import SENSORS, find_sources, is_sensor, open_source
     from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request

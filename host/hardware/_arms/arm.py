@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Recordings, Samples
+from myoloop.host._data import Coding, Recordings, Samples
 
 T = TypeVar("T")
 
@@ -72,9 +72,18 @@ class ReplayedArm:
         return self._tapes[movement].read(n_samples)
 
 
+def pairs_of(arm: Arm) -> tuple[str, ...]:
+    """The simultaneous movements that an arm makes on request, beyond its `classes`."""
+    return tuple(getattr(arm, "pairs", ()))
+
+
+def can_make(arm: Arm, movement: str) -> bool:
+    return movement in arm.classes or Coding(arm.classes).fits(movement, pairs_of(arm))
+
+
 def check_request(arm: Arm, movement: str, n_samples: int) -> None:
-    if movement not in arm.classes:
-        raise MyoloopError(f"The arm cannot make {movement!r}. Choose from {list(arm.classes)}.")
+    if not can_make(arm, movement):
+        raise MyoloopError(f"The arm cannot make {movement!r}. Choose from {[*arm.classes, *pairs_of(arm)]}.")
     if n_samples < 0:
         raise MyoloopError(f"Cannot make {n_samples} samples. Ask for 0 or more.")
 

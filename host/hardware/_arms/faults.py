@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from myoloop.host._data import Allowed, Recordings, Samples
-from myoloop.host.hardware._arms.arm import Arm
+from myoloop.host.hardware._arms.arm import Arm, pairs_of
 
 Change = Callable[[Samples], Samples]
 
@@ -36,7 +36,7 @@ class TroubledArm:
     """An arm whose signal undergoes `change` after `after_s`, and that makes `only` one movement if that is given."""
 
     def __init__(self, arm: Arm, change: Change | None = None, after_s: float = 0, only: str | None = None) -> None:
-        self.rate, self.channels, self.classes = arm.rate, arm.channels, arm.classes
+        self.rate, self.channels, self.classes, self.pairs = arm.rate, arm.channels, arm.classes, pairs_of(arm)
         self._arm, self._change, self._only = arm, change, only
         self._samples_left = round(after_s * arm.rate)
 

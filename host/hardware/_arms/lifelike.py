@@ -3,7 +3,7 @@
 import numpy as np
 
 from myoloop.host._data import Samples, is_called_rest
-from myoloop.host.hardware._arms.arm import Arm, check_request, seeded
+from myoloop.host.hardware._arms.arm import Arm, check_request, pairs_of, seeded
 
 RAMP_S = 0.3
 EFFORT = (0.5, 1.3)  # of each contraction, as a multiple of the arm's own
@@ -29,7 +29,7 @@ class LifelikeArm:
     """
 
     def __init__(self, arm: Arm, seed: int = 0, rest: str | None = None) -> None:
-        self.rate, self.channels, self.classes = arm.rate, arm.channels, arm.classes
+        self.rate, self.channels, self.classes, self.pairs = arm.rate, arm.channels, arm.classes, pairs_of(arm)
         self._arm, self._rng = arm, seeded(seed)
         self._rest = rest if rest in arm.classes else next(filter(is_called_rest, arm.classes), None)
         self._ramp = max(1, round(RAMP_S * arm.rate))

@@ -11,13 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Recordings, Samples, Take
+from myoloop.host._data import Coding, Recordings, Samples, Take
 from myoloop.host.hardware._arms.arm import Tape, check_request, seeded
 
 _RATE = 200.0
 _CHANNELS = 8
 _REST = "No_Motion"
 _CLASSES = ("Hand_Close", "Hand_Open", _REST, "Wrist_Extension", "Wrist_Flexion")
+_PAIRS = tuple(Coding(_CLASSES).label((hand, wrist)) for hand in _CLASSES[:2] for wrist in _CLASSES[3:])
+_PAIR_EFFORT = 0.8  # of each of two movements at once
 
 # Each muscle's place round the arm in degrees, then its activation in each of the classes above.
 _MUSCLES = {
@@ -53,7 +55,8 @@ _MAX_RECORDING_S = 3600
 class SyntheticArm:
     """Made-up muscles under a ring of 8 electrodes at 200 Hz, which make the five movements of Campbell et al. 2024.
 
-    It shows how myoloop works, and is no evidence of how well.
+    It also makes its `pairs`, a movement of the hand with one of the wrist. It shows how myoloop works, and is no
+    evidence of how well.
 
     Parameters
     ----------
@@ -76,6 +79,7 @@ class SyntheticArm:
         self.rate: float = _RATE
         self.channels: int = _CHANNELS
         self.classes: tuple[str, ...] = _CLASSES
+        self.pairs: tuple[str, ...] = _PAIRS
         self._rng, noise_rng = seeded(seed).spawn(2)
         places, activations = zip(*_MUSCLES.values(), strict=True)
         self._places = self._rng.normal(places, _PLACE_SPREAD_DEGREES)
@@ -107,8 +111,8 @@ class SyntheticArm:
         samples: Samples = np.rint(signal).clip(-128, 127).astype(np.float32)
         return samples
 
-    def record(self, repetitions: int = 5, seconds: float = 3.0) -> Recordings:
-        """A prompted calibration: every movement in turn, each begun from rest."""
+    def record(self, repetitions: int = 5, seconds: float = 3.0, *, pairs: bool = False) -> Recordings:
+        """A prompted calibration: each of `classes` in turn, and of `pairs` if asked, each begun from rest."""
         if not (repetitions >= 1 and 1 / _RATE <= seconds <= _MAX_RECORDING_S / repetitions):
             raise MyoloopError(
                 f"Cannot record {repetitions} repetitions of {seconds} s. "
@@ -116,7 +120,7 @@ class SyntheticArm:
             )
         takes = []
         for repetition in range(repetitions):
-            for movement in _CLASSES:
+            for movement in _CLASSES + _PAIRS if pairs else _CLASSES:
                 self._relax()
                 samples = self.perform(movement, round(seconds * _RATE))
                 takes.append(Take(samples, movement, repetition, "the synthetic arm"))
@@ -129,7 +133,8 @@ class SyntheticArm:
     def _contract(self, movement: str) -> None:
         self._movement = movement
         variation = self._vary(_EFFORT_SPREAD, 1) * self._vary(_PATTERN_SPREAD, len(_MUSCLES))
-        self._goal = self._patterns[movement] * variation
+        patterns = [self._patterns[part] for part in set(Coding(_CLASSES).parts(movement))]
+        self._goal = np.sum(patterns, axis=0) * (_PAIR_EFFORT if len(patterns) > 1 else 1) * variation
 
     def _vary(self, spread: float, size: int) -> NDArray[np.float64]:
         return self._rng.lognormal(0, spread, size)

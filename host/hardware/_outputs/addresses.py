@@ -9,7 +9,7 @@ from myoloop.host._data import Registry, read_grips
 from myoloop.host.hardware._outputs.lines import JsonMessages, json_file
 from myoloop.host.hardware._outputs.lsl import LslStream
 from myoloop.host.hardware._outputs.protocol import Notify, Output
-from myoloop.host.hardware._outputs.udp import LIBEMG_OPTIONS, LIBEMG_PORT, LibEmgText, UdpSender
+from myoloop.host.hardware._outputs.udp import LIBEMG_OPTIONS, LIBEMG_PORT, LibEmgJoints, LibEmgText, UdpSender
 
 _PLUG_INS = Registry[type[Output]]("myoloop.outputs", "myoloop.host.hardware.Output", {})
 
@@ -29,7 +29,7 @@ def open_output(
         without `:PLACE`.
     model : the model whose decisions it will get.
     notify : takes messages for the user, from any thread. By default they are logged.
-    grips : a file that maps movements to a hand's grips. By default their names do.
+    grips : a file that maps movements to a hand's grips, or positions to its fingers. By default movements' names do.
     live : False for a recording at full speed. A file then drops no line, and a hand is refused.
 
     Examples
@@ -56,7 +56,10 @@ def open_output(
         head, *options = address.split(",")
         if unknown := [option for option in options if option not in LIBEMG_OPTIONS]:
             raise MyoloopError(f"{address}: unknown option {unknown[0]!r}. Choose from {', '.join(LIBEMG_OPTIONS)}.")
-        return LibEmgText(model, UdpSender(head.partition(":")[2] or str(LIBEMG_PORT), address, notify), options)
+        if model.joints and options:
+            raise MyoloopError(f"{address}: a regressor sends its joints and the time, with no options. Write {head}.")
+        datagrams = UdpSender(head.partition(":")[2] or str(LIBEMG_PORT), address, notify)
+        return LibEmgJoints(model, datagrams) if model.joints else LibEmgText(model, datagrams, options)
     if kind == "lsl" and place:
         return LslStream(place, model)
     if kind == "hand" and place:

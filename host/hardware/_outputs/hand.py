@@ -12,7 +12,7 @@ from threading import Event, Lock, Thread
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
-from myoloop.host._data import LIMITS, Grips, Pose, moved
+from myoloop.host._data import LIMITS, POSES, Grips, Pose, Pulls, pulled
 from myoloop.host.hardware._link.errors import Lost
 from myoloop.host.hardware._link.transport import SerialTransport
 from myoloop.host.hardware._outputs.protocol import Notify, Output, patience_s
@@ -48,22 +48,21 @@ def reported_pose(received: bytes) -> Pose | None:
 class Motion:
     """The fingers' pose over time. A command lapses after `hold_s`, so they stop even if its sender hangs."""
 
-    def __init__(self, pose: Pose, hold_s: float, now_s: float) -> None:
-        self._pose = self._goal = pose
-        self._hold_s, self._degrees_per_s = hold_s, 0.0
+    def __init__(self, pose: Pose, degrees_per_s: float, hold_s: float, now_s: float) -> None:
+        self._pose, self._degrees_per_s, self._hold_s = pose, degrees_per_s, hold_s
+        self._pulls: Pulls = ()
         self._time_s = self._until_s = now_s
 
-    def command(self, goal: Pose | None, degrees_per_s: float, now_s: float) -> None:
-        """With no goal, stay at the pose last given out."""
-        if goal is not None:
+    def command(self, pulls: Pulls, now_s: float) -> None:
+        """With no pulls, stay at the pose last given out."""
+        if pulls:
             self.pose_at(now_s)
-        self._goal, self._degrees_per_s = goal or self._pose, degrees_per_s
-        self._time_s, self._until_s = now_s, now_s + self._hold_s
+        self._pulls, self._time_s, self._until_s = pulls, now_s, now_s + self._hold_s
 
     def pose_at(self, now_s: float) -> Pose:
         # A frame that comes late does not make up the distance in a jump.
         seconds = min(max(min(now_s, self._until_s) - self._time_s, 0.0), 2.5 * FRAME_S)
-        self._pose, self._time_s = moved(self._pose, self._goal, self._degrees_per_s * seconds), now_s
+        self._pose, self._time_s = pulled(self._pose, self._pulls, self._degrees_per_s * seconds), now_s
         return self._pose
 
 
@@ -81,8 +80,8 @@ class Hand(Output):
         except BaseException:
             self._port.close()
             raise
-        notify(f"The hand follows {', '.join(f'{name} ({grip})' for name, grip in grips.movements.items())}.")
-        self._motion = Motion(pose, patience_s(step_s), clock())
+        notify(f"The hand follows {grips.describe()}.")
+        self._motion = Motion(pose, grips.degrees_per_s, patience_s(step_s), clock())
         self._lock, self._wake = Lock(), Event()
         self._leaving = False
         self._failure: Lost | None = None
@@ -90,21 +89,21 @@ class Hand(Output):
         self._thread.start()
 
     def send(self, decision: Decision) -> None:
-        self._command(self._grips.goal(decision.label), decision.speed)
+        self._command(self._grips.pulls(decision))
 
     def rest(self, reason: str) -> None:
-        self._command(None, 0.0)
+        self._command(())
 
     def close(self) -> None:
         self._leaving = True
         self._wake.set()
         self._thread.join()
 
-    def _command(self, goal: Pose | None, speed: float) -> None:
+    def _command(self, pulls: Pulls) -> None:
         if self._failure:
             raise MyoloopError(f"The hand no longer follows. {self._failure}")
         with self._lock:
-            self._motion.command(goal if speed > 0 else None, min(speed, 1) * self._grips.degrees_per_s, self._clock())
+            self._motion.command(pulls, self._clock())
         self._wake.set()
 
     def _write(self, header: int, payload: bytes = b"") -> None:
@@ -126,7 +125,8 @@ class Hand(Output):
         )
         self._write(GRIP, _OPEN_SLOWLY)
         time.sleep(SLOWEST_STROKE_S)
-        return self._grips.poses["open"]
+        opened = self._grips.poses.get("open", POSES["open"])
+        return tuple(usual if own is None else own for own, usual in zip(opened, POSES["open"], strict=True))
 
     def _drive(self) -> None:
         try:

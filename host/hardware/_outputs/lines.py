@@ -8,10 +8,11 @@ from threading import Thread
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
-from myoloop.host.hardware._outputs.protocol import Notify, Output, decision_json, rest_json
+from myoloop._model import Model, blueprint_of
+from myoloop.host.hardware._outputs.protocol import HeldJoints, Notify, Output, decision_json, rest_json
 
 MAX_WAITING_LINES = 1000
+_JOINT_WIDTH = 8
 
 
 class Relay:
@@ -70,14 +71,15 @@ class JsonMessages(Output):
         last_rest: bool = False,
     ) -> None:
         self._model, self._write, self._close, self._last_rest, self._end = model, write, close, last_rest, 0
+        self._joints = HeldJoints(model)
 
     def send(self, decision: Decision) -> None:
-        self._write(decision_json(decision))
+        self._write(decision_json(decision, self._joints.of(decision)))
         self._end = decision.end
 
     def rest(self, reason: str) -> None:
         if reason != "stopped" or self._last_rest:
-            self._write(rest_json(self._model, self._end, reason))
+            self._write(rest_json(self._model, self._end, reason, self._joints.still))
 
     def close(self) -> None:
         if self._close:
@@ -85,21 +87,28 @@ class JsonMessages(Output):
 
 
 class DecisionTable(Output):
-    """A row for each decision, under a header that comes with the first."""
+    """A row for each decision, under a header that comes with the first. Positions have no label or speed."""
 
     def __init__(self, model: Model, write: Notify) -> None:
         self._rate, self._write, self._begun = model.rate, write, False
         self._width = max(len(name) for name in (*model.classes, model.rest, "label"))
+        if model.joints:  # Room for two movements at once.
+            self._width = max(self._width, sum(sorted(map(len, model.classes))[-2:]) + 1)
+        self._labelled, self._joints = not blueprint_of(model).positions, HeldJoints(model)
+        self._titles = [name.rjust(_JOINT_WIDTH) for name in model.joints]
 
     def send(self, decision: Decision) -> None:
         if not self._begun:
-            self._write(f"{'seconds':>9}  {'label':<{self._width}}  confidence  speed")
+            self._row(f"{'seconds':>9}", f"{'label':<{self._width}}  confidence  speed", self._titles)
             self._begun = True
         note = decision.fault or ("rejected" if decision.rejected else "")
-        self._write(
-            f"{decision.end / self._rate:9.3f}  {decision.label:<{self._width}}  "
-            f"{decision.confidence:10.2f}  {decision.speed:5.2f}  {note}".rstrip()
-        )
+        movement = f"{decision.label:<{self._width}}  {decision.confidence:10.2f}  {decision.speed:5.2f}"
+        form, values = ".2f" if self._labelled else ".4g", self._joints.of(decision)
+        joints = [f"{value:{len(title)}{form}}" for title, value in zip(self._titles, values, strict=True)]
+        self._row(f"{decision.end / self._rate:9.3f}", movement, [*joints, note])
+
+    def _row(self, time: str, movement: str, others: list[str]) -> None:
+        self._write("  ".join([time, *([movement] if self._labelled else []), *others]).rstrip())
 
     def rest(self, reason: str) -> None:
         """A person reads the notice instead."""

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Self
 
+from myoloop._blueprint import Floats, no_floats
 from myoloop._decision import Decision
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
 
 Notify = Callable[[str], None]
 
@@ -44,7 +45,10 @@ class Output(ABC):
 
     @abstractmethod
     def rest(self, reason: str) -> None:
-        """Stop moving, since no decision is coming. `reason` is `stall`, `gap` or `stopped`."""
+        """Stop moving, since no decision is coming. `reason` is `stall`, `gap` or `stopped`.
+
+        Every velocity is then 0, and every position stays.
+        """
 
     def close(self) -> None:  # noqa: B027
         """Let go of whatever is held."""
@@ -62,11 +66,36 @@ def patience_s(step_s: float) -> float:
     return max(0.2, step_s + 0.1)
 
 
+class HeldJoints:
+    """A regressor's joints, through faults and breaks in the signal. A classifier has none.
+
+    A decision cannot be trusted to hold positions: a decoder that was reset has forgotten them, and a decision that a
+    device made up in an outage has no joints.
+    """
+
+    def __init__(self, model: Model) -> None:
+        plan = blueprint_of(model)
+        self._positions = plan.positions
+        self.still: Floats = plan.layers[-1].values[3] if plan.continuous else no_floats()
+
+    def of(self, decision: Decision) -> Floats:
+        if decision.fault or not self.still.size:
+            return self.still
+        if self._positions:
+            self.still = decision.joints
+        return decision.joints
+
+
 def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def decision_json(decision: Decision) -> str:
+def _joints_key(joints: Floats) -> dict[str, list[float | None]]:
+    return {"joints": [_finite(value) for value in joints.tolist()]} if joints.size else {}
+
+
+def decision_json(decision: Decision, joints: Floats | None = None) -> str:
+    """`joints` replace the decision's own."""
     return json.dumps(
         {
             "end": decision.end,
@@ -77,6 +106,7 @@ def decision_json(decision: Decision) -> str:
             "rejected": decision.rejected,
             "fault": decision.fault,
         }
+        | _joints_key(decision.joints if joints is None else joints)
     )
 
 
@@ -84,10 +114,12 @@ def rest_scores(model: Model) -> list[float]:
     return [float(name == model.rest) for name in model.classes]
 
 
-def rest_json(model: Model, end: int, reason: str) -> str:
+def rest_json(model: Model, end: int, reason: str, joints: Floats) -> str:
     """Rest with a decision's keys, so that a reader needs no second case."""
     numbers = {"scores": rest_scores(model), "speed": 0.0, "confidence": 0.0}
-    return json.dumps({"end": end, "label": model.rest, **numbers, "rejected": False, "fault": reason})
+    return json.dumps(
+        {"end": end, "label": model.rest, **numbers, "rejected": False, "fault": reason} | _joints_key(joints)
+    )
 
 
 def class_index(model: Model, decision: Decision | None) -> int:

@@ -5,10 +5,11 @@ import time
 from collections.abc import Collection
 from typing import Any
 
+from myoloop._blueprint import Floats
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host.hardware._outputs.protocol import Notify, Output, class_index, rest_scores
+from myoloop.host.hardware._outputs.protocol import HeldJoints, Notify, Output, class_index, rest_scores
 
 LOOPBACK = "127.0.0.1"
 LIBEMG_PORT = 12346
@@ -75,3 +76,22 @@ class LibEmgText(Output):
         if "no-velocity" not in self._options:
             text += f" {speed:.2f}" if index >= 0 else " 0"
         self._datagrams(text + (f" {time.time()}" if probabilities or "time" in self._options else "\n"))
+
+
+class LibEmgJoints(Output):
+    """What LibEMG's `OnlineEMGRegressor` sends: its joints as NumPy prints an array, then the time."""
+
+    def __init__(self, model: Model, datagrams: UdpSender) -> None:
+        self._joints, self._datagrams = HeldJoints(model), datagrams
+
+    def send(self, decision: Decision) -> None:
+        self._say(self._joints.of(decision))
+
+    def rest(self, reason: str) -> None:
+        self._say(self._joints.still)
+
+    def close(self) -> None:
+        self._datagrams.close()
+
+    def _say(self, joints: Floats) -> None:
+        self._datagrams(f"[{' '.join(f'{value:.6g}' for value in joints)}] {time.time()}\n")

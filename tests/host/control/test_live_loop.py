@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from live_support import arm_model
+from live_support import arm_model, position_model
 from myoloop import Decoder, Model, MyoloopError
 from myoloop.host import Adapter
 from myoloop.host._control import Adviser, Controller, LiveRun, Replay
@@ -51,8 +51,8 @@ class Script:
     def rest(self, reason):
         self.rests.append((reason, round(self.now_s, 3)))
 
-    def loop(self, *outputs, strategy="none", log=None, **options):
-        self.control = control = Controller(arm_model(), strategy)
+    def loop(self, *outputs, strategy="none", log=None, model=arm_model, **options):
+        self.control = control = Controller(model(), strategy)
         control._log, options["then"] = log, Adviser(control, self.told.append).look
         clock = lambda: self.now_s  # noqa: E731
         return LiveRun(self, control, [*outputs, self], notify=self.told.append, clock=clock, **options)
@@ -82,6 +82,15 @@ def test_it_decides_and_learns_as_a_decoder_and_an_adapter_do(tmp_path, size):
             expected.append(decision)
     assert script.sent == expected
     assert Model.load(tmp_path / "m") == adapter.model != arm_model()
+
+
+def test_a_position_is_held_through_a_stall_that_ends_in_a_fault():
+    broken = [Block(block.samples * np.nan, block.arrived_s) for block in steady(600, 800)]
+    script = Script([*steady(0, 200), *broken])
+    script.play(model=position_model)
+    last, faulty = script.sent[8], script.sent[9:]
+    assert last.joints[0] > 140 and faulty
+    assert all(each.fault and np.array_equal(each.joints, last.joints) for each in faulty)
 
 
 def test_the_command_goes_out_before_the_log_and_the_context():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from live_rigs import HandStandIn
-from live_support import arm_model, decided, guarded
+from live_support import arm_model, decided, guarded, jointed, position_model, velocity_model
 from myoloop import MyoloopError
 from myoloop.host._data import POSES, read_grips
 from myoloop.host.hardware._outputs import hand as driver
@@ -15,14 +15,14 @@ from myoloop.host.hardware._outputs import hand as driver
 class Bench:
     """A hand and its stand-in on a clock that moves only by what the driver's thread asks to wait."""
 
-    def __init__(self, monkeypatch, **stand_in):
+    def __init__(self, monkeypatch, grips=None, **stand_in):
         self.now_s, self.notices = 0.0, []
         self._waits, self._go = SimpleQueue(), threading.Semaphore(0)
         self.stand_in = HandStandIn(clock=lambda: self.now_s, **stand_in)
         monkeypatch.setattr(driver, "Event", lambda: SimpleNamespace(set=int, clear=int, wait=self._wait))
         monkeypatch.setattr(driver, "ANSWER_S", 120 if stand_in.get("answers", True) else 0.01)
         monkeypatch.setattr(driver, "SLOWEST_STROKE_S", 0)
-        grips = read_grips(None, arm_model())
+        grips = grips or read_grips(None, arm_model())
         self.hand = driver.Hand(self.stand_in.port, grips, 0.1, self.notices.append, lambda: self.now_s)
         self._frames = 0
         self._settle()
@@ -44,8 +44,11 @@ class Bench:
             self._settle()
 
     def hold(self, label, speed, steps):
+        return self.follow(decided(label, speed), steps)
+
+    def follow(self, decision, steps):
         for _ in range(steps):
-            self.hand.send(decided(label, speed))
+            self.hand.send(decision)
             self.pass_time(0.1)
         return self.stand_in.poses[-1]
 
@@ -55,8 +58,12 @@ class Bench:
 
 
 @pytest.fixture
-def bench(monkeypatch, request):
-    bench = Bench(monkeypatch, **getattr(request, "param", {}))
+def bench(monkeypatch, request, tmp_path):
+    settings = dict(getattr(request, "param", {}))
+    if "model" in settings:
+        (tmp_path / "grips.toml").write_text(settings.pop("text"))
+        settings["grips"] = read_grips(tmp_path / "grips.toml", settings.pop("model")())
+    bench = Bench(monkeypatch, **settings)
     yield bench
     bench.close()
     bench.stand_in.unplug()
@@ -127,10 +134,10 @@ def test_an_unplugged_hand_says_so(bench):
 
 def test_movements_find_grips_by_name():
     names = ("no motion", "power grip", "open hand", "chuck grip", "pinch grip", "KeyGrip", "FIST", "monkey")
-    found = read_grips(None, SimpleNamespace(classes=names, rest="no motion")).movements
+    found = read_grips(None, SimpleNamespace(classes=names, rest="no motion", joints=())).movements
     assert found == dict(zip(names[1:], ("power", "open", "tripod", "pinch", "key", "power"), strict=False))
     with pytest.raises(MyoloopError, match="--grips"):
-        read_grips(None, SimpleNamespace(classes=("0", "1"), rest="0"))
+        read_grips(None, SimpleNamespace(classes=("0", "1"), rest="0", joints=()))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -152,6 +159,9 @@ def test_a_file_sets_grips_poses_and_speed(tmp_path, encoding):
         ("[movements]\nNo_Motion = 'open'", "not one of"),
         ("[movements]\nHand_Open = ['wave']", "tripod"),
         ("[poses]\nopen = [0, 0, 0, 0, 0, 10]", "six angles"),
+        ("[poses]\nopen = { toe = 3 }", "thumb_rotator"),
+        ("[poses]\nopen = {}", "name only the fingers"),
+        ("[fingers]\nindex = 'Hand_Open'", "a model of movements"),
         ("movements = 3", "tables"),
         ("[movements]\nHand_Open = open", "line 2"),
     ],
@@ -168,3 +178,59 @@ def test_a_fault_of_the_guard_stops_the_fingers(bench):
         bench.hand.send(decision)
         bench.pass_time(0.1)
     assert start != moving == bench.stand_in.poses[-1]
+
+
+APART = """
+[movements]
+Hand_Close = "bent"
+Hand_Open = "straight"
+Wrist_Flexion = "across"
+Wrist_Extension = "point"
+[poses]
+bent = { index = 90 }
+straight = { index = 0 }
+across = { thumb_rotator = -100 }
+point = { index = 0 }
+"""
+FOLLOWING = """
+[fingers]
+index = "grip"
+middle = { joint = "grip", values = [150, 110], degrees = [0, 100] }
+thumb_rotator = "wrist"
+"""
+
+
+@pytest.mark.parametrize("bench", [{"model": velocity_model, "text": APART, "pose": (20,) * 5 + (-20,)}], indirect=True)
+def test_joints_move_their_fingers_at_once_each_at_its_own_speed(bench):
+    assert bench.follow(jointed(0.8, -0.2), 5) == pytest.approx((60, 20, 20, 20, 20, -30), abs=0.02)
+    assert bench.follow(jointed(0.2, 0.6), 5) == pytest.approx((40, 20, 20, 20, 20, -30), abs=0.02)
+    assert bench.follow(jointed(-1, 1), 2) == pytest.approx((20, 20, 20, 20, 20, -30), abs=0.02)
+    assert bench.follow(jointed(fault="no_samples"), 3) == pytest.approx((20, 20, 20, 20, 20, -30), abs=0.02)
+
+
+@pytest.mark.parametrize("bench", [{"model": position_model, "text": FOLLOWING, "pose": (0,) * 6}], indirect=True)
+def test_fingers_follow_positions_at_a_limited_speed_and_stay_in_a_fault(bench):
+    on_the_way = bench.follow(jointed(145, 0), 2)
+    assert on_the_way == pytest.approx((20, 12.5, 0, 0, 0, -20), abs=0.02)
+    assert bench.follow(jointed(145, 0, fault="hum"), 3) == on_the_way
+    assert bench.follow(jointed(145, 0), 8) == pytest.approx((70, 12.5, 0, 0, 0, -45), abs=0.02)
+    assert bench.follow(jointed(100, 1), 10) == pytest.approx((10, 100, 0, 0, 0, -80), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "mentioned"),
+    [
+        ("", 'grip, wrist.*--grips.*index = "grip"'),
+        ("[movements]\nrest = 'open'", "a model of positions. Choose from fingers"),
+        ("[fingers]\npinky = 'grip'", "little"),
+        ("[fingers]\nindex = ['grip']", "grip, wrist"),
+        ("[fingers]\nindex = { joint = 'grip', range = 1 }", "values"),
+        ("[fingers]\nindex = { joint = 'grip', values = [1, 1] }", "two different"),
+        ("[fingers]\nindex = { joint = 'grip', values = [1, inf] }", "two different"),
+        ("[fingers]\nthumb_rotator = { joint = 'grip', degrees = [0, 50] }", "-100 to 0"),
+    ],
+)
+def test_positions_reach_no_finger_until_a_sound_file_says_how(tmp_path, text, mentioned):
+    (tmp_path / "grips.toml").write_text(text)
+    with pytest.raises(MyoloopError, match=mentioned):
+        read_grips(tmp_path / "grips.toml", position_model())
