@@ -69,9 +69,10 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop.host._control import simulate
         from myoloop.host._data import read_for_model
         from myoloop.host.hardware import LifelikeArm, ReplayedArm
-        from myoloop.host.tasks import TASKS
+        from myoloop.host.tasks import TASKS, check_can_play
 
         model = Model.load(args.model)
+        check_can_play(model)
         recordings = read_for_model(model, args.user, pattern=args.pattern, columns=args.columns)
         arm = ReplayedArm(recordings, args.seed)
         played = simulate(

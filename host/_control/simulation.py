@@ -16,9 +16,9 @@ from myoloop.host._control.controller import Controller
 from myoloop.host._control.play_log import PlayLog
 from myoloop.host._data import Allowed, Coding, same_rate
 from myoloop.host._learning import AwacSettings, GameRecord, Songs, check_can_tune
-from myoloop.host.hardware import Arm, seeded
+from myoloop.host.hardware import Arm, pairs_of, seeded
 from myoloop.host.measures import SignalQuality
-from myoloop.host.tasks import Player, RhythmGame, open_task
+from myoloop.host.tasks import Player, RhythmGame, check_can_play, open_task
 
 _MAX_SECONDS = 86_400
 # Each round of AWAC reads all the earlier ones, so its cost grows with their number.
@@ -88,9 +88,11 @@ def simulate(
     >>> played.decisions, played.figures["targets_reached"] > 0
     (299, True)
     """
+    check_can_play(model)
     _check_fit(model, arm)
+    movements = (*arm.classes, *pairs_of(arm)) if model.joints else arm.classes
     rng = Random(int(seeded(seed).integers(2**63)))
-    game = open_task(task, model, movements=arm.classes, rules=rules, seed=rng, objects=objects)
+    game = open_task(task, model, movements=movements, rules=rules, seed=rng, objects=objects)
     tuning = AwacSettings(strategy, **_tuning or {}) if strategy in TUNINGS else None
     if tuning:
         check_tuning(strategy, task, seconds)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from myoloop.host.tasks._feedback import COURSES, GESTURES, FeedbackState, FeedbackTraining
     from myoloop.host.tasks._player import Player
     from myoloop.host.tasks._probability_bars import CONDITIONS
-    from myoloop.host.tasks._registry import TASKS, open_task, task_names
+    from myoloop.host.tasks._registry import TASKS, check_can_play, open_task, task_names
     from myoloop.host.tasks._rhythm import RhythmGame
     from myoloop.host.tasks._targets import TARGET_RULES
     from myoloop.host.tasks._task import Setting, Task

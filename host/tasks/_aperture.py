@@ -10,9 +10,9 @@ from typing import TypedDict
 
 from myoloop._errors import MyoloopError
 from myoloop._names import REVIEWER_POSITIONS as _POSITIONS
-from myoloop.host._data import Coding
+from myoloop.host._data import Directions
 from myoloop.host.measures import FittsMeasures, Point, Trial, fitts_measures, on_a_cylinder
-from myoloop.host.tasks._controls import words_in
+from myoloop.host.tasks._controls import cursor_speeds, diagonal, with_diagonal, words_in
 from myoloop.host.tasks._targets import FittsTask, target_rules
 from myoloop.host.tasks._task import Command, Setting
 
@@ -76,8 +76,19 @@ class ApertureOutcome:
         return fitts_measures(self.trials, TOLERANCE, ring=True)
 
 
-def assign(movements: Sequence[str]) -> tuple[list[str], dict[str, str]]:
-    """The grasps, and the movement for each other way. With fewer than four movements the ring does not turn."""
+def _turning(joints: Directions, spare: Sequence[str]) -> dict[str, str]:
+    """The two movements of the joint that suits turning best, if one is free."""
+    free = [pair for pair in joints if len(pair) == 2 and all(m in spare and "open" not in words_in(m) for m in pair)]
+    either_way = [each for pair in free for each in (pair, pair[::-1])]
+    named = [pair for words in _WORDS["clockwise"] for pair in either_way if words_in(pair[0]) & words]
+    return dict(zip(("clockwise", "anticlockwise"), next(iter(named or free[::-1]), ()), strict=False))
+
+
+def assign(movements: Sequence[str], joints: Directions = ()) -> tuple[list[str], dict[str, str]]:
+    """The grasps, and the movement for each other way. With fewer than four movements the ring does not turn.
+
+    The two movements of one of `joints` go opposite ways.
+    """
     if len(movements) < 2:
         raise MyoloopError(
             f"The ring needs at least 2 movements besides rest, but the model has {len(movements)}. "
@@ -85,16 +96,21 @@ def assign(movements: Sequence[str]) -> tuple[list[str], dict[str, str]]:
         )
     ways = list(_WORDS) if len(movements) > len(_WORDS) else ["open"]
     grasps = [name for name in movements if words_in(name) & _GRASP_WORDS and "open" not in words_in(name)]
-    spare, controls = [name for name in movements if name not in grasps], {}
+    controls = _turning(joints, [name for name in movements if name not in grasps]) if "clockwise" in ways else {}
+    spare = [name for name in movements if name not in (*grasps, *controls.values())]
+    opposites = {one: other for pair in joints if len(pair) == 2 for one, other in (pair, pair[::-1])}
     for way in ways:
-        if named := [name for words in _WORDS[way] for name in spare if words_in(name) & words]:
+        named = [name for words in _WORDS[way] for name in spare if words_in(name) & words]
+        if named and way not in controls:
             controls[way] = named[0]
             spare.remove(named[0])
     unnamed = not grasps
     grasps = grasps or [spare.pop(0)]
+    spare.sort(key=lambda name: opposites.get(name) not in grasps)
     for way in ways:
         if way not in controls:
             controls[way] = spare.pop(0) if spare else grasps.pop()
+    spare = [name for name in spare if opposites.get(name) not in spare]
     return grasps + spare if unnamed else grasps, {way: controls[way] for way in ways}
 
 
@@ -110,12 +126,12 @@ class ApertureTest(FittsTask[ApertureState, ApertureOutcome]):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         classes, rest, step_s = setting.classes, setting.rest, setting.step_s
-        grasps, self._fixed = assign([name for name in classes if name != rest])
+        grasps, self._fixed = assign([name for name in classes if name != rest], setting.directions)
         turns = "clockwise" in self._fixed
         if turns and setting.left_arm:
             self._fixed |= {"clockwise": self._fixed["anticlockwise"], "anticlockwise": self._fixed["clockwise"]}
         self._plan = _plan(grasps, setting.rng, turns=turns)
-        self._classes, self._resting = classes, rest
+        self._resting = rest
         self._rest = rest if rest in classes else None
         self._step_s, self._proportional = step_s, target_rules(setting).proportional
         self._intended_way = "close"
@@ -138,17 +154,20 @@ class ApertureTest(FittsTask[ApertureState, ApertureOutcome]):
         if self._rest is not None and self._on_target():
             return frozenset([self._rest])
         beyond = min(_SPEED_PER_S * self._step_s, TOLERANCE) / 2
-        return frozenset(self._controls[way] for way in ways_towards(self._path[-1], self._target, beyond=beyond))
+        ways = ways_towards(self._path[-1], self._target, beyond=beyond)
+        return with_diagonal(self.setting, [self._controls[way] for way in ways])
 
     def is_over(self, time_is_up: bool) -> bool:
         return self.finished
 
     def intend(self, state: ApertureState) -> str:
-        """They keep to one way until it is lined up, and rest on the target and in pauses."""
+        """They go both ways at once if they can, or else line up one at a time. They rest on target and in pauses."""
         (aperture, turn), (wanted, wanted_turn) = state["cursor"], state["target"]
         ways = ways_towards((aperture, turn), (wanted, wanted_turn), beyond=state["tolerance"])
         if state["rest"] is not None and (state["phase"] == "pause" or not ways):
             return state["rest"]
+        if len(ways) > 1 and (both := diagonal(self.setting, (state["controls"][way] for way in ways))):
+            return both
         if ways and self._intended_way not in ways:
             self._intended_way = ways[0]
         return state["controls"][self._intended_way]
@@ -192,10 +211,10 @@ class ApertureTest(FittsTask[ApertureState, ApertureOutcome]):
 
     def _move(self, decision: Command) -> None:
         aperture, turn = self._path[-1]
-        stride = _SPEED_PER_S * self._step_s * (float(decision.speed) if self._proportional else 1.0)
-        made = Coding(self._classes).parts(decision.label)
+        speeds = cursor_speeds(self.setting, decision, proportional=self._proportional)
         for way, movement in self._controls.items():
-            if movement in made:
+            if movement in speeds:
+                stride = _SPEED_PER_S * self._step_s * speeds[movement]
                 aperture += _HEADINGS[way][0] * stride
                 turn += _HEADINGS[way][1] * stride
         self._path.append((min(1.0, max(0.0, aperture)), turn % 1))

@@ -5,8 +5,8 @@ from random import Random
 from typing import Any
 
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
-from myoloop.host._data import Coding, Registry
+from myoloop._model import Model, blueprint_of
+from myoloop.host._data import Coding, Registry, directions_of
 from myoloop.host.tasks._task import Setting, Task
 
 TASKS = Registry[type[Task[Any, Any]]](
@@ -33,6 +33,14 @@ def task_names() -> list[str]:
     ['targets', 'rhythm', 'objects']
     """
     return list(TASKS)
+
+
+def check_can_play(model: Model) -> None:
+    if blueprint_of(model).positions:
+        raise MyoloopError(
+            "Games and tests are steered by movements, but this model gives positions, learned from measured targets. "
+            "Use a model that was trained on labelled takes of movements."
+        )
 
 
 def open_task(
@@ -72,6 +80,7 @@ def open_task(
     >>> task.figures(task.outcome())["completion_rate"]
     1.0
     """
+    check_can_play(model)
     if name not in TASKS:
         raise MyoloopError(f"There is no task {name!r}. Choose from {TASKS.forms()}.")
     if objects is not None and name != "objects":
@@ -81,4 +90,5 @@ def open_task(
     if movements is not None and not named:
         raise MyoloopError(f"The model knows none of the movements {movements!r}. Choose from {list(model.classes)}.")
     rng = seed if isinstance(seed, Random) else Random(seed)
-    return TASKS[name](Setting(model.classes, model.rest, step_s, named, rules, left_arm, rng, objects))
+    setting = Setting(model.classes, model.rest, step_s, named, rules, left_arm, rng, objects, directions_of(model))
+    return TASKS[name](setting)

@@ -5,13 +5,18 @@ The field runs from -1 to 1 on both axes, with y upwards. The paper gives no siz
 
 import math
 from dataclasses import asdict, dataclass, fields
-from random import Random
 from typing import Any, ClassVar, TypedDict
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Coding
 from myoloop.host.measures import FittsMeasures, Point, Trial, fitts_measures
-from myoloop.host.tasks._controls import DIRECTIONS, Controls, directions_towards
+from myoloop.host.tasks._controls import (
+    DIRECTIONS,
+    Controls,
+    cursor_speeds,
+    diagonal,
+    directions_towards,
+    with_diagonal,
+)
 from myoloop.host.tasks._task import Command, Outcome, Setting, State, Task
 
 ORBIT = 0.7
@@ -20,6 +25,7 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _PATIENCE_S = (1.0, 2.5)
 # As a share of the radius. Below 1/sqrt(2), being lined up on both axes means being inside.
 _LINED_UP = 0.7
+_DIAGONAL_ODDS = 3  # against one axis alone, where both are to be gone
 
 
 @dataclass(frozen=True)
@@ -95,9 +101,9 @@ class TargetGame(FittsTask[TargetState, TargetOutcome]):
         super().__init__(setting)
         classes, rest, step_s = setting.classes, setting.rest, setting.step_s
         self._rules = rules = rules or target_rules(setting)
-        self._step_s, self._aim = step_s, TargetAim(step_s, setting.rng)
+        self._step_s, self._aim = step_s, TargetAim(setting)
         self._stride = rules.speed_per_s * step_s
-        self._controls = Controls([name for name in classes if name != rest])
+        self._controls = Controls([name for name in classes if name != rest], setting.directions)
         self._on_a_line = "up" not in self._controls.legend()
         self._rest = rest if rest in classes else None
         # A model with no rest class cannot hold still, so a touch takes the target.
@@ -113,14 +119,15 @@ class TargetGame(FittsTask[TargetState, TargetOutcome]):
         # Within half a stride of the target's line, a step along that axis leads no nearer.
         beyond = min(self._stride, self._rules.radius) / 2
         approaching = [self._legend[direction] for direction in directions_towards(dx, dy, beyond=beyond)]
+        moves = with_diagonal(self.setting, approaching)
         if self._rest is None or not self._inside():
-            return frozenset(approaching)
-        return frozenset([self._rest, *approaching] if self._rules.allow_centring else [self._rest])
+            return moves
+        return frozenset([self._rest, *moves] if self._rules.allow_centring else [self._rest])
 
     def step(self, decision: Command) -> None:
         x, y = self._path[-1]
-        stride = self._stride * (float(decision.speed) if self._rules.proportional else 1.0)
-        for movement in Coding(self._headings).parts(decision.label):
+        for movement, speed in cursor_speeds(self.setting, decision, proportional=self._rules.proportional).items():
+            stride = self._stride * speed
             along_x, along_y = self._headings.get(movement, (0, 0))
             x = min(1.0, max(-1.0, x + along_x * stride))
             y = min(1.0, max(-1.0, y + along_y * stride))
@@ -181,12 +188,11 @@ class TargetGame(FittsTask[TargetState, TargetOutcome]):
 
 
 class TargetAim:
-    """The intent in the target game: line up one axis at a time, and rest inside the target."""
+    """The intent in the target game: line up one axis at a time, or both at once, and rest inside the target."""
 
-    def __init__(self, step_s: float, rng: Random) -> None:
-        self._step_s = step_s
-        self._rng = rng
-        self._direction = "right"
+    def __init__(self, setting: Setting) -> None:
+        self._setting, self._step_s, self._rng = setting, setting.step_s, setting.rng
+        self._directions: tuple[str, ...] = ("right",)
         self._patience_s = 0.0
 
     def __call__(self, seen: TargetState) -> str:
@@ -197,7 +203,11 @@ class TargetAim:
         ways = directions_towards(dx, dy, beyond=_LINED_UP * seen["radius"])
         self._patience_s -= self._step_s
         # Choosing afresh now and then keeps them from pushing for ever at a movement that does nothing.
-        if ways and (self._direction not in ways or self._patience_s <= 0):
-            (self._direction,) = self._rng.choices(list(ways), weights=list(ways.values()))
+        choices: dict[tuple[str, ...], float] = {(way,): length for way, length in ways.items()}
+        if len(ways) > 1 and diagonal(self._setting, (seen["controls"][way] for way in ways)):
+            choices[tuple(ways)] = _DIAGONAL_ODDS * sum(ways.values())
+        if choices and (self._directions not in choices or self._patience_s <= 0):
+            (self._directions,) = self._rng.choices(list(choices), weights=list(choices.values()))
             self._patience_s = self._rng.uniform(*_PATIENCE_S)
-        return seen["controls"][self._direction]
+        movements = [seen["controls"][way] for way in self._directions]
+        return diagonal(self._setting, movements) or movements[0]

@@ -4,22 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, is_dataclass
 from random import Random
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
+from myoloop.host._data import Command as Command
 from myoloop.host.measures import measure_rows
 
 State = TypeVar("State")
 Outcome = TypeVar("Outcome")
-
-
-class Command(Protocol):
-    """The part of a `Decision` that a task acts on."""
-
-    @property
-    def label(self) -> str: ...
-
-    @property
-    def speed(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -36,6 +27,8 @@ class Setting:
     left_arm : whether the band is on the left arm, whose turns are mirrored.
     rng : the source of all the task's chance.
     objects : object transport ends once so many have been moved. By default only time ends it.
+    directions : for each joint of a model of velocities, its positive movement and any negative one. A cursor then
+        moves by a decision's `joints`, whatever the rules.
 
     Examples
     --------
@@ -52,6 +45,7 @@ class Setting:
     left_arm: bool = False
     rng: Random = field(default_factory=lambda: Random(0))
     objects: int | None = None
+    directions: Sequence[Sequence[str]] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "movements", tuple(self.movements or self.classes))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from myoloop.host._data import GRIP_WORDS, POSES, Coding, Pose, moved
+from myoloop.host._data import GRIP_WORDS, POSES, Coding, Directions, Pose, moved, speeds_of
 from myoloop.host.tasks._controls import share_out
 from myoloop.host.tasks._task import Command
 
@@ -40,16 +40,15 @@ class HandState(TypedDict):
 class VirtualHand:
     """Each movement drives the grip or the joint that its name suggests, or else a spare one. Rest holds still."""
 
-    def __init__(self, movements: Sequence[str], step_s: float) -> None:
+    def __init__(self, movements: Sequence[str], step_s: float, directions: Directions = ()) -> None:
         self.legend = share_out(movements, _WORDS, ["power", "open", *_WRIST, "key", "pinch", "tripod", "point"])
-        self._step_s = step_s
+        self._step_s, self._directions = step_s, directions
         self._fingers = _RELAXED
         self._wrist = [0.0, 0.0, 0.0]
 
     def step(self, decision: Command) -> None:
-        degrees = decision.speed * _DEGREES_PER_S * self._step_s
-        for part in Coding(self.legend).parts(decision.label):
-            action = self.legend.get(part)
+        for part, speed in speeds_of(decision, Coding(self.legend), self._directions).items():
+            action, degrees = self.legend.get(part), speed * _DEGREES_PER_S * self._step_s
             if action in _GRIPS:
                 self._fingers = moved(self._fingers, _GRIPS[action], degrees)
             elif action in _WRIST:

@@ -45,5 +45,6 @@ def test_with_a_perfect_decoder_a_person_reaches_nearly_every_target(classes):
 
 
 def test_a_person_tries_the_other_axis_when_nothing_moves():
-    state, aim = TargetGame(Setting(CLASSES, "rest", 0.1)).state(), TargetAim(0.1, Random(0))
+    setting = Setting(CLASSES, "rest", 0.1)
+    state, aim = TargetGame(setting).state(), TargetAim(setting)
     assert {aim(state) for _ in range(150)} == {state["controls"]["right"], state["controls"]["up"]}
