@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
@@ -64,6 +65,23 @@ def add_columns(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", metavar="LIST", help="the columns to read, by name or from 1, such as 2-9,label=10"
     )
+
+
+def repetitions(text: str) -> list[range]:
+    items = [re.fullmatch(r" *([0-9]{1,9})(?:-([0-9]{1,9}))? *", item) for item in text.split(",")]
+    ranges = [range(int(item[1]), int(item[2] or item[1]) + 1) if item else range(0) for item in items]
+    if not all(ranges):
+        raise argparse.ArgumentTypeError(f"expected numbers and ranges, such as 1,3,8-10, not {text!r}")
+    return ranges
+
+
+def add_take_arguments(parser: argparse.ArgumentParser) -> None:
+    """--pattern, --columns, --targets and --repetitions."""
+    add_pattern(parser)
+    add_columns(parser)
+    add = parser.add_argument
+    add("--targets", metavar="NAME", help="the measured positions: an array, columns or a file, such as glove or 9-10")
+    add("--repetitions", type=repetitions, metavar="LIST", help="use only these repetitions, such as 1,3,8-10")
 
 
 def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False, optional: bool = False) -> None:

@@ -7,10 +7,14 @@ Each take is decoded from a fresh start.
 Right, wrong, frozen, stray, twitch and added delay say what the hand would do. For these, a file
 with labels inside is played uncut. Twitch and added delay need such a file.
 
+A regressor also gets R squared, pooled and for each joint. A model of positions gets only that, against
+the targets that it was trained on unless --targets names others.
+
 Examples:
   myoloop evaluate arm.myo subject0/trial_3 subject0/trial_4
   myoloop evaluate arm.myo test --pattern 'gesture_{rep}_{class}.txt' --json
   myoloop evaluate arm.myo uncut/visit2 --columns label=9
+  myoloop evaluate hand.myo S1_A1_E1.mat --repetitions 2,5,7
 """
 
 import argparse
@@ -38,32 +42,45 @@ OF_THE_HAND = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     parser.add_argument("recordings", nargs="+", metavar="RECORDINGS", help="files or folders")
-    arguments.add_pattern(parser)
-    arguments.add_columns(parser)
+    arguments.add_take_arguments(parser)
     arguments.add_json(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     with progress("Evaluating"):
         from myoloop import Model
-        from myoloop.host._data import explain_faults, read_for_model
-        from myoloop.host.measures import evaluate, faults_in, measure_rows
+        from myoloop.host._data import explain_faults, read_for_model, with_repetitions
+        from myoloop.host.measures import evaluate, faults_in, measure_named, measure_rows
 
         model = Model.load(args.model)
-        recordings = read_for_model(model, args.recordings, pattern=args.pattern, columns=args.columns)
-        result = evaluate(model, recordings)
+        recordings = read_for_model(
+            model, args.recordings, pattern=args.pattern, columns=args.columns, targets=args.targets
+        )
+        result = evaluate(model, with_repetitions(recordings, args.repetitions))
     if args.json:
-        say_json(asdict(result))
+        say_json(asdict(result) | {"joints": model.joints})
         return
     left_out = f" ({result.bad_windows:,} more left out for NaN or infinite samples)" if result.bad_windows else ""
     stopped = f", of which a fault stopped {result.stopped_windows:,}" if result.stopped_windows else ""
-    figures = measure_rows({name: getattr(result, name) for name in SHOWN})
+    shown = ("r2",) * bool(model.joints) + SHOWN * bool(result.classes)
+    figures = measure_rows({name: getattr(result, name) for name in shown})
     say_table([*figures, ("windows", f"{result.windows:,}{stopped}{left_out}")])
     for line in explain_faults(faults_in(result)):
         say(line)
-    say()
-    _say_hand(result)
-    say()
+    if model.joints:
+        r2 = measure_named("r2")
+        say()
+        say_table(zip(model.joints, map(r2.format, result.joint_r2), strict=True), ("joint", r2.label))
+        if None in result.joint_r2:
+            say(f"A joint that never has to move in these recordings has no {r2.label}.")
+    if result.classes:
+        say()
+        _say_hand(result)
+        say()
+        _say_confusion(result)
+
+
+def _say_confusion(result: "Evaluation") -> None:
     say("Confusion matrix, in windows: recorded class (rows) by decided class (columns)")
     # Columns carry short keys, since a row of full names would not fit a terminal.
     keys = [f"({index})" for index in range(len(result.classes))]

@@ -9,6 +9,7 @@ Examples:
   myoloop report subject0/training --rate 200 -o calibration.html
   myoloop report arm.myo adapted.myo subject0/trial_3 subject0/trial_4 -o shift.html
   myoloop report monday.myolog friday.myolog use.json -o week.html
+  myoloop report hand.myo S1_A1_E1.mat --repetitions 2,5,7 -o hand.html
 """
 
 import argparse
@@ -24,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="PAGE.html", help="the page; PAGE.csv goes beside it")
     parser.add_argument("--rate", type=float, metavar="HZ", help="for recordings that state none, with no model")
     parser.add_argument("--classes", metavar="A,B,C", help="names for the recordings' classes 0, 1, 2 and so on")
-    arguments.add_pattern(parser)
-    arguments.add_columns(parser)
+    arguments.add_take_arguments(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -37,9 +37,8 @@ def execute(args: argparse.Namespace) -> None:
         from myoloop.host._analysis import ReadOptions, build_report, table_beside
 
         table = table_beside(page)
-        report = build_report(
-            args.inputs, ReadOptions(args.rate, args.pattern, args.classes, args.columns), on_progress
-        )
+        reading = ReadOptions(args.rate, args.pattern, args.classes, args.columns, args.targets, args.repetitions)
+        report = build_report(args.inputs, reading, on_progress)
         if not report.sections:
             raise MyoloopError(" ".join(report.problems))
         report.write(page)

@@ -4,6 +4,9 @@ Where a movement was recorded more than once, accuracy is reported on repetition
 The saved model uses all of them. Flat or clipped channels and confused movements get a warning.
 Takes may be cut at their prompts: the contraction is found, and what was trimmed is listed.
 
+With --control continuous, each pair of opposite movements is a joint with a velocity of its own.
+With --targets, the joints are the positions that a glove or a force sensor measured.
+
 Examples:
   myoloop train subject0/training --rate 200 --ring -o arm.myo
   myoloop train emg --rate 1000 --pattern 'x_{rep}_{class}.txt' -o arm.myo
@@ -12,20 +15,30 @@ Examples:
   myoloop train session.edf --features hudgins --filter none -o arm.myo
   myoloop train subject0/training --rate 200 --classifier cnn -o arm.myo
   myoloop train fingers --rate 1000 --preset rhythm-game -o arm.myo
+  myoloop train subject0/training --rate 200 --ring --control continuous -o arm.myo
+  myoloop train S1_A1_E1.mat --rate 100 --targets glove -o hand.myo
 """
 
 import argparse
+from typing import TYPE_CHECKING
 
-from myoloop._names import FEATURE_SETS, FEATURES
+from myoloop._names import CONTROLS, FEATURE_SETS, FEATURES, REGRESSORS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.inspect import opposite_pairs, trimming
 from myoloop.host._cli.output import percent, progress, say, say_table, warn
 from myoloop.host._learning import CLASSIFIERS, PRESETS
 
+if TYPE_CHECKING:
+    from myoloop import Model
+    from myoloop.host._data import Recordings
+    from myoloop.host._learning import Review
+
 SETTINGS = (
+    "control",
     "preset",
     "features",
     "classifier",
+    "regressor",
     "window_ms",
     "step_ms",
     "filter",
@@ -47,12 +60,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the model file to write")
     parser.add_argument("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
     parser.add_argument("--classes", metavar="A,B,C", help="names for classes 0, 1, 2 and so on")
-    arguments.add_pattern(parser)
-    arguments.add_columns(parser)
+    arguments.add_take_arguments(parser)
     arguments.add_seed(parser)
 
     # A setting that is left out stays out of the namespace, so `train` alone holds the defaults.
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
+    add("--control", choices=CONTROLS, help="a movement or a value for each joint (default: discrete, if no targets)")
     add("--preset", choices=tuple(PRESETS), help="a paper's settings, which the flags below override")
     add("--ring", action="store_true", help="the channels circle the arm in order, so the band can turn")
     add("--rest", metavar="NAME", help="the class that means no movement (default: by name or quietness)")
@@ -73,6 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--threshold", type=float, metavar="X", help="the dead band of zc, ssc and wamp, in signal units")
     add("--classifier", choices=tuple(CLASSIFIERS), help="what decides from the features (default: lda)")
+    add("--regressor", choices=REGRESSORS, help="what gives the joints their values (default: mixture)")
     add("--opposites", metavar="A:B,C:D", help="movements never to command together, or none (default: by name)")
     add(
         "--command-stage",
@@ -88,17 +102,36 @@ def execute(args: argparse.Namespace) -> None:
 
     arguments.check_output(args.output, args.recordings)
     with progress("Calibrating"):
-        from myoloop.host._data import match_to_model, read_recordings
+        from myoloop.host._data import read_recordings, with_repetitions
         from myoloop.host._learning import review, train
 
         recordings = read_recordings(
-            args.recordings, rate=args.rate, pattern=args.pattern, classes=args.classes, columns=args.columns
+            args.recordings,
+            rate=args.rate,
+            pattern=args.pattern,
+            classes=args.classes,
+            columns=args.columns,
+            targets=args.targets,
         )
+        recordings = with_repetitions(recordings, args.repetitions)
         settings = {name: getattr(args, name) for name in SETTINGS if name in args}
         model = train(recordings, **settings)
         model.save(args.output)
     with progress("Checking the calibration") as report:
         checked = review(model, recordings, lambda kept: train(kept, **settings), report)
+
+    if not blueprint_of(model).positions:
+        _say_classes(model, recordings, checked)
+    if model.joints:
+        _say_joints(model, checked)
+    say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
+    for warning in checked.warnings:
+        warn(warning)
+
+
+def _say_classes(model: "Model", recordings: "Recordings", checked: "Review") -> None:
+    from myoloop._model import blueprint_of
+    from myoloop.host._data import match_to_model
 
     rows, matched = [], match_to_model(recordings, model)
     for name in matched.classes:
@@ -119,6 +152,23 @@ def execute(args: argparse.Namespace) -> None:
         say(f"Accuracy on held-out repetitions: {percent(checked.accuracy)} ({checked.folds} folds)")
     if blueprint_of(model).simultaneous:
         say(f"Never commanded together: {opposite_pairs(model) or 'no pair; name any with --opposites'}")
-    say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
-    for warning in checked.warnings:
-        warn(warning)
+    if model.joints:
+        say()
+
+
+def _say_joints(model: "Model", checked: "Review") -> None:
+    from myoloop.host._learning import joint_ranges, made_up_pairs
+    from myoloop.host.measures import measure_named
+
+    r2 = measure_named("held_out_r2")
+    rows = zip(model.joints, joint_ranges(model), checked.joint_r2, strict=True)
+    table = [(name, f"{low:.4g}", f"{high:.4g}", r2.format(value)) for name, (low, high), value in rows]
+    say_table(table, ("joint", "from", "to", r2.label))
+    say()
+    if checked.folds:
+        say(f"{r2.title}, pooled over the joints: {r2.format(checked.r2)} ({checked.held_out})")
+    if pairs := made_up_pairs(model):
+        say(
+            f"No take holds two movements at once, so {len(pairs)} pairs were made up by adding single ones. "
+            f"Recording those that are needed, such as {pairs[0]}, does much better."
+        )

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from myoloop import Model
+    from myoloop._model import blueprint_of
     from myoloop.host._learning import upgrade
 
     arguments.check_output(args.output)
@@ -26,4 +27,6 @@ def execute(args: argparse.Namespace) -> None:
     new = upgrade(old)
     new.save(args.output)
     change = "it had the guard and the command stage already" if new == old else "with the guard and the command stage"
+    if blueprint_of(old).positions:
+        change = "it had the guard already, and positions have no command stage"
     say(f"Saved {args.output}: {change}, model id {new.model_id}")

@@ -35,10 +35,10 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.mixtures import mix
     from myoloop.host._data.recordings.names import Pattern
     from myoloop.host._data.recordings.pairs import PAIRS_CLASSES, PAIRS_HOLD, cut_to, read_pairs
-    from myoloop.host._data.recordings.reading import read_recordings
+    from myoloop.host._data.recordings.reading import read_recordings, with_repetitions
     from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, targets_at
-    from myoloop.host._data.recordings.uncut import Prompt, Uncut, uncut
+    from myoloop.host._data.recordings.uncut import Prompt, Uncut, rejoined, uncut
     from myoloop.host._data.registry import Registry
     from myoloop.host._data.speeds import Command, Directions, directions_of, speeds_of
     from myoloop.host._data.toml_file import read_toml

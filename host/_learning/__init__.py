@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     )
     from myoloop.host._learning.training.opposites import named_pairs
     from myoloop.host._learning.training.outputs import Outputs, outputs_of
-    from myoloop.host._learning.training.review import review, split_by_repetition
+    from myoloop.host._learning.training.review import Review, joint_ranges, made_up_pairs, review, split_by_repetition
     from myoloop.host._learning.training.revising import tune, upgrade
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
     from myoloop.host._learning.training.space import TOO_CLOSE_SD, DecisionSpace, Doubles, closeness_advice, too_close

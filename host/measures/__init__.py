@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from myoloop.host.measures._feedback import THRESHOLD, FeedbackTrial, decided, feedback_measures
     from myoloop.host.measures._fitts import FittsMeasures, Point, Trial, completion, fitts_measures, on_a_cylinder
     from myoloop.host.measures._hand import MARGIN_S, REACTION_S, Cycle, HandMeasures, Trace, cycles_of, hand_measures
+    from myoloop.host.measures._joints import JointTraces, joint_traces
     from myoloop.host.measures._labels import Agreement, agreement, reward
     from myoloop.host.measures._offline import Evaluation, evaluate, faults_in, is_stopped
     from myoloop.host.measures._quality import FLAT_SPREAD, Finding, check_channels, check_take, clipped_share

@@ -77,7 +77,7 @@ def evaluate(model: Model, recordings: Recordings) -> Evaluation:
         result = Evaluation(math.nan, math.nan, math.nan, math.nan, np.zeros((0, 0), np.int64), (), *counts)
     else:
         result = _by_label(model, recordings)
-    return replace(result, r2=traces.r2(), joint_r2=tuple(map(traces.r2, range(len(model.joints)))))
+    return replace(result, r2=traces.r2(), joint_r2=traces.joint_r2())
 
 
 def _by_label(model: Model, recordings: Recordings) -> Evaluation:

@@ -68,6 +68,9 @@ MEASURES = {
     "macro_f1": _share("macro-F1"),
     "recall": _share("recall"),
     "held_out_accuracy": _share("held-out accuracy"),
+    "r2": Measure("R\u00b2", digits=3),
+    "joint_r2": Measure("R\u00b2 of a joint", digits=3),
+    "held_out_r2": Measure("held-out R\u00b2", digits=3),
     # Of what the hand does
     "right": _share("right"),
     "wrong": _share("wrong", lower_is_better=True),

@@ -18,7 +18,16 @@ from myoloop.host._analysis.reports.page import render
 from myoloop.host._analysis.reports.recordings import recordings_section, score_section
 from myoloop.host._analysis.reports.section import CsvRow, Section
 from myoloop.host._analysis.reports.tables import write_table
-from myoloop.host._data import SUFFIXES, Recordings, is_log, read_for_model, read_log, read_recordings, system_errors
+from myoloop.host._data import (
+    SUFFIXES,
+    Recordings,
+    is_log,
+    read_for_model,
+    read_log,
+    read_recordings,
+    system_errors,
+    with_repetitions,
+)
 from myoloop.host.hardware import use_log
 
 
@@ -30,19 +39,26 @@ class ReadOptions:
     pattern: str | None = None
     classes: str | None = None
     columns: str | None = None
+    targets: str | None = None
+    repetitions: Sequence[range] | None = None
 
     def read(self, paths: Sequence[str], models: Sequence[Model]) -> Recordings:
+        return with_repetitions(self._read(paths, models), self.repetitions)
+
+    def _read(self, paths: Sequence[str], models: Sequence[Model]) -> Recordings:
         """Without a rate or names of its own, it takes those of the first model that fits."""
         errors = []
         for model in () if self.rate or self.classes else models:
             try:
-                return read_for_model(model, paths, pattern=self.pattern, columns=self.columns)
+                return read_for_model(model, paths, pattern=self.pattern, columns=self.columns, targets=self.targets)
             except MyoloopError as error:
                 errors.append(error)
         if errors:
             raise errors[0]
         rate = models[0].rate if models and self.rate is None else self.rate
-        return read_recordings(paths, rate=rate, pattern=self.pattern, classes=self.classes, columns=self.columns)
+        return read_recordings(
+            paths, rate=rate, pattern=self.pattern, classes=self.classes, columns=self.columns, targets=self.targets
+        )
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Which columns are signal, and which are time, label, repetition or something else."""
+"""Which columns are signal, and which are time, label, repetition, target or something else."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from myoloop._errors import RecordingError
 from myoloop.host._data.rates import Values, clock_rate, common_rate, is_clock
 from myoloop.host._data.recordings.limits import check_channel_count
+from myoloop.host._data.recordings.targets import joint_of_column
 
 Columns = str | Sequence[str | int]
 Kind = Literal["number", "stamp", "text", "empty"]
@@ -51,14 +52,23 @@ class Roles:
     label: int | None
     repetition: int | None
     rate: float | None
+    targets: tuple[int, ...] = ()
+    joints: tuple[str, ...] = ()
 
 
-def assign_roles(table: Sequence[Column], columns: Columns | None, source: str) -> Roles:
-    """Follow the user's `columns` as far as they go, then the names, then the values."""
-    signal, chosen = _parse_choice(columns, [column.name for column in table], source)
+def assign_roles(table: Sequence[Column], columns: Columns | None, source: str, targets: Sequence[str] = ()) -> Roles:
+    """Follow the user's `columns` and `targets` as far as they go, then the names, then the values."""
+    names = [column.name for column in table]
+    signal, chosen = _parse_choice(columns, names, source)
+    measured = [i for item in targets for i in _positions(item, names, source, "--targets")]
+    if twice := [i for i in measured if i in (*signal, *chosen.values()) or measured.count(i) > 1]:
+        raise RecordingError(
+            f"{source}: --targets names {_called(table, twice[0])}, which is named already. Name it once."
+        )
     roles = dict(enumerate(map(_named_role, table)))
     roles = {i: "other" if role in chosen else role for i, role in roles.items()}
     roles |= dict.fromkeys(signal, "emg") | {i: role for role, i in chosen.items()}
+    roles |= dict.fromkeys(measured, "target")
     unknown = [i for i, role in roles.items() if not role]
     clocks = [i for i in unknown if table[i].kind == "stamp" or is_clock(table[i].values)]
     if len(clocks) < len(table):
@@ -69,12 +79,19 @@ def assign_roles(table: Sequence[Column], columns: Columns | None, source: str) 
         roles[words[0]] = "label"
     signal = signal or _find_signal(table, roles, source)
     check_channel_count(len(signal), source)
+    label, repetition = (_only(role, table, roles, source) for role in ("label", "rep"))
     return Roles(
         tuple(signal),
-        _only("label", table, roles, source),
-        _only("rep", table, roles, source),
+        label,
+        repetition if label is not None or measured else None,
         _rate(table, roles, signal, source),
+        tuple(measured),
+        tuple(joint_of_column(names, i) for i in measured),
     )
+
+
+def is_time_or_index(column: Column) -> bool:
+    return column.kind == "stamp" or _named_role(column) in ("time", "count")
 
 
 def _named_role(column: Column) -> str:
@@ -154,26 +171,31 @@ def _parse_choice(columns: Columns | None, names: Sequence[str], source: str) ->
     for item in columns.split(",") if isinstance(columns, str) else map(str, columns or ()):
         role, _, column = (part.strip() for part in item.partition("="))
         if column and role in ("label", "rep", "time"):
-            chosen[role] = _position(column, names, source)
-        elif (ends := re.fullmatch(r"\s*(\d+)-(\d+)\s*", item)) and item not in names:
-            first, last = (_position(end, names, source) for end in ends.groups())
-            signal += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+            chosen[role] = _position(column, names, source, "--columns")
         else:
-            signal.append(_position(item.strip(), names, source))
+            signal += _positions(item, names, source, "--columns")
     if len({*signal, *chosen.values()}) < len(signal) + len(chosen):
         raise RecordingError(f"{source}: --columns {columns!r} names a column twice. Name each one once.")
     return signal, chosen
 
 
-def _position(column: str, names: Sequence[str], source: str) -> int:
+def _positions(item: str, names: Sequence[str], source: str, flag: str) -> Sequence[int]:
+    if (ends := re.fullmatch(r"\s*(\d+)-(\d+)\s*", item)) and item not in names:
+        first, last = (_position(end, names, source, flag) for end in ends.groups())
+        return range(first, last + 1) if first <= last else range(first, last - 1, -1)
+    return [_position(item.strip(), names, source, flag)]
+
+
+def _position(column: str, names: Sequence[str], source: str, flag: str) -> int:
     if re.fullmatch(r"[0-9]{1,6}", column) and 1 <= int(column) <= len(names):
         return int(column) - 1
     found = [i for i, name in enumerate(names) if name and name.casefold() == column.casefold()]
+    found = found or [i for i in range(len(names)) if column == f"column {i + 1}"]
     if len(found) != 1:
         known = f", or one of {[name for name in names if name][:20]}" if any(names) else ""
         raise RecordingError(
             f"{source} has {'more than one' if found else 'no'} column {column!r}. "
-            f"In --columns, give a number from 1 to {len(names)}{known}."
+            f"In {flag}, give a number from 1 to {len(names)}{known}."
         )
     return found[0]
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from myoloop.host._data.recordings.takes import Samples
 
 BLOCK_ROWS = 4096
+UNLABELLED = "unlabelled"  # the label of signal that has only targets
 
 
 class Span(NamedTuple):
@@ -25,6 +26,7 @@ class Span(NamedTuple):
 class Block(NamedTuple):
     samples: Samples
     spans: Sequence[Span] = ()
+    targets: Samples | None = None
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ class Contents:
     rate: float | None
     class_names: Mapping[int, str] = field(default_factory=dict)
     exercise: int | None = None
+    joints: tuple[str, ...] = ()
 
     def whole(self) -> Block:
         parts: list[Samples] = []
+        targets: list[Samples] = []
         spans: list[Span] = []
         offset = 0
         for block in self.blocks:
@@ -48,12 +52,16 @@ class Contents:
                     start = spans.pop().start
                 spans.append(span._replace(start=start, stop=span.stop + offset))
             parts.append(block.samples)
+            targets += [] if block.targets is None else [block.targets]
             offset += len(block.samples)
-        return Block(parts[0] if len(parts) == 1 else np.concatenate(parts), spans)
+        samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return Block(samples, spans, np.concatenate(targets) if targets else None)
 
 
-def spans_of(labels: NDArray[Any], repetitions: NDArray[Any] | None) -> list[Span]:
+def spans_of(labels: NDArray[Any] | None, repetitions: NDArray[Any] | None) -> list[Span]:
     """The runs over which neither changes, given one of each for every sample. NaN is no label."""
+    if labels is None:
+        return [] if repetitions is None else spans_of(np.broadcast_to(UNLABELLED, len(repetitions)), repetitions)
     changes = np.zeros(len(labels) - 1, bool)
     for marks in (labels, repetitions):
         if marks is not None:

@@ -19,7 +19,7 @@ from myoloop.host._data.recordings.takes import as_samples
 _NOT_MOVEMENTS = ("", "recording starts", "recording ends")
 
 
-def open_edf(path: Path, columns: Columns | None) -> Contents:
+def open_edf(path: Path, columns: Columns | None, targets: Sequence[str]) -> Contents:
     with library_errors(path), warnings.catch_warnings():
         # edfio only warns of lost records and of signals that it cannot scale.
         warnings.simplefilter("error", UserWarning)
@@ -29,7 +29,7 @@ def open_edf(path: Path, columns: Columns | None) -> Contents:
         file = read(path, header_encoding="latin-1")
         if file.reserved.endswith("+D") and not file.is_continuous:
             raise RecordingError(f"{path} has gaps in time (EDF+D). Export each continuous part as its own file.")
-        roles = assign_roles([Column(signal.label) for signal in file.signals], columns, str(path))
+        roles = assign_roles([Column(signal.label) for signal in file.signals], columns, str(path), targets)
         marks = [i for i in (roles.label, roles.repetition) if roles.label is not None and i is not None]
         used = [file.signals[i] for i in (*roles.signal, *marks)]
         rate = common_rate([signal.sampling_frequency for signal in used], str(path))
@@ -42,7 +42,13 @@ def open_edf(path: Path, columns: Columns | None) -> Contents:
             spans = spans_of(labels, repetitions[0] if repetitions else None)
         else:
             spans = _spans(file.annotations, rate, len(samples))
-    return Contents([Block(samples, spans)], len(roles.signal), rate)
+        # A glove or a force sensor is often sampled more slowly, on the same clock.
+        measured = [
+            np.interp(np.arange(len(samples)) * each.sampling_frequency / rate, np.arange(len(each.data)), each.data)
+            for each in (file.signals[i] for i in roles.targets)
+        ]
+    block = Block(samples, spans, as_samples(np.column_stack(measured), str(path)) if measured else None)
+    return Contents([block], len(roles.signal), rate, joints=roles.joints)
 
 
 def _spans(annotations: Sequence[edfio.EdfAnnotation], rate: float, length: int) -> list[Span]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from myoloop._errors import RecordingError
-from myoloop.host._data.recordings.contents import Block, Span
+from myoloop.host._data.recordings.contents import UNLABELLED, Block, Span
 from myoloop.host._data.recordings.limits import MAX_TAKES_IN_FILE
 from myoloop.host._data.recordings.names import Name
 from myoloop.host._data.recordings.takes import Samples, class_number
@@ -27,6 +27,7 @@ class Piece:
     exercise: int | None = None
     start: int | None = None  # in its file, unless it is the whole file
     unlabelled: Samples | None = None  # the samples between it and the next piece
+    targets: Samples | None = None
 
     @property
     def label(self) -> str:
@@ -36,7 +37,7 @@ class Piece:
 def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, *, by_pattern: bool) -> list[Piece]:
     """One piece if the file's name gives its class, else one for each labelled span."""
     if name and name.label is not None:
-        inside = sorted({_parse(span.label, source) for span in block.spans}, key=str)
+        inside = sorted({_parse(span.label, source) for span in block.spans if span.label != UNLABELLED}, key=str)
         label, number = _parse(name.label, source)
         agree = len(inside) == 1 and (inside[0] == (label, number) or (inside[0][0] is None) != (label is None))
         if inside and not agree and not by_pattern:
@@ -46,11 +47,13 @@ def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, 
             )
         if number is not None:
             label = known.get(number) or (inside[0][0] if agree else None)
-        return [Piece(block.samples, label, number, name.repetition, name.series, source)]
-    _check_spans(block.spans, source)
+        return [Piece(block.samples, label, number, name.repetition, name.series, source, targets=block.targets)]
+    measured = block.targets is not None
+    spans = _with_gaps(block.spans, len(block.samples)) if measured else block.spans
+    _check_spans(spans, source)
     pieces = []
-    following = [*(span.start for span in block.spans[1:]), len(block.samples)]
-    for span, repetition, end in zip(block.spans, _repetitions(block.spans, source), following, strict=True):
+    following = [*(span.start for span in spans[1:]), len(block.samples)]
+    for span, repetition, end in zip(spans, _repetitions(spans, source, measured), following, strict=True):
         label, number = _parse(span.label, source)
         label = label if number is None else known.get(number)
         if repetition is None and name:
@@ -58,8 +61,21 @@ def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, 
         series = name.series if name and name.repetition is not None and not span.repetition else source
         samples, unlabelled = block.samples[span.start : span.stop], block.samples[span.stop : end]
         start = span.start if len(samples) < len(block.samples) else None
-        pieces.append(Piece(samples, label, number, repetition, series, source, start=start, unlabelled=unlabelled))
+        targets = None if block.targets is None else block.targets[span.start : span.stop]
+        pieces.append(Piece(samples, label, number, repetition, series, source, None, start, unlabelled, targets))
     return pieces
+
+
+def _with_gaps(spans: Sequence[Span], length: int) -> list[Span]:
+    """Signal with targets needs no label. It takes the repetition before it, or at the start the first."""
+    filled: list[Span] = []
+    for span in (*spans, Span(length, length, "", "")):
+        last = filled[-1] if filled else span._replace(stop=0)
+        # Some of Ninapro's files have no label for their last sample.
+        if span.start - last.stop > bool(spans):
+            filled.append(Span(last.stop, span.start, UNLABELLED, last.repetition))
+        filled.append(span)
+    return filled[:-1]
 
 
 def _check_spans(spans: Sequence[Span], source: str) -> None:
@@ -67,7 +83,8 @@ def _check_spans(spans: Sequence[Span], source: str) -> None:
         raise RecordingError(
             f"{source} has no labels. Say how its name gives the class, "
             f"such as --pattern 'x_{{rep}}_{{class}}.txt', "
-            "or which column does, such as --columns label=9. If it is no recording, move it away."
+            "or which column does, such as --columns label=9, or name what it measures with --targets. "
+            "If it is no recording, move it away."
         )
     if len(spans) > MAX_TAKES_IN_FILE:
         raise RecordingError(
@@ -98,15 +115,17 @@ def _parse(label: str, source: str) -> tuple[str | None, int | None]:
     return None, int(value)
 
 
-def _repetitions(spans: Sequence[Span], source: str) -> list[int | None]:
+def _repetitions(spans: Sequence[Span], source: str, measured: bool) -> list[int | None]:
     numbers = [_parse(span.repetition, source)[1] if span.repetition else None for span in spans]
     at_zero = {span.label for span, number in zip(spans, numbers, strict=True) if number == 0}
     elsewhere = {span.label for span, number in zip(spans, numbers, strict=True) if number}
     if len(at_zero) == 1 and elsewhere - at_zero and (not at_zero & elsewhere or numbers.count(0) > 1):
         # Ninapro gives every rest the repetition 0. Held-out repetitions need some rest each.
-        following = next(number for number in reversed(numbers) if number)
-        for i in reversed(range(len(numbers))):
-            following = numbers[i] = numbers[i] or following
+        # A measured joint is still on its way back as a rest begins, so there the rest ends a repetition.
+        order = range(len(numbers))[:: 1 if measured else -1]
+        nearest = next(numbers[i] for i in order if numbers[i])
+        for i in order:
+            nearest = numbers[i] = numbers[i] or nearest
     return numbers
 
 
@@ -155,6 +174,8 @@ def checked_classes(classes: str | Sequence[str]) -> list[str]:
 
 
 def _named_by_user(piece: Piece, classes: Sequence[str]) -> Piece:
+    if piece.label == UNLABELLED and piece.targets is not None:
+        return piece
     if piece.number is None:
         if piece.label not in classes:
             raise RecordingError(

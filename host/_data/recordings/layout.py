@@ -21,7 +21,9 @@ from myoloop.host._data.recordings.lines import (
 # Room for each channel's own time, accelerometer and gyroscope columns.
 _MAX_COLUMNS = 16 * MAX_CHANNELS
 _UNIT = re.compile(
-    r"[\[(]?([mun\u00b5\u03bc]?[sv]|sec|g|deg/s|volts?|a\.?u\.?|-|[\d.,]+ ?(hz|s))?[\])]?", re.IGNORECASE
+    r"[\[(]?([mun\u00b5\u03bc]?[sv]|sec|k?g|deg(/s|rees)?|\u00b0|rad|n ?m?|mm|% ?(mvc)?|volts?|a\.?u\.?|-"
+    r"|[\d.,]+ ?(hz|s))?[\])]?",
+    re.IGNORECASE,
 )
 
 

@@ -15,16 +15,33 @@ from myoloop.host._data.recordings.folders import Paths
 from myoloop.host._data.recordings.labelling import spelling_key
 from myoloop.host._data.recordings.reading import read_takes
 from myoloop.host._data.recordings.takes import Recordings, class_number
+from myoloop.host._data.recordings.targets import is_numbered
 
 if TYPE_CHECKING:
     from myoloop import Model
 
 
 def read_for_model(
-    model: "Model", paths: Paths, *, pattern: str | None = None, columns: Columns | None = None
+    model: "Model",
+    paths: Paths,
+    *,
+    pattern: str | None = None,
+    columns: Columns | None = None,
+    targets: Columns | None = None,
 ) -> Recordings:
-    """Read recordings at the model's rate, labelled with the model's classes."""
-    found = read_takes(paths, rate=model.rate, pattern=pattern, classes=None, columns=columns, channels=model.channels)
+    """Read recordings at the model's rate, labelled with the model's classes or with the targets of its joints."""
+    # Joints that are only numbered came from arrays in memory, and say nothing of where a file has them.
+    named = blueprint_of(model).positions and not any(map(is_numbered, model.joints))
+    found = read_takes(
+        paths,
+        rate=model.rate,
+        pattern=pattern,
+        classes=None,
+        columns=columns,
+        targets=targets,
+        channels=model.channels,
+        usual_targets=model.joints if named else (),
+    )
     return match_to_model(found, model)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from statistics import median_low
 
 import numpy as np
@@ -14,7 +15,9 @@ from myoloop.host._data.recordings.folders import Paths, as_paths, find_files
 from myoloop.host._data.recordings.labelling import Piece, checked_classes, cut, name_classes, number_repetitions
 from myoloop.host._data.recordings.names import Pattern, read_class_names
 from myoloop.host._data.recordings.signals import open_recording
-from myoloop.host._data.recordings.takes import Recordings, Take, class_order
+from myoloop.host._data.recordings.takes import Recordings, Take, as_targets, class_order
+from myoloop.host._data.recordings.target_files import LIBEMG_LABELS, TargetFiles, holds_libemg_labels, names_files
+from myoloop.host._data.recordings.targets import target_items
 
 
 def read_recordings(
@@ -24,6 +27,7 @@ def read_recordings(
     pattern: str | None = None,
     classes: str | Sequence[str] | None = None,
     columns: Columns | None = None,
+    targets: Columns | None = None,
 ) -> Recordings:
     """Read labelled EMG from one or more files or folders: text, .npy, .npz, .mat, EDF or BDF.
 
@@ -36,6 +40,8 @@ def read_recordings(
     pattern : how file names give class and repetition, as in "x_{rep}_{class}.txt".
     classes : names for the classes 0, 1, 2 and so on, as a list or as "rest,open,close".
     columns : those to read, by name or by number from 1, as in "2-9,label=10".
+    targets : what was measured beside the EMG: an array such as "glove", columns such as "9-10", or a file such as
+        "labels.txt". The files then need no labels. LibEMG's regression folders are known without it.
 
     Examples
     --------
@@ -48,7 +54,9 @@ def read_recordings(
     >>> recordings.classes, recordings.channels
     (('rest', 'open'), 8)
     """
-    return read_takes(paths, rate=rate, pattern=pattern, classes=classes, columns=columns, channels=None)
+    return read_takes(
+        paths, rate=rate, pattern=pattern, classes=classes, columns=columns, targets=targets, channels=None
+    )
 
 
 def read_takes(
@@ -58,30 +66,80 @@ def read_takes(
     pattern: str | None,
     classes: str | Sequence[str] | None,
     columns: Columns | None,
+    targets: Columns | None,
     channels: int | None,
+    usual_targets: Sequence[str] = (),
 ) -> Recordings:
-    """`read_recordings`, for files that must have a model's number of `channels`, if that is given."""
+    """`read_recordings`, for files that must have a model's number of `channels`, if that is given.
+
+    `usual_targets` are read where neither the user nor the folder names any.
+    """
     roots = as_paths(paths)
     given_names = None if classes is None else checked_classes(classes)
     names_in = cache(read_class_names)
     pieces: list[Piece] = []
     rates: dict[str, float | None] = {}
-    for path, name in find_files(roots, Pattern(pattern)):
-        contents = open_recording(path, rate=rate, channels=channels, columns=columns)
+    joints: dict[tuple[str, ...], Path] = {}
+    files = find_files(roots, Pattern(pattern))
+    wanted = target_items(targets) or ((LIBEMG_LABELS,) if holds_libemg_labels(files) else usual_targets)
+    apart = TargetFiles(wanted) if names_files(wanted) else None
+    for path, name in files:
+        if apart and apart.includes(path):
+            continue
+        contents = open_recording(path, rate=rate, channels=channels, columns=columns, targets=() if apart else wanted)
         rates[str(path)] = contents.rate
-        known = {**names_in(path.parent), **contents.class_names}
-        found = cut(contents.whole(), name, known, str(path), by_pattern=pattern is not None)
+        block, known, own = contents.whole(), {**names_in(path.parent), **contents.class_names}, contents.joints
+        if apart:
+            own, stretched = apart.stretched(path, len(block.samples))
+            block = block._replace(targets=stretched)
+            # LibEMG calls the one prompt of every such folder class 0, and only the folders' names differ.
+            known |= {0: path.absolute().parent.name}
+        if own:
+            as_targets(block.targets, len(block.samples), str(path))
+        joints.setdefault(own, path)
+        found = cut(block, name, known, str(path), by_pattern=pattern is not None)
         pieces += (replace(piece, exercise=contents.exercise) for piece in found)
+    if not pieces:
+        raise RecordingError(f"{files[0][0]} holds the targets. Give the recordings that follow it too.")
+    if apart:
+        apart.warn_of_lengths()
     if not columns:
         _check_for_label_column(pieces)
     pieces, numbers = name_classes(pieces, given_names)
     order = sorted(numbers, key=lambda name: class_order(name, numbers[name]))
     takes = tuple(
-        Take(piece.samples, piece.label, repetition, piece.source, piece.start, piece.unlabelled)
+        Take(piece.samples, piece.label, repetition, piece.source, piece.start, piece.unlabelled, targets=piece.targets)
         for piece, repetition in zip(pieces, number_repetitions(pieces), strict=True)
     )
     rate = rate or _rate_of_files(rates, ", ".join(map(str, roots[:3])))
-    return Recordings(takes, rate, tuple(order), tuple(numbers[name] for name in order))
+    return Recordings(takes, rate, tuple(order), tuple(numbers[name] for name in order), _same_joints(joints))
+
+
+def _same_joints(found: dict[tuple[str, ...], Path]) -> tuple[str, ...]:
+    (first, path), *others = found.items()
+    for joints, other in others:
+        raise RecordingError(
+            f"{other} has the targets {', '.join(joints)}, but {path} has {', '.join(first)}. "
+            "Give every file the same ones, and name them in --targets if their order differs."
+        )
+    return first
+
+
+def with_repetitions(recordings: Recordings, ranges: Sequence[range] | None) -> Recordings:
+    """Only the takes of these repetitions, or all for None."""
+    if ranges is None:
+        return recordings
+    present = sorted({take.repetition for take in recordings.takes})
+    for wanted in ranges:
+        if not any(number in wanted for number in present):
+            raise RecordingError(
+                f"The recordings have no repetition {wanted.start}. "
+                f"In --repetitions, choose from {', '.join(map(str, present[:50]))}."
+            )
+    takes = tuple(take for take in recordings.takes if any(take.repetition in wanted for wanted in ranges))
+    labels = {take.label for take in takes}
+    kept = {name: k for name, k in zip(recordings.classes, recordings.class_numbers, strict=True) if name in labels}
+    return replace(recordings, takes=takes, classes=tuple(kept), class_numbers=tuple(kept.values()))
 
 
 def _rate_of_files(rates: dict[str, float | None], place: str) -> float:

@@ -1,7 +1,7 @@
 """One file's signal, in any format, with no need for labels."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -45,7 +45,13 @@ def read_signal(
 
 
 def open_recording(
-    path: Path, *, rate: float | None, channels: int | None, columns: Columns | None, streamed: bool = False
+    path: Path,
+    *,
+    rate: float | None,
+    channels: int | None,
+    columns: Columns | None,
+    targets: Sequence[str] = (),
+    streamed: bool = False,
 ) -> Contents:
     """Open `path` with its format's reader. `channels` is given where a model is to read the signal."""
     suffix = path.suffix.lower()
@@ -62,13 +68,13 @@ def open_recording(
         if not streamed or suffix in (".npz", ".mat", ".edf", ".bdf"):
             check_size(size, str(path))
         if suffix in _ARRAY_READERS:
-            contents = _ARRAY_READERS[suffix](path, columns, channels)
+            contents = _ARRAY_READERS[suffix](path, columns, channels, targets)
         elif suffix in (".edf", ".bdf"):
             from myoloop.host._data.recordings.edf import open_edf
 
-            contents = open_edf(path, columns)
+            contents = open_edf(path, columns, targets)
         else:
-            contents = open_text(path, columns)
+            contents = open_text(path, columns, targets)
     if channels is not None and contents.channels != channels:
         advice = "Choose the model's with --columns." if contents.channels > channels else "Use the same electrodes."
         raise RecordingError(f"{path}: {contents.channels} channels, but the model has {channels}. {advice}")

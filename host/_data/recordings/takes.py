@@ -47,7 +47,7 @@ def as_samples(values: object, source: str) -> Samples:
         return np.ascontiguousarray(array, dtype=np.float32)
 
 
-def _as_targets(values: object, count: int, source: str) -> Samples:
+def as_targets(values: object, count: int, source: str) -> Samples:
     try:
         with np.errstate(over="ignore"):
             targets = np.asarray(values).astype(np.float32, casting="same_kind")
@@ -112,7 +112,7 @@ class Take:
         object.__setattr__(self, "repetition", int(self.repetition))
         object.__setattr__(self, "samples", as_samples(self.samples, self.source))
         if self.targets is not None:
-            object.__setattr__(self, "targets", _as_targets(self.targets, len(self.samples), self.source))
+            object.__setattr__(self, "targets", as_targets(self.targets, len(self.samples), self.source))
 
 
 def targets_at(take: Take, ends: NDArray[np.int32]) -> Samples:

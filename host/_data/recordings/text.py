@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from myoloop._errors import RecordingError
 from myoloop.host._data.rates import Values, common_rate, same_rate, stamp_seconds
-from myoloop.host._data.recordings.columns import Column, Columns, Roles, assign_roles
+from myoloop.host._data.recordings.columns import Column, Columns, Roles, assign_roles, is_time_or_index
 from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents, spans_of
 from myoloop.host._data.recordings.layout import Layout, find_layout
 from myoloop.host._data.recordings.lines import (
@@ -24,7 +24,7 @@ from myoloop.host._data.recordings.lines import (
     split_cells,
     without_comments,
 )
-from myoloop.host._data.recordings.takes import as_samples
+from myoloop.host._data.recordings.takes import Samples, as_samples
 
 _HEAD_LINES = 1024
 _SWAP_MARKS = str.maketrans(",.", ".,")
@@ -36,7 +36,7 @@ _STATED_RATE = re.compile(
 )
 
 
-def open_text(path: Path, columns: Columns | None) -> Contents:
+def open_text(path: Path, columns: Columns | None, targets: Sequence[str]) -> Contents:
     lines = read_lines(path)
     head = list(islice(lines, _HEAD_LINES))
     layout = find_layout(head, str(path))
@@ -46,15 +46,31 @@ def open_text(path: Path, columns: Columns | None) -> Contents:
             "Name the signal columns, such as --columns 2-9 for a Cyton."
         )
     head = without_comments([line for line in head if line[0] >= layout.first_row])
-    roles = assign_roles(_Table(str(path), layout).describe(head), columns, str(path))
-    table = _Table(str(path), layout, _decimal_mark(head, layout, roles.signal, str(path)))
+    roles = assign_roles(_Table(str(path), layout).describe(head), columns, str(path), targets)
+    table = _Table(str(path), layout, _decimal_mark(head, layout, roles.signal + roles.targets, str(path)))
 
     def blocks() -> Iterator[Block]:
         for batch in chain([head], iter(lambda: list(islice(lines, BLOCK_ROWS)), [])):
             if rows := without_comments(batch):
                 yield table.block(rows, roles)
 
-    return Contents(blocks(), len(roles.signal), _rate(layout, roles, str(path)))
+    return Contents(blocks(), len(roles.signal), _rate(layout, roles, str(path)), joints=roles.joints)
+
+
+def read_targets(path: Path) -> tuple[tuple[str, ...], Samples]:
+    """The names and values of a file that holds only targets, and perhaps a named time or index."""
+    lines = list(read_lines(path))
+    layout = find_layout(lines[:_HEAD_LINES], str(path))
+    rows = without_comments([line for line in lines if line[0] >= layout.first_row])
+    wanted = [
+        i
+        for i, column in enumerate(_Table(str(path), layout).describe(rows[:_HEAD_LINES]))
+        if not is_time_or_index(column) and (column.name or (column.kind != "empty" and not any(layout.names)))
+    ]
+    if not wanted or len(rows) < 2:
+        raise RecordingError(f"{path} holds no targets. Give a column for each joint, and a line for each moment.")
+    table = _Table(str(path), layout, _decimal_mark(rows[:_HEAD_LINES], layout, wanted, str(path)))
+    return tuple(layout.names[i] for i in wanted), table.targets(rows, wanted)
 
 
 @dataclass(frozen=True)
@@ -80,17 +96,30 @@ class _Table:
     def block(self, rows: Sequence[Line], roles: Roles) -> Block:
         if 0 not in (*roles.signal, roles.label) and self.layout.kinds[0] in ("number", "stamp"):
             self._refuse_footers(rows)
-        values = self._quickly(rows, roles.signal, comma=self.decimal_mark == ",")
-        cells = [self._cells(row) for row in rows] if values is None or roles.label is not None else []
-        if values is None:
-            values = np.array(
-                [[self._number(row[i], line, i) for i in roles.signal] for line, row in zip(rows, cells, strict=True)]
+        samples = as_samples(self._numbers(rows, roles.signal), self.source)
+        targets = self.targets(rows, roles.targets) if roles.targets else None
+        if roles.label is None and roles.repetition is None:
+            return Block(samples, (), targets)
+        cells = [self._cells(row) for row in rows]
+        marks = (None if i is None else self._words(rows, cells, i) for i in (roles.label, roles.repetition))
+        return Block(samples, spans_of(*marks), targets)
+
+    def targets(self, rows: Sequence[Line], wanted: Sequence[int]) -> Samples:
+        values = as_samples(self._numbers(rows, wanted), self.source)
+        for row, column in np.argwhere(~np.isfinite(values))[:1]:
+            raise RecordingError(
+                f"{self.source}, line {rows[row][0]}, column {wanted[column] + 1}: the target is missing or infinite. "
+                "Give one on every line: fill the gap, or cut the file there."
             )
-        samples = as_samples(values, self.source)
-        if roles.label is None:
-            return Block(samples)
-        repetitions = None if roles.repetition is None else self._words(rows, cells, roles.repetition)
-        return Block(samples, spans_of(self._words(rows, cells, roles.label), repetitions))
+        return values
+
+    def _numbers(self, rows: Sequence[Line], wanted: Sequence[int]) -> Values:
+        if (values := self._quickly(rows, wanted, comma=self.decimal_mark == ",")) is not None:
+            return values
+        cells = [self._cells(row) for row in rows]
+        return np.array(
+            [[self._number(row[i], line, i) for i in wanted] for line, row in zip(rows, cells, strict=True)]
+        )
 
     def _refuse_footers(self, rows: Sequence[Line]) -> None:
         """A row of totals or means has a word where the time or index should be."""

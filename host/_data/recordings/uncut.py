@@ -1,6 +1,7 @@
 """Joining takes again into the unbroken signal that they were cut from."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,3 +47,24 @@ def uncut(takes: Iterable[Take]) -> Iterator[Uncut]:
             length += len(take._unlabelled)
     if parts:
         yield Uncut(np.concatenate(parts), prompts)
+
+
+def rejoined(takes: Iterable[Take]) -> tuple[Take, ...]:
+    """Takes with targets, made one wherever they followed one another in a file. A position depends on its past."""
+    runs: list[list[Take]] = []
+    end = None
+    for take in takes:
+        if take.start is None or (take.source, take.start) != end:
+            runs.append([])
+        runs[-1].append(take)
+        end = None if take.start is None else (take.source, take.start + len(take.samples))
+    return tuple(
+        replace(
+            run[0],
+            samples=np.concatenate([take.samples for take in run]),
+            targets=np.concatenate([np.asarray(take.targets) for take in run]),
+        )
+        if run[1:]
+        else run[0]
+        for run in runs
+    )

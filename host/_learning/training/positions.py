@@ -10,7 +10,7 @@ from myoloop._blueprint import Blueprint, Floats, FrontEnd, Layer, Movement, Tem
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, model_from
 from myoloop.core import format as fmt
-from myoloop.host._data import Recordings, targets_at
+from myoloop.host._data import Recordings, rejoined, targets_at
 from myoloop.host._learning.training import regressors, stages
 from myoloop.host._learning.training.filters import Filter
 from myoloop.host._learning.training.settings import Settings
@@ -60,7 +60,7 @@ def _with_clusters(plan: Blueprint, recordings: Recordings, features: Floats, ef
 
 
 def fit_positions(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> Model:
-    takes = tuple(replace(take, label="rest") for take in recordings.takes)
+    takes = tuple(replace(take, label="rest") for take in rejoined(recordings.takes))
     recordings = Recordings(takes, recordings.rate, joints=recordings.joints)
     front_end = fit_front_end(recordings, settings, filters)
     decided = decode_takes(extractor(front_end), [take.samples for take in takes])

@@ -177,7 +177,7 @@ def test_damaged_metadata_and_missing_paths_are_named(tmp_path):
 
 
 def model(*classes):
-    plan = SimpleNamespace(combinations={}, simultaneous=False)
+    plan = SimpleNamespace(combinations={}, simultaneous=False, positions=False)
     return SimpleNamespace(classes=classes, class_numbers=range(len(classes)), rate=200.0, channels=3, _plan=plan)
 
 
