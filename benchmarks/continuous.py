@@ -79,7 +79,7 @@ def effort(home: Path, regressor: str) -> Figures:
 
 
 def with_libemg(split: Callable[[Path], tuple[Recordings, Recordings]]) -> Callable[[Path, str], Figures]:
-    """`name` is one of LibEMG's regressors. An envelope gets MAV alone, which suits it best, and EMG Hudgins' set."""
+    """`name` is one of LibEMG's regressors. An envelope gets MAV alone, and raw EMG gets Hudgins' set."""
     from peers import HUDGINS, LibEMG
 
     def run(home: Path, name: str) -> Figures:
@@ -115,6 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--half", choices=("even", "odd"), help="the 1st, 3rd, 5th... person, or the others")
     parser.add_argument("--regressor", action="append", help="repeatable; by default all")
+    parser.add_argument("--set", choices=("pairs", "glove", "effort"), help="only this one")
     parser.add_argument("--libemg", action="store_true", help="LibEMG's EMGRegressor in place of ours")
     options, console = parser.parse_args(), Console(highlight=False, width=120)
     cases = {"pairs": pairs, "pairs, singles only": singles, "glove": glove, "effort": effort}
@@ -122,7 +123,7 @@ def main() -> None:
         cases = {"pairs": with_libemg(pairs_split), "glove": with_libemg(glove_split)}
     table = Table("set", "regressor", "figure", "mean", "even", "odd", "lowest", "highest")
     chosen = {None: slice(None), "even": slice(0, None, 2), "odd": slice(1, None, 2)}[options.half]
-    for name, run in cases.items():
+    for name, run in (case for case in cases.items() if case[0].startswith(options.set or "")):
         people = sorted(path for path in (DATA / name.split(",")[0]).iterdir() if path.name != "LICENSE")[chosen]
         for regressor in options.regressor or (("LR", "SVM", "RF", "GB", "MLP") if options.libemg else REGRESSORS):
             results = [run(person, regressor) for person in people]
