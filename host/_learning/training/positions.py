@@ -17,7 +17,9 @@ from myoloop.host._learning.training.settings import Settings
 from myoloop.host._learning.training.windows import fit_front_end, standardiser
 
 # A joint lags its muscles, and stays put after they relax. Averages of the features over these times say where it is.
-HISTORY_S = (0.45, 2.5)
+HISTORY_S = (0.6, 3.0)
+# A logarithm's floor, in quiet levels. A low one would spend most clusters on the noise of rest.
+FLOOR = 3.0
 MIN_WINDOWS = 32
 # With no movements to profile, the guard and `auto` use this many clusters of the windows.
 TEMPLATES = 12
@@ -62,7 +64,7 @@ def _with_clusters(plan: Blueprint, recordings: Recordings, features: Floats, ef
 def fit_positions(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> Model:
     takes = tuple(replace(take, label="rest") for take in rejoined(recordings.takes))
     recordings = Recordings(takes, recordings.rate, joints=recordings.joints)
-    front_end = fit_front_end(recordings, settings, filters)
+    front_end = fit_front_end(recordings, settings, filters, FLOOR)
     decided = decode_takes(extractor(front_end), [take.samples for take in takes])
     sound = [(take, each[each["fault"] == 0]) for take, each in zip(takes, decided, strict=True)]
     records = np.concatenate([each for _, each in sound])

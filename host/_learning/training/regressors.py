@@ -10,8 +10,8 @@ from myoloop.core import format as fmt
 from myoloop.core.regression import SOFTENING
 
 # Penalties on the squared weights, for each window.
-LINEAR_RIDGE, MIXTURE_RIDGE = 1e-3, 2e-6
-MOST_COMPONENTS, WINDOWS_A_COMPONENT, MOST_CLUSTERED = 256, 8, 20_000
+LINEAR_RIDGE, MIXTURE_RIDGE = 1e-3, 1e-6
+MOST_COMPONENTS, WINDOWS_A_COMPONENT, MOST_CLUSTERED = 512, 8, 20_000
 
 
 @dataclass(frozen=True, eq=False)

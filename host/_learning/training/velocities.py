@@ -19,7 +19,7 @@ from myoloop.host._learning.training.stages import template_members, with_stages
 from myoloop.host._learning.training.windows import Windows, standardiser, windows_of
 
 # A joint is still within this share of a hold. The other regressors spill more from one joint into the next.
-DEAD_ZONE, WIDE_DEAD_ZONE = 0.18, 0.4
+DEAD_ZONE, WIDE_DEAD_ZONE = 0.18, 0.55
 # Velocities keep this share of their past every 100 ms.
 SMOOTHING = 0.3
 # Pairs of up to this many joints are made up if none was recorded. The mixture thinks them this much less likely.

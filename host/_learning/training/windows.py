@@ -89,7 +89,9 @@ def check_size(front_end: FrontEnd) -> None:
         )
 
 
-def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> FrontEnd:
+def fit_front_end(
+    recordings: Recordings, settings: Settings, filters: tuple[Filter, ...], floor: float = LOG_FLOOR
+) -> FrontEnd:
     """Set the thresholds and floors that depend on the signal's scale. Refuses classes with too little data."""
     window, step = settings.window_and_step(recordings.rate)
     channels, plain = recordings.channels, tuple(map(Feature.named, settings.features))
@@ -104,14 +106,16 @@ def fit_front_end(recordings: Recordings, settings: Settings, filters: tuple[Fil
     check_size(front_end)
     probe = windows_of(replace(front_end, features=LEVELS), recordings)
     check_enough(probe, recordings, front_end)
-    return with_levels(front_end, settings.features, settings.threshold, probe.features)
+    return with_levels(front_end, settings.features, settings.threshold, probe.features, floor)
 
 
-def with_levels(front_end: FrontEnd, names: tuple[str, ...], threshold: float, levels: Floats) -> FrontEnd:
+def with_levels(
+    front_end: FrontEnd, names: tuple[str, ...], threshold: float, levels: Floats, floor: float = LOG_FLOOR
+) -> FrontEnd:
     """Give a front end of plain features its floors and thresholds. `levels` holds the LEVELS of some windows."""
     columns = np.split(levels, len(LEVELS), axis=1)
     quiet = {level.name: _quiet_level(values) for level, values in zip(LEVELS, columns, strict=True)}
-    floors = [max((LOG_FLOOR * quiet[kind.log[0]]) ** kind.log[1], 1e-29) if kind.log else 0.0 for kind in KINDS]
+    floors = [max((floor * quiet[kind.log[0]]) ** kind.log[1], 1e-29) if kind.log else 0.0 for kind in KINDS]
     features = tuple(
         replace(feature, log_floor=floors[feature.kind]) if name.startswith("log_") else feature
         for name, feature in zip(names, front_end.features, strict=True)
