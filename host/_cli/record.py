@@ -9,6 +9,7 @@ Examples:
   myoloop record serial:/dev/ttyACM0 --rate 1000 --movements rest,open,close -o monday
   myoloop record myo -o monday --positions "hanging,in front,overhead" --repetitions 2
   myoloop record myo -o session-5 --reviewer-session 5
+  myoloop record myo -o monday --movements Hand_Close+Wrist_Flexion,Hand_Open+Wrist_Extension
   myoloop record myo -o monday --redo Hand_Open
 """
 
@@ -80,14 +81,15 @@ def execute(args: argparse.Namespace) -> None:
 
 def plan(args: argparse.Namespace, movements: list[str], folder: CalibrationFolder, source: Source) -> Timing:
     from myoloop.host._data import Timing
-    from myoloop.host.hardware import Steerable
+    from myoloop.host.hardware import ArmSource, can_make, pairs_of
 
     timing = Timing(args.countdown, (folder.hold_s or HOLD_S) if args.hold is None else args.hold)
-    names = movements or folder.movements or (source.movements if isinstance(source, Steerable) else MOVEMENTS)
-    if isinstance(source, Steerable):
+    names = movements or folder.movements or (source.movements if isinstance(source, ArmSource) else MOVEMENTS)
+    if isinstance(source, ArmSource):
         for name in (*names, *folder.movements):
-            if name not in source.movements:
-                raise MyoloopError(f"{source.name} cannot make {name!r}. Choose from {', '.join(source.movements)}.")
+            if not can_make(source.arm, name):
+                known = ", ".join((*source.movements, *pairs_of(source.arm)))
+                raise MyoloopError(f"{source.name} cannot make {name!r}. Choose from {known}.")
     repetitions = (folder.repetitions or REPETITIONS) if args.repetitions is None else args.repetitions
     positions = () if args.positions is None else args.positions.split(",")
     if session := args.reviewer_session:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
     from myoloop.host._learning.training.calibration import fit_classifier, train
     from myoloop.host._learning.training.filters import choose_filters
-    from myoloop.host._learning.training.lda import fit_lda
+    from myoloop.host._learning.training.lda import fit_lda, single_movement_lda
     from myoloop.host._learning.training.movements import (
         SPEED_FROM,
         SPEED_TO,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         describe_movements,
         find_rest,
     )
-    from myoloop.host._learning.training.opposites import named_pairs
+    from myoloop.host._learning.training.opposites import named_pairs, sound_opposite
     from myoloop.host._learning.training.outputs import Outputs, outputs_of
     from myoloop.host._learning.training.review import Review, joint_ranges, made_up_pairs, review, split_by_repetition
     from myoloop.host._learning.training.revising import tune, upgrade

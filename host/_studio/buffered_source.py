@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from myoloop.host._data import Samples
-from myoloop.host.hardware import ArmSource, Block, Health, Source
+from myoloop.host.hardware import ArmSource, Block, Health, Source, can_make, pairs_of
 
 KEPT_S = 4.0
 SILENT_S = 1.0  # after which a sensor counts as lost
@@ -25,6 +25,7 @@ class BufferedSource(Source):
         self.name, self.channels, self.rate, self.live = source.name, source.channels, source.rate, source.live
         self.simulated = source if isinstance(source, ArmSource) else None
         self.movements = self.simulated.movements if self.simulated else ()
+        self.pairs = pairs_of(self.simulated.arm) if self.simulated else ()
         self.rest = self.simulated.rest if self.simulated else None
         self.ended = False
         self._source, self._speed, self._before, self._after = source, speed, before, after
@@ -37,10 +38,14 @@ class BufferedSource(Source):
     def silent(self) -> bool:
         return self.live and time.monotonic() - self._arrived_s > SILENT_S
 
+    def can_make(self, movement: str) -> bool:
+        """A person can try anything."""
+        return self.simulated is None or can_make(self.simulated.arm, movement)
+
     def perform(self, movement: str | None) -> None:
         """A simulated arm rests if it cannot make `movement`."""
         if self.simulated:
-            self.simulated.perform(movement if movement in self.movements else None)
+            self.simulated.perform(movement if movement and self.can_make(movement) else None)
 
     def read(self, timeout_s: float) -> Block | None:
         self._before()

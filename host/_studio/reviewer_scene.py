@@ -14,8 +14,17 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop._placement import turned_back
 from myoloop.core import format as fmt
-from myoloop.host._data import Recordings
-from myoloop.host._learning import MIN_WINDOWS, DecisionSpace, Doubles, filled_in, fit_lda, too_close, windows_of
+from myoloop.host._data import Recordings, directions_of
+from myoloop.host._learning import (
+    MIN_WINDOWS,
+    DecisionSpace,
+    Doubles,
+    filled_in,
+    fit_lda,
+    single_movement_lda,
+    too_close,
+    windows_of,
+)
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import HandState, VirtualHand
@@ -52,10 +61,10 @@ class ReviewerScene:
             revision, model, person = self._session.revision, self._session.need_model(), self._session.need_person()
             calibration = self._calibration_of(model, revision)
             about = {"model_id": model.model_id, "classifier": model.classifier, "hand": _hand_for(model).legend}
-            if not (blueprint_of(model).is_lda or calibration.stand_in):
+            if (lda := calibration.stand_in or _own_lda(model)) is None:
                 return {**about, "movements": []}
             like = self._drawn[2] if self._drawn and person == self._person else None
-            space = DecisionSpace.of(calibration.stand_in or model, like)
+            space = DecisionSpace.of(lda, like)
             self._drawn, self._person = (model.features, model.channels, space), person
         return {
             "movements": [
@@ -66,7 +75,7 @@ class ReviewerScene:
                 }
                 for name, end in zip(space.classes, space.ends, strict=True)
             ],
-            "close": too_close(calibration.stand_in or model),
+            "close": too_close(lda),
             "shown": space.shown,
             "stand_in": calibration.stand_in is not None,
             **about,
@@ -104,11 +113,22 @@ class ReviewerScene:
 
 
 def _shape_of(model: Model) -> object:
-    return model.classes, model.features, model.channels, model.step_samples
+    return model.classes, model.joints, model.features, model.channels, model.step_samples
 
 
 def _hand_for(model: Model) -> VirtualHand:
-    return VirtualHand([name for name in model.classes if name != model.rest], model.step_samples / model.rate)
+    movements = [name for name in model.classes if name != model.rest]
+    return VirtualHand(movements, model.step_samples / model.rate, directions_of(model))
+
+
+def _has_statistics(model: Model) -> bool:
+    return bool(blueprint_of(model).statistics.size) and not blueprint_of(model).positions
+
+
+def _own_lda(model: Model) -> Model | None:
+    if not _has_statistics(model):
+        return None
+    return single_movement_lda(blueprint_of(model)) if model.joints else model
 
 
 def _read(revision: int, model: Model, recordings: Recordings) -> _Calibration:
@@ -116,7 +136,7 @@ def _read(revision: int, model: Model, recordings: Recordings) -> _Calibration:
     windows = windows_of(front_end, recordings)
     groups = [windows.features[windows.labels == k] for k in range(len(classes))]
     stand_in = None
-    if not blueprint_of(model).is_lda and min(map(len, groups)) >= MIN_WINDOWS:
+    if not _has_statistics(model) and min(map(len, groups)) >= MIN_WINDOWS:
         movements = tuple(Movement(name, windows=len(group)) for name, group in zip(classes, groups, strict=True))
         rest = classes.index(model.rest) if model.rest in classes else fmt.NONE
         stand_in = fit_lda(Blueprint(front_end, movements, (), rest=rest), windows, spatial=False)

@@ -1,18 +1,20 @@
 """A source and a model as the pages know them."""
 
-from myoloop._model import Model
-from myoloop.host._data import same_rate
+from myoloop._model import Model, blueprint_of
+from myoloop.host._data import directions_of, same_rate
 from myoloop.host._studio.buffered_source import BufferedSource
 
 
 def describe_source(source: BufferedSource, kind: str) -> dict[str, object]:
     signal = {"channels": source.channels, "rate": source.rate, "connected": not source.silent}
-    return {"name": source.name, "kind": kind, **signal, "movements": source.movements or None, "rest": source.rest}
+    arm = {"movements": source.movements or None, "pairs": source.pairs, "rest": source.rest}
+    return {"name": source.name, "kind": kind, **signal, **arm}
 
 
 def describe_model(model: Model) -> dict[str, object]:
     names = {"classes": model.classes, "rest": model.rest, "classifier": model.classifier}
-    return {"id": model.model_id, **names, "step_s": model.step_samples / model.rate}
+    joints = {"joints": model.joints, "directions": directions_of(model), "positions": blueprint_of(model).positions}
+    return {"id": model.model_id, **names, **joints, "step_s": model.step_samples / model.rate}
 
 
 def misfit(model: Model | None, source: BufferedSource | None) -> str | None:

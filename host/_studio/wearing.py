@@ -81,4 +81,5 @@ class Wearing:
             if activity.finished:
                 self.end_activity()
         shown = {name: getattr(decision, name) for name in ("label", "confidence", "speed", "fault")}
+        shown["joints"] = decision.joints.tolist()
         return shown | {"scores": decision.scores.tolist(), "time_ms": self._decided_ms, "activity": drawn}

@@ -38,6 +38,15 @@ def solved(plan: Blueprint, after: tuple[Layer, ...] = ()) -> Model:
     return Model(sealed(block))
 
 
+def single_movement_lda(plan: Blueprint) -> Model:
+    """The LDA within a mixture of velocities, without its simultaneous movements. Those come last in its means."""
+    size = plan.front_end.size
+    statistics = np.r_[plan.statistics[: len(plan.movements) * size], plan.statistics[-size * (size + 1) // 2 :]]
+    return solved(
+        Blueprint(plan.front_end, plan.movements, (), rest=plan.rest, statistics=statistics, shrinkage=plan.shrinkage)
+    )
+
+
 def fit_lda(plan: Blueprint, windows: Windows, spatial: bool = False) -> Model:
     """Every class counts alike, however long it was recorded."""
     statistics = class_statistics([windows.features[windows.labels == k] for k in range(len(plan.movements))])

@@ -36,7 +36,7 @@ def _words(name: str) -> set[str]:
     return set(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
-def _sound_opposite(name: str, other: str) -> bool:
+def sound_opposite(name: str, other: str) -> bool:
     """Whether two names differ in one word each, and those are opposite directions."""
     first, second = _words(name) - _words(other), _words(other) - _words(name)
     if not len(first) == len(second) == 1:
@@ -57,7 +57,7 @@ def find_opposites(outputs: Outputs, rest: int, pairs: Pairs | None) -> list[int
         return None if opposites[i] == opposites[j] == fmt.NONE else "one of them has an opposite already"
 
     inferred = pairs is None
-    for pair in (pair for pair in combinations(names, 2) if _sound_opposite(*pair)) if pairs is None else pairs:
+    for pair in (pair for pair in combinations(names, 2) if sound_opposite(*pair)) if pairs is None else pairs:
         if unknown := [name for name in pair if name not in names]:
             raise MyoloopError(f"Unknown movement {unknown[0]!r} in the opposites. Choose from {', '.join(names)}.")
         i, j = map(names.index, pair)

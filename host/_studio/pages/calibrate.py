@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
-from importlib.util import find_spec
 from threading import Lock, Thread
 from typing import Annotated
 
 from myoloop._errors import MyoloopError
-from myoloop._model import Model, blueprint_of
 from myoloop._names import HOLD_S, REPETITIONS, REVIEWER_POSITIONS, REVIEWER_SCHEDULE, USUAL_MOVEMENTS
 from myoloop.host._data import (
     MAX_COUNTDOWN_S,
@@ -18,20 +15,20 @@ from myoloop.host._data import (
     MIN_HOLD_S,
     ONSET_S,
     CalibrationFolder,
-    Recordings,
+    Coding,
     Timing,
     checked_movements,
     is_called_rest,
-    one_of,
     read_recordings,
     read_signal,
     within,
 )
-from myoloop.host._learning import CLASSIFIERS, NETWORKS, PRESETS, review, train
+from myoloop.host._learning import review
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
+from myoloop.host._studio.training import Method, TrainingChoice, methods, missing_pairs
 from myoloop.host.hardware import Capture, Phase
 from myoloop.host.measures import check_take
 
@@ -40,35 +37,7 @@ _SUGGESTED = (
     *("Pronation", "Supination", "Radial_Deviation", "Ulnar_Deviation"),
     *("Pinch_Grip", "Chuck_Grip", "Key_Grip", "Index_Point", "Thumb_Up"),
 )
-Method = Annotated[str, one_of((*CLASSIFIERS, *PRESETS))]
 _START_AGAIN = "To record from this source, press Start again: the old takes are kept."
-
-
-@dataclass(frozen=True)
-class TrainingChoice:
-    name: str  # of a classifier or a preset
-    ring: bool
-
-    @classmethod
-    def of(cls, model: Model | None, source: BufferedSource | None) -> "TrainingChoice":
-        """How `model` was trained or, with none, what suits the source."""
-        if model is None:
-            return cls("lda", source is not None and source.name.startswith(("myo", "Synthetic")))
-        preset = str(blueprint_of(model).notes.get("preset"))
-        return cls(preset if preset in PRESETS else model.classifier, model.ring)
-
-    def fit(self, recordings: Recordings) -> Model:
-        if self.name in PRESETS:
-            return train(recordings, preset=self.name, ring=self.ring)
-        return train(recordings, classifier=self.name, ring=self.ring)
-
-
-def _methods() -> list[dict[str, object]]:
-    classifiers = {name: name for name in CLASSIFIERS} | {name: each.classifier for name, each in PRESETS.items()}
-    return [
-        {"name": name, "preset": name in PRESETS, "available": kind not in NETWORKS or bool(find_spec("torch"))}
-        for name, kind in classifiers.items()
-    ]
 
 
 class Calibration:
@@ -100,7 +69,7 @@ class Calibration:
             ],
             "first": source.movements or USUAL_MOVEMENTS,
             "suggested": source.movements or _SUGGESTED,
-            "methods": _methods(),
+            "methods": methods(),
             "method": method.name,
             "ring": method.ring,
             "training": self._training,
@@ -116,6 +85,9 @@ class Calibration:
         except MyoloopError as error:
             shown |= {"problem": f"{error} {_START_AGAIN}", "blocked": True}
         return shown | {"rest": source.rest or next(filter(is_called_rest, (*names, *USUAL_MOVEMENTS)))}
+
+    def pairs(self, movements: list[Entry]) -> list[str]:
+        return missing_pairs(checked_movements(movements), self._session.need_source())
 
     def record(
         self,
@@ -154,10 +126,11 @@ class Calibration:
         self._session.stop()
         with self._folder(person, source) as old:
             gone, missing = old.find(movement), old.missing()
-            if len(old.movements) <= 2:
+            joined = [name for name in old.movements if choice.continuous and gone in Coding().parts(name)]
+            others = [name for name in old.movements if name not in (gone, *joined)]
+            if len(others) < 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Press Start again instead.")
-            kept = [take for take in old.takes() if take[0] != gone and take not in missing]
-            others = [name for name in old.movements if name != gone]
+            kept = [take for take in old.takes() if take[0] in others and take not in missing]
             signals = [read_signal(old.file_of(*take))[0] for take in kept]
             person.begin_calibration()
             with CalibrationFolder(person.calibration, old.rate, old.channels) as new:
@@ -253,7 +226,12 @@ class Calibration:
                 checked = review(model, recordings, method.fit, partial(self._advance, person))
                 self._session.use_model(model, person=person)
                 each = {name: checked.accuracy_of(name) for name in recordings.classes}
-                self._reviews[person] = {"accuracy": checked.accuracy, "each": each, "warnings": checked.warnings}
+                self._reviews[person] = {
+                    "accuracy": checked.accuracy,
+                    "r2": checked.r2,
+                    "each": each,
+                    "warnings": checked.warnings,
+                }
                 problem = ""
             except MyoloopError as error:
                 problem = f"{error} The takes are saved."
@@ -270,10 +248,12 @@ def _describe(folder: CalibrationFolder, movement: str) -> dict[str, object]:
 
 
 def _check_can_make(source: BufferedSource, movements: list[str]) -> None:
-    if source.simulated and (lacking := [name for name in movements if name not in source.movements]):
-        raise MyoloopError(f"{source.name} cannot make {lacking[0]}. It can make {', '.join(source.movements)}.")
+    if lacking := [name for name in movements if not source.can_make(name)]:
+        known = ", ".join((*source.movements, *source.pairs))
+        raise MyoloopError(f"{source.name} cannot make {lacking[0]}. It can make {known}.")
 
 
 def actions(session: Session) -> dict[str, Action]:
     page = Calibration(session)
-    return {step.__name__: step for step in (page.overview, page.record, page.train, page.remove, page.restart)}
+    steps = (page.overview, page.pairs, page.record, page.train, page.remove, page.restart)
+    return {step.__name__: step for step in steps}

@@ -43,6 +43,8 @@ def _movements(session: Session, course: str, nine: bool) -> tuple[tuple[str, ..
     """The classes of a course, and which is rest."""
     model = session.need_model()
     if course == "bars":
+        if model.joints:
+            raise MyoloopError("Bars need a classifier, and this model is continuous. Choose a course that calibrates.")
         if blueprint_of(model).output == fmt.SIGMOID:
             raise MyoloopError("This model's scores are not shares of one whole. Choose a course that calibrates.")
         return model.classes, model.rest

@@ -1,5 +1,6 @@
 """The Games page: every game and test, the workload form, and the person's earlier plays."""
 
+from contextlib import suppress
 from random import Random
 from typing import Annotated, Any
 
@@ -68,8 +69,8 @@ def actions(session: Session) -> dict[str, Action]:
 
 def _labels(session: Session, model: Model) -> tuple[str, ...]:
     """A model knows only its single movements. Which of them go together is in the calibration."""
-    if blueprint_of(model).simultaneous and session.need_person().calibration.is_dir():
-        recorded = session.recordings().classes
+    with suppress(MyoloopError):  # A model may have come without its takes.
+        recorded = session.recordings().classes if blueprint_of(model).simultaneous else ()
         if set(model.classes) <= {part for label in recorded for part in Coding(model.classes).parts(label)}:
             return recorded
     return model.classes

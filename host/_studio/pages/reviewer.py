@@ -17,9 +17,9 @@ from myoloop.host._data import (
 )
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.messages import Action, Entry
-from myoloop.host._studio.pages.calibrate import TrainingChoice
 from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host._studio.session import Session
+from myoloop.host._studio.training import TrainingChoice
 from myoloop.host.hardware import STALL_S
 from myoloop.host.measures import check_take
 from myoloop.host.tasks import Exploration, Redo
@@ -45,7 +45,7 @@ def actions(session: Session) -> dict[str, Action]:
         with CalibrationFolder(person.calibration, model.rate, model.channels) as folder:
             movement, timing = folder.find(movement), Timing(hold_s=folder.hold_s or Timing.hold_s)
             positions = [folder.position_of(number) for number in folder.numbers()]
-        if person.simulated != (arm is not None) or (arm and movement not in arm.classes):
+        if person.simulated != (arm is not None) or not session.need_source().can_make(movement):
             raise MyoloopError(f"{movement} was recorded from another source. Connect that one on the Signal page.")
         explore(view).begin_redo(Redo(movement, len(positions), timing, folder.rate), positions)
 

@@ -18,6 +18,11 @@ function lacking(needs, { person, source, model, misfit }) {
   if (!needs) return null;
   if (!person) return ["Choose a person", "Recordings, models and results are kept for each person.", "signal"];
   if (!source) return ["Connect a source", "Use a sensor, or try the synthetic arm with no hardware.", "signal"];
+  if (needs === "model" && model?.positions) {
+    const text =
+      "This model gives positions from measured targets, and this page needs one that tells movements apart.";
+    return ["Calibrate on movements", text, "calibrate"];
+  }
   if (needs !== "model" || (model && !misfit)) return null;
   return ["Calibrate first", "A few recorded movements teach the decoder this person's signal.", "calibrate"];
 }
@@ -45,7 +50,11 @@ export class Router {
     if (!this.#page || !status) return;
     const { needs } = this.#page;
     const lack = lacking(needs, status);
-    const given = needs && [status.person?.number, status.source?.name, needs === "model" && status.model?.classes];
+    const given = needs && [
+      status.person?.number,
+      status.source?.name,
+      needs === "model" && [status.model?.classes, status.model?.joints],
+    ];
     const shown = JSON.stringify([this.#name, lack, given]);
     if (shown === this.#shown) return;
     this.#shown = shown;

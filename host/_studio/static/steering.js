@@ -16,6 +16,7 @@ export class Steering {
   /** For each of up, down, left and right, the movement that its arrow key makes. */
   arrows = {};
   #movements = [];
+  #pairs = [];
   #keyed = [];
   #held = new Map();
   #rows = new Map();
@@ -25,7 +26,8 @@ export class Steering {
     this.#send = onChange((steer) => connection.send({ steer }));
     const draw = onChange((movements, rest, looks) => this.#draw(element, movements, rest, looks));
     connection.on("status", ({ source, model }) => {
-      const { movements, rest } = source ?? {};
+      const { movements, pairs, rest } = source ?? {};
+      this.#pairs = (model?.joints.length && pairs) || [];
       draw(movements ?? [], rest, { classes: model?.classes ?? movements, rest: model?.rest ?? rest });
     });
     window.addEventListener("keydown", (event) => this.#press(event));
@@ -67,8 +69,10 @@ export class Steering {
     if (movement) this.#held.set(key, movement);
     const held = [...this.#held.values()];
     const parts = (name) => name.split("+").sort().join("+");
-    const made = this.#movements.find((name) => parts(name) === parts(held.join("+"))) ?? held.at(-1) ?? null;
-    for (const [name, row] of this.#rows) row.classList.toggle("held", name === made);
+    const known = [...this.#movements, ...this.#pairs];
+    const made = known.find((name) => parts(name) === parts(held.join("+"))) ?? held.at(-1) ?? null;
+    for (const [name, row] of this.#rows)
+      row.classList.toggle("held", name === made || Boolean(made?.split("+").includes(name)));
     this.#send(made);
   }
 }

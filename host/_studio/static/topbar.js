@@ -17,11 +17,16 @@ export function mountTopbar(element, studio) {
   let frame;
   const draw = () => {
     const { model, source } = studio.status ?? {};
-    showDecision(source?.connected && frame?.label, model?.classes, model?.rest);
+    showDecision(
+      source?.connected && frame && (model?.positions ? "Positions" : frame.label),
+      model?.classes,
+      model?.rest,
+    );
   };
   studio.on("status", (status) => {
     person.textContent = status.person?.name ?? "None";
     source.textContent = status.source?.name ?? "None";
+    decision.classList.toggle("joints", Boolean(status.model?.directions.length));
     adapt.control.checked = status.adapting;
     adapt.control.disabled = !status.model;
     updates.textContent = status.adapting ? `${status.updates} update${status.updates === 1 ? "" : "s"}` : "";

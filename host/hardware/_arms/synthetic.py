@@ -19,7 +19,7 @@ _CHANNELS = 8
 _REST = "No_Motion"
 _CLASSES = ("Hand_Close", "Hand_Open", _REST, "Wrist_Extension", "Wrist_Flexion")
 _PAIRS = tuple(Coding(_CLASSES).label((hand, wrist)) for hand in _CLASSES[:2] for wrist in _CLASSES[3:])
-_PAIR_EFFORT = 0.8  # of each of two movements at once
+_PAIR_EFFORT = 0.6  # of each of two movements at once
 
 # Each muscle's place round the arm in degrees, then its activation in each of the classes above.
 _MUSCLES = {

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from myoloop import Model
-from myoloop.host import read_recordings
+from myoloop import Decoder, Model
+from myoloop.host import read_recordings, train
 from myoloop.host._learning import split_by_repetition
-from myoloop.host.hardware import ArmSource
+from myoloop.host.hardware import ArmSource, SyntheticArm
 from myoloop.host.tasks._aperture import assign
 
 QUICK = ("record", "synthetic", "-o", "mine", "--repetitions", 2, "--hold", 1, "--countdown", 1)
@@ -48,6 +48,16 @@ def test_an_interruption_loses_no_finished_take_and_the_folder_resumes(myoloop, 
     assert "Takes to record: 7" in myoloop("record", "synthetic", "-o", "mine").out
     assert finished.items() < contents().items()
     assert [len(np.loadtxt(path, delimiter=",")) for path in Path("mine").glob("*.csv")] == [200] * 10
+
+
+def test_two_movements_at_once_are_prompted_and_move_two_joints(myoloop):
+    myoloop(*QUICK)
+    assert "NOW: Wrist_Flexion+Hand_Close" in myoloop(*QUICK, "--movements", "Wrist_Flexion+Hand_Close").out
+    assert "cannot make" in myoloop(*QUICK, "--movements", "Hand_Open+Hand_Close").err
+    model = train(read_recordings("mine"), control="continuous")
+    decisions = Decoder(model).push(SyntheticArm().perform("Hand_Close+Wrist_Flexion", 1000))
+    closing, extending = np.median([decision.joints for decision in decisions], axis=0)
+    assert closing > 0.3 and extending < -0.3
 
 
 def test_redoing_a_movement_replaces_its_takes_alone_and_keeps_the_old(myoloop):

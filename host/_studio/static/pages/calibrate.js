@@ -9,7 +9,7 @@ export const needs = "source";
 export const styles = true;
 
 export function mount(element, studio) {
-  const model = new ModelPanel(studio);
+  const model = new ModelPanel(studio, () => plan.offerPairs());
   const plan = new Plan(studio, () => model.choice());
   const problem = h("div", { class: "stack", role: "status" });
   const side = h("div", { class: "stack" }, plan.controls, model.element);
@@ -35,8 +35,8 @@ export function mount(element, studio) {
     problem.hidden = !texts.length;
     const lines = texts.map((text) => h("span", { class: "line" }, text));
     fill(problem, texts.length > 0 && banner("warning", lines));
-    plan.show(state);
     model.show(state);
+    plan.show(state);
     layOut();
   };
   studio.on("calibration", refresh);

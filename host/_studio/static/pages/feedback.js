@@ -1,6 +1,6 @@
 // The Feedback page: choose a course, follow it, and read its measures.
 import { fill, h, onChange } from "../dom.js";
-import { card, field, form, select, toggle } from "../widgets.js";
+import { banner, card, field, form, select, toggle } from "../widgets.js";
 import { courseView } from "./feedback/course.js";
 import { results } from "./feedback/results.js";
 
@@ -24,6 +24,10 @@ function chooser(studio) {
   lists.course.addEventListener("change", () => {
     lists.gestures.disabled = lists.course.value === "bars";
   });
+  if (studio.status.model.joints.length) {
+    const bars = lists.course.querySelector("[value=bars]");
+    [bars.disabled, bars.textContent] = [true, "Bars only: needs a classifier"];
+  }
   const chosen = () => Object.fromEntries(Object.entries(lists).map(([key, list]) => [key, list.value]));
   const fields = Object.entries(lists).map(([key, list]) => field(CHOICES[key][0], list));
   const about =
@@ -31,7 +35,13 @@ function chooser(studio) {
     "Softened bars make each movement look less certain than it is, which invites a clearer one. " +
     "Choose the condition out of their sight: it is not shown again.";
   const start = form("Start", () => studio.call("feedback/start", chosen()), fields);
-  return card("Train the person", h("p", { class: "muted" }, about), start);
+  const own =
+    studio.status.model.joints.length > 0 &&
+    banner(
+      "info",
+      "Probability bars need a classifier, so a course trains its own. The continuous model stays as it is.",
+    );
+  return card("Train the person", h("p", { class: "muted" }, about), own, start);
 }
 
 export function mount(element, studio) {

@@ -4,6 +4,7 @@ import { chip, titleOf } from "../movements.js";
 import { banner, button, card, field, percent, select } from "../widgets.js";
 import { explorationBar, onExploring, redoCard } from "./reviewer/exploring.js";
 import { handOn } from "./reviewer/hand.js";
+import { jointBars } from "./reviewer/joints.js";
 import { Space } from "./reviewer/space.js";
 
 export const needs = "model";
@@ -48,6 +49,7 @@ export function mount(element, studio) {
   const showHand = handOn(hand);
   const [caption, advice] = [h("p", { id: "space-note" }), h("div", { class: "advice", role: "status" })];
   const legend = h("p", { class: "muted legend" });
+  const joints = jointBars(model);
   const list = h("ul", { class: "movements" });
   const movements = card(null, advice, list);
 
@@ -88,7 +90,7 @@ export function mount(element, studio) {
     canvas.dataset.model = scene.model_id;
   });
 
-  const handCard = h("section", { class: "card hand" }, hand, legend);
+  const handCard = h("section", { class: "card hand" }, hand, joints.element, legend);
   const side = h("div", { class: "side stack" }, movements, redoCard(studio, model, movements));
   fill(
     element,
@@ -96,6 +98,7 @@ export function mount(element, studio) {
     h("div", { class: "review" }, spaceCard(canvas, space, caption), handCard, side),
   );
   studio.on("status", (status) => status.model && load(status.model.id));
+  studio.on("frame", (frame) => joints.show(frame?.joints));
   studio.on("reviewer", (live) => {
     space.follow(live);
     if (chooser.value !== "space") showHand(live.hand);

@@ -1,6 +1,7 @@
-// The choice of classifier, and how well the model did.
+// The choice of control and classifier, and how well the model did.
 import { fill, h, onChange } from "../../dom.js";
-import { button, card, field, figures, percent, toggle } from "../../widgets.js";
+import { titleOf } from "../../movements.js";
+import { button, card, field, figures, percent, select, toggle } from "../../widgets.js";
 
 const TITLES = {
   lda: "LDA (recommended)",
@@ -8,6 +9,9 @@ const TITLES = {
   svm: "SVM ensemble",
   mlp: "Neural network (MLP)",
   cnn: "Neural network (CNN)",
+  "continuous-mixture": "Mixture (recommended)",
+  "continuous-linear": "Linear",
+  "continuous-mlp": "Neural network (MLP)",
 };
 
 function option({ name, available }) {
@@ -24,38 +28,63 @@ function outcome({ training, review }, model) {
   const accuracy = review?.accuracy ?? null;
   return [
     h("div", { class: "row spread" }, ready, h("span", { class: "muted" }, model.id.slice(0, 8))),
+    model.directions.map((names, k) => h("p", { class: "muted" }, `Joint ${k + 1}: ${names.map(titleOf).join(" / ")}`)),
     accuracy !== null && figures([["Accuracy on takes held out", percent(accuracy)]]),
+    Number.isFinite(review?.r2) && figures([["R\u00b2 of the joints, held out", review.r2.toFixed(2)]]),
   ];
 }
 
 export class ModelPanel {
   element;
   #studio;
+  #control = select({ discrete: "One movement at a time", continuous: "Continuous: joints at once" });
   #method = h("select");
+  #regressor = h("select");
+  #fields = [field("Classifier or preset", this.#method), field("Regressor", this.#regressor)];
   #ring = toggle("Electrodes circle the arm", false, () => {});
   #outcome = h("div", { class: "stack", role: "status" });
   #train;
   #state;
 
-  constructor(studio) {
+  /** `changed()` follows a change of control. */
+  constructor(studio, changed) {
     this.#studio = studio;
     this.#train = button("Train again", () => studio.call("calibrate/train", this.choice()));
-    this.element = card("Model", field("Classifier or preset", this.#method), this.#ring, this.#train, this.#outcome);
+    this.#control.addEventListener("change", () => {
+      this.show(this.#state);
+      changed();
+    });
+    this.element = card("Model", field("Control", this.#control), this.#fields, this.#ring, this.#train, this.#outcome);
     const redraw = onChange(() => this.#state && this.show(this.#state));
     studio.on("status", ({ revision }) => redraw(revision));
   }
 
   choice() {
-    return { method: this.#method.value, ring: this.#ring.control.checked };
+    const continuous = this.#control.value === "continuous";
+    return {
+      method: (continuous ? this.#regressor : this.#method).value,
+      ring: this.#ring.control.checked,
+      continuous,
+    };
   }
 
   show(state) {
     if (!this.#method.length) {
       const group = (label, preset) =>
-        h("optgroup", { label }, state.methods.filter((each) => each.preset === preset).map(option));
+        h(
+          "optgroup",
+          { label },
+          state.methods.filter((each) => each.preset === preset && !each.continuous).map(option),
+        );
       fill(this.#method, group("Classifiers", false), group("As in a paper", true));
-      [this.#method.value, this.#ring.control.checked] = [state.method, state.ring];
+      const regressors = state.methods.filter((each) => each.continuous);
+      fill(this.#regressor, regressors.map(option));
+      const continuous = regressors.some(({ name }) => name === state.method);
+      (continuous ? this.#regressor : this.#method).value = state.method;
+      [this.#control.value, this.#ring.control.checked] = [continuous ? "continuous" : "discrete", state.ring];
     }
+    const { continuous } = this.choice();
+    [this.#fields[0].hidden, this.#fields[1].hidden] = [continuous, !continuous];
     this.#state = state;
     const { model } = this.#studio.status;
     this.#train.hidden = state.movements.filter(({ saved }) => saved).length < 2;

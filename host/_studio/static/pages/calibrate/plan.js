@@ -3,8 +3,10 @@ import { fill, h } from "../../dom.js";
 import { chip, colourOf, spelling, titleOf } from "../../movements.js";
 import { picture } from "../../pictures.js";
 import { button, card, confirmed, field, form, percent } from "../../widgets.js";
+import { pairsTile } from "./pairs.js";
 import { Positions } from "./positions.js";
 
+const partsOf = (name, { classes }) => (classes.includes(name) ? [name] : name.split("+"));
 const number = (min, max, step, value) => h("input", { type: "number", required: true, min, max, step, value });
 
 export class Plan {
@@ -18,6 +20,7 @@ export class Plan {
   #name = h("input", { required: true, maxlength: 64, list: "suggested", autocomplete: "off" });
   #suggested = h("datalist", { id: "suggested" });
   #adder = h("li", { class: "card adder" });
+  #pairs;
   #positions = new Positions(() => this.#count());
   #stage = h("select", { onchange: () => this.#followSchedule() });
   #schedule = field("The Reviewer's schedule", this.#stage, "It sets the movements to record.");
@@ -27,6 +30,10 @@ export class Plan {
   /** `choice()` gives the settings for the training that follows a change. */
   constructor(studio, choice) {
     [this.#studio, this.#choice] = [studio, choice];
+    this.#pairs = pairsTile(studio, (pairs) => {
+      this.#added = [...new Set([...this.#added, ...pairs])];
+      this.#draw();
+    });
     const { repetitions, hold, countdown } = this.#inputs;
     const fields = [field("Takes", repetitions), field("Hold, s", hold), field("Rest, s", countdown)];
     const start = () => this.#record({ add: this.#added, positions: this.#positions.chosen() });
@@ -52,9 +59,14 @@ export class Plan {
   looks() {
     const { model } = this.#studio.status;
     const classes = this.#names();
-    if (model && classes.every((name) => model.classes.includes(name))) return model;
+    if (model && classes.every((name) => partsOf(name, model).every((part) => model.classes.includes(part))))
+      return model;
     const { rest, schedule } = this.#state;
     return { classes, rest: classes.includes(rest) ? rest : (schedule[0]?.movements[0] ?? rest) };
+  }
+
+  offerPairs() {
+    this.#pairs.offer(this.#choice().continuous && !this.#state.blocked ? this.#names() : null);
   }
 
   focus() {
@@ -102,7 +114,7 @@ export class Plan {
 
   async #remove(name, saved) {
     if (this.#added.includes(name)) {
-      this.#added = this.#added.filter((each) => each !== name);
+      this.#added = this.#added.filter((each) => each !== name && !each.split("+").includes(name));
       this.#draw();
       return;
     }
@@ -150,12 +162,13 @@ export class Plan {
     fill(
       this.tiles,
       all.map((movement) => this.#tile(movement, looks)),
-      !blocked && this.#adder,
+      !blocked && [this.#adder, this.#pairs.element],
     );
     const same = [...this.tiles.querySelectorAll("button")].find((each) => each.ariaLabel === focused.ariaLabel);
     if (focused) (focused.isConnected ? focused : same)?.focus();
     this.#restart.hidden = !movements.length && !blocked;
     this.#drawSchedule();
+    this.offerPairs();
     this.#count();
   }
 

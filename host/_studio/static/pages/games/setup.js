@@ -56,6 +56,9 @@ export async function setup(studio, go, name) {
         select(values, chosen[each], (value) => choose({ [each]: Number(value) })),
       );
     }
+    if (each === "proportional" && model.joints.length) {
+      return h("p", { class: "muted" }, "Control is continuous: both axes move at once, each at its own speed.");
+    }
     if (each === "exact" && !tune) return null;
     const element = toggle(SWITCHES[each], chosen[each], (on) => choose({ [each]: on }));
     if (each !== "tune" || tune) return element;
