@@ -11,9 +11,11 @@ __all__ = [
     "Recordings",
     "Take",
     "evaluate",
+    "pool",
     "read_log",
     "read_recordings",
     "simulate",
+    "teach",
     "train",
     "tune",
     "upgrade",
@@ -22,7 +24,7 @@ __all__ = [
 if TYPE_CHECKING:
     from myoloop.host._control import Controller, Device, simulate
     from myoloop.host._data import Recordings, Take, read_log, read_recordings
-    from myoloop.host._learning import Adapter, train, tune, upgrade
+    from myoloop.host._learning import Adapter, pool, teach, train, tune, upgrade
     from myoloop.host.measures import evaluate
 else:
     __getattr__ = _lazy_names(__name__)

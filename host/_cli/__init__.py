@@ -22,6 +22,8 @@ COMMANDS = {
     "studio": "calibrate, train the person and test, in a browser",
     "record": "record a calibration from a sensor, with prompts",
     "train": "calibrate a model on recordings",
+    "pool": "make a model to start from, out of several people's recordings",
+    "teach": "add or redo one movement of a model, and keep the others",
     "tune": "set a movement's speed or sensitivity, or switch it off",
     "upgrade": "give a model the guard and the command stage",
     "evaluate": "score a model on recordings",

@@ -15,6 +15,7 @@ from myoloop import MyoloopError
 
 if TYPE_CHECKING:
     from myoloop import Model
+    from myoloop.host._data import Recordings
     from myoloop.host.hardware import Source
 
 
@@ -82,6 +83,22 @@ def add_take_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--targets", metavar="NAME", help="the measured positions: an array, columns or a file, such as glove or 9-10")
     add("--repetitions", type=repetitions, metavar="LIST", help="use only these repetitions, such as 1,3,8-10")
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """How to read labelled recordings that no model describes yet."""
+    parser.add_argument("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
+    parser.add_argument("--classes", metavar="A,B,C", help="names for classes 0, 1, 2 and so on")
+    add_pattern(parser)
+    add_columns(parser)
+
+
+def recordings_from(args: argparse.Namespace, paths: Sequence[str], rate: float | None = None) -> Recordings:
+    """Read as `add_reading` was told to, at `rate` if it was told none."""
+    from myoloop.host._data import read_recordings
+
+    rate = rate if args.rate is None else args.rate
+    return read_recordings(paths, rate=rate, pattern=args.pattern, classes=args.classes, columns=args.columns)
 
 
 def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False, optional: bool = False) -> None:

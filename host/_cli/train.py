@@ -16,6 +16,7 @@ Examples:
   myoloop train subject0/training --rate 200 --classifier cnn -o arm.myo
   myoloop train fingers --rate 1000 --preset rhythm-game -o arm.myo
   myoloop train subject0/training --rate 200 --ring --control continuous -o arm.myo
+  myoloop train short --rate 200 --start start.myo -o arm.myo
   myoloop train S1_A1_E1.mat --rate 100 --targets glove -o hand.myo
 """
 
@@ -67,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
     add("--control", choices=CONTROLS, help="a movement or a value for each joint (default: discrete, if no targets)")
     add("--preset", choices=tuple(PRESETS), help="a paper's settings, which the flags below override")
+    add("--start", metavar="MODEL", help="a model from `myoloop pool`, as the prior of a short calibration")
     add("--ring", action="store_true", help="the channels circle the arm in order, so the band can turn")
     add("--rest", metavar="NAME", help="the class that means no movement (default: by name or quietness)")
     add(
@@ -98,6 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from myoloop import Model
     from myoloop._model import blueprint_of
 
     arguments.check_output(args.output, args.recordings)
@@ -115,6 +118,8 @@ def execute(args: argparse.Namespace) -> None:
         )
         recordings = with_repetitions(recordings, args.repetitions)
         settings = {name: getattr(args, name) for name in SETTINGS if name in args}
+        if "start" in args:
+            settings["start"] = Model.load(args.start)
         model = train(recordings, **settings)
         model.save(args.output)
     with progress("Checking the calibration") as report:

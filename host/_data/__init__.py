@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         Trials,
         read_subject,
     )
-    from myoloop.host._data.recordings.labelling import checked_classes
+    from myoloop.host._data.recordings.labelling import checked_classes, spelling_key
     from myoloop.host._data.recordings.limits import check_channel_count
     from myoloop.host._data.recordings.matching import match_to_model, read_for_model
     from myoloop.host._data.recordings.mixtures import mix
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.pairs import PAIRS_CLASSES, PAIRS_HOLD, cut_to, read_pairs
     from myoloop.host._data.recordings.reading import read_recordings, with_repetitions
     from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
-    from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, targets_at
+    from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, class_number, targets_at
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, rejoined, uncut
     from myoloop.host._data.registry import Registry
     from myoloop.host._data.speeds import Command, Directions, directions_of, speeds_of

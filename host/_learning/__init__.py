@@ -27,11 +27,13 @@ if TYPE_CHECKING:
     )
     from myoloop.host._learning.training.opposites import named_pairs, sound_opposite
     from myoloop.host._learning.training.outputs import Outputs, outputs_of
+    from myoloop.host._learning.training.pooling import pool
     from myoloop.host._learning.training.review import Review, joint_ranges, made_up_pairs, review, split_by_repetition
     from myoloop.host._learning.training.revising import tune, upgrade
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
     from myoloop.host._learning.training.space import TOO_CLOSE_SD, DecisionSpace, Doubles, closeness_advice, too_close
     from myoloop.host._learning.training.svm import fit_layers
+    from myoloop.host._learning.training.teaching import teach
     from myoloop.host._learning.training.trimming import trimmed_from
     from myoloop.host._learning.training.windows import (
         LEVELS,

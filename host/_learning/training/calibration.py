@@ -13,6 +13,7 @@ from myoloop.host._learning.training.movements import check_classes, describe_mo
 from myoloop.host._learning.training.opposites import find_opposites, named_pairs
 from myoloop.host._learning.training.outputs import Outputs, outputs_of
 from myoloop.host._learning.training.positions import fit_positions
+from myoloop.host._learning.training.prior import settings_for, with_prior
 from myoloop.host._learning.training.settings import Settings, feature_names, starting_point
 from myoloop.host._learning.training.stages import with_stages
 from myoloop.host._learning.training.trimming import trim_to_contractions
@@ -41,6 +42,7 @@ def train(
     trim: bool | None = None,
     command_stage: bool | None = None,
     seed: int = 0,
+    start: Model | None = None,
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
 
@@ -66,6 +68,8 @@ def train(
         at the ends of rest. By default it does, except for a preset or an LDA of `hudgins`, which stay as published.
     command_stage : whether to stop twitches and untaught movements, and find gentle ones. On, except with a preset.
     seed : fixes all chance.
+    start : a model from `pool`, as the prior of a short calibration. It gives the control, features, window, step and
+        ring, unless they are given. It serves `lda`, `spatial` and the regressor `mixture`.
 
     Examples
     --------
@@ -75,34 +79,37 @@ def train(
     >>> model.features, model.classifier
     (('mav', 'zc', 'ssc', 'wl'), 'lda')
     """
+    given = dict(locals())
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
+    if start is not None:
+        return with_prior(train(**settings_for(start, recordings, given)), start, recordings)
     if continuous := is_continuous(control, regressor, recordings):
         discrete = {"preset": preset, "votes": votes != 1, "reject_below": reject_below}
-        start = regressor_defaults(recordings, regressor, classifier, **discrete)
+        usual = regressor_defaults(recordings, regressor, classifier, **discrete)
     else:
-        start, recordings = starting_point(preset, classifier), recordings._without_targets()
+        usual, recordings = starting_point(preset, classifier), recordings._without_targets()
     settings = Settings(
-        features=feature_names(start.features if features is None else features),
-        classifier=start.classifier,
-        window_ms=start.window_ms if window_ms is None else window_ms,
-        step_ms=start.step_ms if step_ms is None else step_ms,
-        filter=start.filter if filter is None else filter,
+        features=feature_names(usual.features if features is None else features),
+        classifier=usual.classifier,
+        window_ms=usual.window_ms if window_ms is None else window_ms,
+        step_ms=usual.step_ms if step_ms is None else step_ms,
+        filter=usual.filter if filter is None else filter,
         mains_hz=mains_hz,
         threshold=threshold,
         ring=bool(ring),
         rest=None if rest is None else str(rest),
         opposites=None if opposites is None else named_pairs(opposites),
         votes=votes,
-        reject_below=start.reject_below if reject_below is None else reject_below,
+        reject_below=usual.reject_below if reject_below is None else reject_below,
         seed=seed,
-        schedule=start.schedule,
+        schedule=usual.schedule,
     )
     if recordings.joints:
         return fit_positions(recordings, settings, choose_filters(recordings, settings.filter, settings.mains_hz))
     check_classes(recordings)
     filters = choose_filters(recordings, settings.filter, settings.mains_hz)
-    recordings, cuts = trimmed(recordings, start.trim), None
+    recordings, cuts = trimmed(recordings, usual.trim), None
     published = preset is not None or (settings.classifier, settings.features) == ("lda", feature_names("hudgins"))
     if not published if trim is None else trim:
         recordings, cuts = trim_to_contractions(recordings, settings.rest, settings.window_ms)
@@ -122,7 +129,7 @@ def train(
         ring=settings.ring,
         votes=settings.votes,
         reject_below=settings.reject_below,
-        smoothing=start.smoothing_for(1000 * front_end.step / front_end.rate),
+        smoothing=usual.smoothing_for(1000 * front_end.step / front_end.rate),
         notes={"classifier": settings.classifier, "filters": [each.description for each in filters]}
         | {name: note for name, note in optional_notes.items() if note},
     )

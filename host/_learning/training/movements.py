@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from myoloop._blueprint import Movement
+from myoloop._blueprint import Floats, Movement
 from myoloop._errors import MyoloopError
 from myoloop.core import format as fmt
 from myoloop.host._data import MAX_NAME_LENGTH, Recordings, is_called_rest
@@ -25,10 +25,14 @@ def check_classes(recordings: Recordings) -> None:
             f"such as {classes[0]} in {recordings.takes[0].source}."
         )
     for name in classes:
-        if not 0 < len(name) <= MAX_NAME_LENGTH or re.search("[\0\ud800-\udfff]", name):
-            raise MyoloopError(
-                f"The class name {name[:40]!r} must be 1 to {MAX_NAME_LENGTH} characters of valid text with no NUL."
-            )
+        check_name(name)
+
+
+def check_name(name: str) -> None:
+    if not 0 < len(name) <= MAX_NAME_LENGTH or re.search("[\0\ud800-\udfff]", name):
+        raise MyoloopError(
+            f"The class name {name[:40]!r} must be 1 to {MAX_NAME_LENGTH} characters of valid text with no NUL."
+        )
 
 
 def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int:
@@ -47,6 +51,12 @@ def find_rest(recordings: Recordings, windows: Windows, name: str | None) -> int
     return quietest if efforts[quietest] < QUIET_SHARE * np.median(np.delete(efforts, quietest)) else fmt.NONE
 
 
+def speed_range(efforts: Floats, still: float) -> tuple[float, float]:
+    """The two efforts between which a movement's speed rises, from its windows' and the median of rest's."""
+    span = max(0.0, float(np.quantile(efforts, 0.95)) - still)
+    return still + SPEED_FROM * span, still + SPEED_TO * span
+
+
 def describe_movements(outputs: Outputs, windows: Windows, rest: int, opposites: list[int]) -> tuple[Movement, ...]:
     """A movement's efforts are those of every window that holds it, alone or with others."""
     holds = outputs.bits[windows.labels].T
@@ -54,14 +64,14 @@ def describe_movements(outputs: Outputs, windows: Windows, rest: int, opposites:
     movements = []
     for k, (name, number) in enumerate(zip(outputs.names, outputs.numbers, strict=True)):
         efforts = windows.efforts[holds[k]]
-        span = max(0.0, float(np.quantile(efforts, 0.95)) - still)
+        low, high = speed_range(efforts, still)
         movements.append(
             Movement(
                 name=name,
                 number=number if number is not None and abs(number) < 2**31 else fmt.NONE,
                 opposite=opposites[k],
-                effort_low=still + SPEED_FROM * span,
-                effort_high=still + SPEED_TO * span,
+                effort_low=low,
+                effort_high=high,
                 windows=len(efforts),
             )
         )

@@ -37,7 +37,7 @@ def class_statistics(groups: Sequence[Floats]) -> Floats:
     return np.concatenate([means.ravel(), np.asarray(pooled)[np.tril_indices(means.shape[1])]]).astype(np.float32)
 
 
-def _ballot(plan: Blueprint, classes: Sequence[int]) -> int:
+def ballot(plan: Blueprint, classes: Sequence[int]) -> int:
     return classes[0] if plan.output == fmt.SOFTMAX else sum(1 << k for k in classes if k != plan.rest)
 
 
@@ -54,7 +54,7 @@ def template_members(targets: NDArray[np.bool_]) -> dict[tuple[int, ...], NDArra
 def with_profiles(plan: Blueprint, features: Floats, targets: NDArray[np.bool_]) -> Blueprint:
     """Profile each template, from windows and the classes (windows, classes) in each."""
     members = template_members(targets)
-    templates = tuple(Template(_ballot(plan, classes), int(own.sum())) for classes, own in members.items())
+    templates = tuple(Template(ballot(plan, classes), int(own.sum())) for classes, own in members.items())
     return profiled_as(plan, templates, class_statistics([features[own] for own in members.values()]))
 
 

@@ -1,5 +1,6 @@
 """A regressor of velocities, from ordinary takes: each pair of opposite movements is a joint."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import combinations
 
@@ -44,7 +45,7 @@ def _with_mixed_pairs(plan: Blueprint, recordings: Recordings) -> Recordings:
     return mix(recordings, [*((name,) for name in names), *pairs])
 
 
-def _full_effort(efforts: Floats, repetitions: NDArray[np.intp]) -> float:
+def full_effort(efforts: Floats, repetitions: NDArray[np.intp]) -> float:
     """Where speed reaches 1: within most of a typical steady hold, but only towards the top of a ramp."""
     low, middle, high = np.transpose(
         [np.quantile(efforts[repetitions == each], (0.25, 0.5, 0.95)) for each in np.unique(repetitions)]
@@ -69,21 +70,30 @@ def _scaled_limits(raw: Floats, wanted: Floats) -> Layer:
     return Layer.joints(WIDE_DEAD_ZONE * np.minimum(high, low), -low, high, np.zeros(len(high)))
 
 
+def usual_limits(joints: int) -> Layer:
+    return Layer.joints(*np.outer((DEAD_ZONE, -1, 1, 0), np.ones(joints)))
+
+
 def _staged(plan: Blueprint, recordings: Recordings, windows: Windows, outputs: Outputs, commands: bool) -> Blueprint:
     """With its profiles, guard and tunings, round a regressor that gives nothing yet."""
     joints = len(plan.directions)
     blank = Layer.dense(np.zeros((plan.front_end.size, joints)), np.zeros(joints))
-    limits = Layer.joints(*np.outer((DEAD_ZONE, -1, 1, 0), np.ones(joints)))
-    plan = replace(plan, layers=(standardiser(windows.features), blank, limits))
+    plan = replace(plan, layers=(standardiser(windows.features), blank, usual_limits(joints)))
     return blueprint_of(with_stages(model_from(plan), recordings, windows, outputs, commands))
 
 
-def _mixture(plan: Blueprint, members: Members, efforts: Floats) -> Model:
-    """An LDA over the templates, each of which moves its own joints at a speed that rises between its `efforts`."""
+def mixture_layers(plan: Blueprint, members: Iterable[tuple[int, ...]], efforts: Floats) -> tuple[Layer, Layer]:
+    """Each template moves the joints of its classes, at a speed that rises between its `efforts`."""
     assert plan.profiles is not None
     signs, priors = signs_of(plan), [0 if each.windows else MIXED_LOG_PRIOR for each in plan.profiles.templates]
     values = Layer.dense(np.array([signs[list(classes)].sum(axis=0) for classes in members]), np.zeros(signs.shape[1]))
-    after = Layer.mixture(efforts[:, 0], efforts[:, 1], np.array(priors)), values, plan.layers[-1]
+    return Layer.mixture(efforts[:, 0], efforts[:, 1], np.array(priors)), values
+
+
+def _mixture(plan: Blueprint, members: Members, efforts: Floats) -> Model:
+    """An LDA over the templates."""
+    assert plan.profiles is not None
+    after = *mixture_layers(plan, members, efforts), plan.layers[-1]
     return solved(replace(plan, statistics=plan.profiles.calibration), after)
 
 
@@ -125,7 +135,7 @@ def fit_velocities(
         marked = (*templates[:count], *(replace(each, windows=0.0) for each in templates[count:]))
         plan = replace(plan, profiles=replace(plan.profiles, templates=marked))
     members, still = template_members(bits), float(np.median(windows.efforts[bits[:, plan.rest]]))
-    full = (_full_effort(windows.efforts[own], windows.repetitions[own]) for own in members.values())
+    full = (full_effort(windows.efforts[own], windows.repetitions[own]) for own in members.values())
     efforts = np.array([(still, max(still, each)) for each in full])
     if settings.classifier == "mixture":
         return _mixture(plan, members, efforts)
