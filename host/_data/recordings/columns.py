@@ -190,6 +190,7 @@ def _position(column: str, names: Sequence[str], source: str, flag: str) -> int:
     if re.fullmatch(r"[0-9]{1,6}", column) and 1 <= int(column) <= len(names):
         return int(column) - 1
     found = [i for i, name in enumerate(names) if name and name.casefold() == column.casefold()]
+    found = found or [i for i, name in enumerate(names) if column and column.casefold() == _unitless(name).casefold()]
     found = found or [i for i in range(len(names)) if column == f"column {i + 1}"]
     if len(found) != 1:
         known = f", or one of {[name for name in names if name][:20]}" if any(names) else ""
@@ -198,6 +199,10 @@ def _position(column: str, names: Sequence[str], source: str, flag: str) -> int:
             f"In {flag}, give a number from 1 to {len(names)}{known}."
         )
     return found[0]
+
+
+def _unitless(name: str) -> str:
+    return re.sub(r" ?(\([^()]*\)|\[[^][]*\])$", "", name)
 
 
 def _called(table: Sequence[Column], i: int) -> str:

@@ -58,14 +58,16 @@ def open_text(path: Path, columns: Columns | None, targets: Sequence[str]) -> Co
 
 
 def read_targets(path: Path) -> tuple[tuple[str, ...], Samples]:
-    """The names and values of a file that holds only targets, and perhaps a named time or index."""
+    """The names and values of a file that holds only targets, and perhaps remarks and a named time or index."""
     lines = list(read_lines(path))
     layout = find_layout(lines[:_HEAD_LINES], str(path))
     rows = without_comments([line for line in lines if line[0] >= layout.first_row])
     wanted = [
         i
         for i, column in enumerate(_Table(str(path), layout).describe(rows[:_HEAD_LINES]))
-        if not is_time_or_index(column) and (column.name or (column.kind != "empty" and not any(layout.names)))
+        if column.kind != "text"
+        and not is_time_or_index(column)
+        and (column.name or (column.kind != "empty" and not any(layout.names)))
     ]
     if not wanted or len(rows) < 2:
         raise RecordingError(f"{path} holds no targets. Give a column for each joint, and a line for each moment.")

@@ -35,7 +35,12 @@ def german(path):
         ("a.csv", german, "Wrist, grip", ("wrist", "grip")),
         ("a.csv", lambda path: text(path, header=""), "5-6", ("column 5", "column 6")),
         ("a.csv", lambda path: text(path, header="a,b,c,d,x,x"), "5-6", ("column 5", "column 6")),
-        ("a.csv", lambda path: text(path, header=f"{HEADER}\nmV,mV,mV,mV,deg,N"), "5-6", ("wrist (deg)", "grip (N)")),
+        (
+            "a.csv",
+            lambda path: text(path, header=f"{HEADER}\nmV,mV,mV,mV,deg,N"),
+            "wrist,6",
+            ("wrist (deg)", "grip (N)"),
+        ),
         ("a.npy", lambda path: np.save(path, TABLE.T), "5,6", ("column 5", "column 6")),
         ("a.npz", lambda path: np.savez(path, TABLE), "5-6", ("column 5", "column 6")),
         ("a.npz", lambda path: np.savez(path, X=SIGNAL, y=TARGETS), "y", ("y:1", "y:2")),
