@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from myoloop.host._learning.reinforcement.songs import Songs
     from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
     from myoloop.host._learning.training.calibration import fit_classifier, train
+    from myoloop.host._learning.training.control import is_envelope
     from myoloop.host._learning.training.filters import choose_filters
     from myoloop.host._learning.training.lda import fit_lda, single_movement_lda
     from myoloop.host._learning.training.movements import (
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from myoloop.host._learning.training.opposites import named_pairs, sound_opposite
     from myoloop.host._learning.training.outputs import Outputs, outputs_of
     from myoloop.host._learning.training.pooling import pool
+    from myoloop.host._learning.training.positions import fit_table, position_model
+    from myoloop.host._learning.training.regressors import WINDOWS_A_COMPONENT, through
     from myoloop.host._learning.training.review import Review, joint_ranges, made_up_pairs, review, split_by_repetition
     from myoloop.host._learning.training.revising import tune, upgrade
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point

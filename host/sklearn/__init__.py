@@ -4,6 +4,7 @@ from myoloop.host.sklearn._classifier import Classifier
 from myoloop.host.sklearn._conversion import to_model
 from myoloop.host.sklearn._features import Features
 from myoloop.host.sklearn._libemg import from_libemg
+from myoloop.host.sklearn._regressor import Regressor
 from myoloop.host.sklearn._windows import Windows
 
-__all__ = ["Classifier", "Features", "Windows", "from_libemg", "to_model"]
+__all__ = ["Classifier", "Features", "Regressor", "Windows", "from_libemg", "to_model"]

@@ -18,11 +18,13 @@ from myoloop.host._learning import (
     find_rest,
     fit_lda,
     outputs_of,
+    position_model,
     windows_of,
 )
 from myoloop.host.sklearn._classifier import Classifier
 from myoloop.host.sklearn._estimators import FittedEstimator, is_torch, steps_of
 from myoloop.host.sklearn._features import Features
+from myoloop.host.sklearn._regressor import Regressor
 from myoloop.host.sklearn._windows import Windows
 
 
@@ -67,6 +69,20 @@ def _front_end(features: Any, windows: Windows) -> FrontEnd:
     return replace(fitted, rate=features.rate or rate, step=windows._step, biquads=windows._biquads)
 
 
+def _of_regressor(regressor: Regressor, front_end: FrontEnd, windows: Windows, ring: bool) -> Model:
+    if not hasattr(regressor, "_layers"):
+        raise MyoloopError("The Regressor is not fitted. Call fit first.")
+    recordings, count = windows._recordings, len(regressor._limits[0])
+    if count != len(recordings.joints):
+        raise MyoloopError(
+            f"The Regressor gives {count} joints, but the windows have targets for {len(recordings.joints)}. Fit it to "
+            "the X and y of Windows with measured targets. For velocities, use train(control='continuous')."
+        )
+    notes = {"classifier": regressor.regressor, "filters": [each.description for each in windows._filters]}
+    plan = Blueprint(front_end, (), regressor._layers, ring=ring, notes=notes)
+    return position_model(plan, recordings, regressor._limits, int(regressor.random_state))
+
+
 def to_model(
     pipeline: Any,
     windows: Windows,
@@ -78,11 +94,12 @@ def to_model(
 ) -> Model:
     """The model that decides as a fitted pipeline does, with the classes in the same order.
 
-    So it has no guard and no command stage. `myoloop.host.upgrade` adds them.
+    So it has no guard and no command stage. `myoloop.host.upgrade` adds them. A `Regressor` gives a model of
+    positions, which has the guard from the start.
 
     Parameters
     ----------
-    pipeline : `Features` and then a classifier, or a fitted search over such a pipeline. The classifier is
+    pipeline : `Features` and then a `Regressor` or a classifier, or a fitted search over one. The classifier is
         `Classifier`; or, with or without a `StandardScaler` before it, a `LinearDiscriminantAnalysis`,
         `LogisticRegression`, `MLPClassifier` or `torch.nn.Sequential`. A Sequential's outputs are in the order
         of `np.unique(windows.y)`, and docs/scikit-learn.md lists the layers that it may have.
@@ -111,6 +128,12 @@ def to_model(
     if not isinstance(windows, Windows):
         raise MyoloopError(f"to_model takes the Windows that were fitted to, not {type(windows).__name__}.")
     front_end, last = _front_end(features, windows), steps[-1]
+    if len(steps) == 1 and isinstance(last, Regressor):
+        if rest is not None or votes != 1 or reject_below:
+            raise MyoloopError("rest, votes and reject_below are settings of a classifier. Leave them out.")
+        return _of_regressor(last, front_end, windows, bool(ring))
+    if windows._recordings.joints:
+        raise MyoloopError("These windows have targets, so the pipeline must be Features and then Regressor alone.")
     if len(steps) == 1 and isinstance(last, Classifier):
         if not hasattr(last, "_model"):
             raise MyoloopError("The Classifier is not fitted. Call fit first.")

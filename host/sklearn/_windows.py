@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
 from myoloop.core.features import MAX_MAGNITUDE
-from myoloop.host._data import Recordings
+from myoloop.host._data import Recordings, targets_at
 from myoloop.host._learning import check_classes, checked_settings, choose_filters
 
 MAX_BYTES = 1 << 32
@@ -27,7 +27,8 @@ class Windows:
     Attributes
     ----------
     X : float32, (windows, channels, samples). No window spans two takes or holds a gap.
-    y : each window's class name, or its number where no class has a name.
+    y : each window's class name, or its number where no class has a name. If the recordings have targets, it is
+        those at each window's last sample, as (windows, joints).
     groups : each window's repetition. Windows overlap, so cross-validate by group.
 
     Examples
@@ -48,7 +49,8 @@ class Windows:
         mains_hz: int | None = None,
     ) -> None:
         check_recordings(recordings)
-        check_classes(recordings)
+        if not recordings.joints:
+            check_classes(recordings)
         settings = checked_settings(window_ms=window_ms, step_ms=step_ms, filter=filter, mains_hz=mains_hz)
         self._recordings, takes = recordings, recordings.takes
         self._window, self._step = settings.window_and_step(recordings.rate)
@@ -56,7 +58,7 @@ class Windows:
             raise MyoloopError(f"These windows would take over {MAX_BYTES >> 30} GiB. Lengthen the step.")
         self._filters = choose_filters(recordings, filter, mains_hz)
         self._biquads = tuple(biquad for each in self._filters for biquad in each.biquads)
-        cut = [self._cut(take.samples) for take in takes]
+        cut, ends = zip(*(self._cut(take.samples) for take in takes), strict=True)
         counts = [len(each) for each in cut]
         if not any(counts):
             raise MyoloopError(
@@ -67,11 +69,15 @@ class Windows:
         )
         self.X: Floats = np.concatenate(cut)
         self.y = np.repeat([int(take.label) if numbered else take.label for take in takes], counts)
+        if recordings.joints:
+            self.y = np.concatenate([targets_at(take, own) for take, own in zip(takes, ends, strict=True)])
         self.groups = np.repeat([take.repetition for take in takes], counts)
 
-    def _cut(self, samples: NDArray[np.floating]) -> Floats:
+    def _cut(self, samples: NDArray[np.floating]) -> tuple[Floats, NDArray[np.int32]]:
+        """The windows, and where each ends."""
+        ends = np.arange(self._window, len(samples) + 1, self._step, dtype=np.int32)
         if len(samples) < self._window:
-            return np.zeros((0, samples.shape[1], self._window), np.float32)
+            return np.zeros((0, samples.shape[1], self._window), np.float32), ends
         signal = samples.astype(np.float64)
         sound = np.abs(signal).sum(axis=1) * self._window < MAX_MAGNITUDE
         signal[~sound] = 0
@@ -81,7 +87,7 @@ class Windows:
             for run in np.split(signal, np.flatnonzero(np.diff(sound)) + 1):
                 run[:] = scipy.signal.sosfilt(sections, run - run[0], axis=0)
         whole = sliding_window_view(sound, self._window)[:: self._step].all(axis=1)
-        return sliding_window_view(signal.astype(np.float32), self._window, axis=0)[:: self._step][whole]
+        return sliding_window_view(signal.astype(np.float32), self._window, axis=0)[:: self._step][whole], ends[whole]
 
     def __repr__(self) -> str:
         return "<Windows: {} of {} channels and {} samples>".format(*self.X.shape)

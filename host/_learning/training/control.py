@@ -21,7 +21,7 @@ def is_continuous(control: str | None, regressor: str | None, recordings: Record
     return control == "continuous"
 
 
-def _is_envelope(recordings: Recordings) -> bool:
+def is_envelope(recordings: Recordings) -> bool:
     """Whether the sensor has already rectified and smoothed the signal, which a filter for EMG would then erase."""
     lag, most = max(1, round(_ENVELOPE_LAG_S * recordings.rate)), 1 + 100_000 // len(recordings.takes)
     levels = np.concatenate([take.samples[:most] for take in recordings.takes]).astype(np.float64)
@@ -46,7 +46,7 @@ def regressor_defaults(
         )
     name = REGRESSORS[0] if regressor is None else regressor
     check_choice("regressor", name, REGRESSORS)
-    if _is_envelope(recordings):
+    if is_envelope(recordings):
         return Preset(name, "log_mav", filter="none")
     # Counts of crossings are noisy, and clusters weigh every feature alike.
     return Preset(name, "log_mav,log_wl") if recordings.joints else Preset(name)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from myoloop._batch import decode_takes, extractor
 from myoloop._blueprint import Blueprint, Floats, FrontEnd, Layer, Movement, Template
@@ -61,40 +62,58 @@ def _with_clusters(plan: Blueprint, recordings: Recordings, features: Floats, ef
     return replace(plan, guard=stages.guard(replace(plan, movements=tuple(levels)), quiet, members[0]))
 
 
-def fit_positions(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> Model:
+def _as_rest(recordings: Recordings) -> Recordings:
     takes = tuple(replace(take, label="rest") for take in rejoined(recordings.takes))
-    recordings = Recordings(takes, recordings.rate, joints=recordings.joints)
-    front_end = fit_front_end(recordings, settings, filters, FLOOR)
-    decided = decode_takes(extractor(front_end), [take.samples for take in takes])
-    sound = [(take, each[each["fault"] == 0]) for take, each in zip(takes, decided, strict=True)]
-    records = np.concatenate([each for _, each in sound])
-    targets = np.concatenate([targets_at(take, each["end"]) for take, each in sound])
-    _check_targets(targets, recordings, front_end)
-    first = standardiser(records["vector"])
-    keeps = tuple(float(np.exp(-front_end.step / front_end.rate / seconds)) for seconds in HISTORY_S)
-    inputs = np.concatenate(
-        [_with_history((each["vector"] - first.values[0]) * first.values[1], keeps) for _, each in sound if len(each)]
-    )
-    # Averages vary less than single windows, and would count for less.
-    second = standardiser(inputs)
-    inputs = (inputs - second.values[0]) * second.values[1]
-    examples = regressors.Examples(inputs, targets, np.full(inputs.shape[1], _NOISE, np.float32), int(settings.seed))
-    entry, *others = regressors.fit(settings.classifier, examples)
-    weights = second.values[1][:, None] * entry.values[:-1]
-    entry = Layer.dense(weights, entry.values[-1] - second.values[0] @ weights, entry.activation)
+    return Recordings(takes, recordings.rate, joints=recordings.joints)
+
+
+def _sound_windows(front_end: FrontEnd, recordings: Recordings) -> tuple[list[NDArray[np.void]], Floats]:
+    """Each take's records, and the targets of them all."""
+    decided = decode_takes(extractor(front_end), [take.samples for take in recordings.takes])
+    sound = [each[each["fault"] == 0] for each in decided]
+    targets = [targets_at(take, each["end"]) for take, each in zip(recordings.takes, sound, strict=True)]
+    return sound, np.concatenate(targets)
+
+
+def position_model(plan: Blueprint, recordings: Recordings, limits: tuple[Floats, Floats], seed: int) -> Model:
+    """Complete `plan`, whose layers give the joints, with their lowest and highest values, a home and the guard."""
+    recordings = _as_rest(recordings)
+    sound, targets = _sound_windows(plan.front_end, recordings)
+    records = np.concatenate(sound)
     home = np.median(targets[records["effort"] <= np.quantile(records["effort"], 0.1)], axis=0)
-    limits = Layer.joints(np.zeros(len(home)), targets.min(axis=0), targets.max(axis=0), home)
-    plan = Blueprint(
-        front_end=front_end,
+    plan = replace(
+        plan,
         movements=(Movement("rest", windows=len(targets) / TEMPLATES),),
-        layers=(first, Layer.history(front_end.size, keeps), entry, *others, limits),
+        layers=(*plan.layers, Layer.joints(np.zeros(len(home)), *limits, np.clip(home, *limits))),
         output=fmt.POSITION,
         rest=0,
-        ring=settings.ring,
-        notes={
-            "classifier": settings.classifier,
-            "filters": [each.description for each in filters],
-            "joints": list(recordings.joints),
-        },
+        notes=plan.notes | {"joints": list(recordings.joints)},
     )
-    return model_from(_with_clusters(plan, recordings, records["vector"], records["effort"], int(settings.seed)))
+    return model_from(_with_clusters(plan, recordings, records["vector"], records["effort"], seed))
+
+
+def fit_table(regressor: str, inputs: Floats, targets: Floats, seed: int) -> tuple[Layer, ...]:
+    """The layers from each row of `inputs` to its targets. The first standardises."""
+    first, noise = standardiser(inputs), np.full(inputs.shape[1], _NOISE, np.float32)
+    examples = regressors.Examples((inputs - first.values[0]) * first.values[1], targets, noise, seed)
+    return first, *regressors.fit(regressor, examples)
+
+
+def fit_positions(recordings: Recordings, settings: Settings, filters: tuple[Filter, ...]) -> Model:
+    recordings, seed = _as_rest(recordings), int(settings.seed)
+    front_end = fit_front_end(recordings, settings, filters, FLOOR)
+    sound, targets = _sound_windows(front_end, recordings)
+    _check_targets(targets, recordings, front_end)
+    first = standardiser(np.concatenate(sound)["vector"])
+    keeps = tuple(float(np.exp(-front_end.step / front_end.rate / seconds)) for seconds in HISTORY_S)
+    inputs = np.concatenate(
+        [_with_history((each["vector"] - first.values[0]) * first.values[1], keeps) for each in sound if len(each)]
+    )
+    # Averages vary less than single windows, and would count for less.
+    second, entry, *others = fit_table(settings.classifier, inputs, targets, seed)
+    weights = second.values[1][:, None] * entry.values[:-1]
+    entry = Layer.dense(weights, entry.values[-1] - second.values[0] @ weights, entry.activation)
+    layers = first, Layer.history(front_end.size, keeps), entry, *others
+    notes = {"classifier": settings.classifier, "filters": [each.description for each in filters]}
+    plan = Blueprint(front_end, (), layers, ring=settings.ring, notes=notes)
+    return position_model(plan, recordings, (targets.min(axis=0), targets.max(axis=0)), seed)
