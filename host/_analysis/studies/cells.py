@@ -127,7 +127,8 @@ def _in_play(cell: Cell, model: Model) -> Iterator[tuple[int, str, Any]]:
     played, models, held = (None, {0: model}, set[int]()) if cell.play is None else _play(cell, cell.play, model)
     evaluations = {time: evaluate(each, scored) for time, each in models.items()}
     for time in held:  # A hand that is being held gets nothing right, whatever the model's scores.
-        evaluations[time] = replace(evaluations[time], accuracy=0.0, macro_f1=0.0)
+        r2 = evaluations[time].r2
+        evaluations[time] = replace(evaluations[time], accuracy=0.0, macro_f1=0.0, r2=r2 and min(r2, 0.0))
     for time, evaluation in evaluations.items():
         figures = vars(evaluation) | {"accuracy_change": evaluation.accuracy - evaluations[0].accuracy}
         yield from ((time, name, figures[name]) for name in OFFLINE)

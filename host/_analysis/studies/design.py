@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from myoloop.host._analysis.studies.keys import Condition, Procedure, Reading, Statistics
 
 # What a cell measures each time that it scores a model.
-OFFLINE = ("accuracy", "accuracy_change", "active_error", "instability", "macro_f1")
+OFFLINE = ("accuracy", "accuracy_change", "active_error", "instability", "macro_f1", "r2")
 
 
 class Label(NamedTuple):

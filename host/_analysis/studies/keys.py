@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from myoloop._errors import MyoloopError
-from myoloop._names import STRATEGIES, TUNINGS
+from myoloop._names import CONTROLS, REGRESSORS, STRATEGIES, TUNINGS
 from myoloop.core.format import MAX_VOTES
 from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import (
@@ -154,8 +154,10 @@ class Reading(Keys):
 class Training(Keys):
     """Arguments of `train`. Only those that are given are passed on."""
 
+    control: Annotated[str, one_of(CONTROLS)] | None = None
     preset: Annotated[str, one_of(PRESETS)] | None = None
     classifier: Annotated[str, one_of(tuple(CLASSIFIERS))] | None = None
+    regressor: Annotated[str, one_of(REGRESSORS)] | None = None
     features: Annotated[Several[Text], passed_through(lambda names: feature_names(",".join(names)))] = ()
     window_ms: Annotated[float, within(1, 60_000)] | None = None
     step_ms: Annotated[float, within(0.01, 60_000)] | None = None

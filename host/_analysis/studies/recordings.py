@@ -73,6 +73,10 @@ def _read_whole(source: Files, reading: Reading) -> Recordings:
     recordings = _kept.pop((source, reading), None)
     if recordings is None:
         recordings = _from_files(source.paths, reading)
+        if recordings.joints:
+            raise MyoloopError(
+                f"{source.paths[0]} has measured targets, but a study needs labels. Use train and evaluate."
+            )
         if digest_of(source.paths) != source.digest:
             raise MyoloopError(
                 f"{source.paths[0]} changed since the study began, or differs on a worker. Run it again."

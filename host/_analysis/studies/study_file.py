@@ -127,8 +127,13 @@ class _Merged:
         start = starting_point(training.get("preset"), training.get("classifier"))
         if training.get("step_ms", start.step_ms) > training.get("window_ms", start.window_ms):
             self._refuse(("step_ms", "window_ms"), "the step would be longer than the window. Shorten the step.")
-        if start.classifier in NETWORKS and find_spec("torch") is None:
-            self._refuse(("classifier", "preset"), "training a network needs PyTorch. Install myoloop's extra `torch`.")
+        if training.get("regressor", start.classifier) in NETWORKS and find_spec("torch") is None:
+            cause = "training a network needs PyTorch. Install myoloop's extra `torch`."
+            self._refuse(("regressor", "classifier", "preset"), cause)
+        if label.strategy not in ("none", "auto") and (
+            "regressor" in training or training.get("control") == "continuous"
+        ):
+            self._refuse(("strategies",), f"{label.strategy} cannot adapt a regressor. Give this setting none or auto.")
         with under(*self._place("strategies")):
             if label.strategy != "none" and not self.adapts:
                 raise MyoloopError(f"{label.strategy} needs play, and people.{label.people} has none here. Give play.")
