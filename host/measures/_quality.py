@@ -98,11 +98,11 @@ def _hum_share(values: Samples, rate: float) -> float:
     return float(line / power[hz >= _DRIFT_HZ].sum()) if line else 0.0
 
 
-def clipped_share(values: NDArray[np.float32]) -> float:
-    """The share of samples piled up at the two extremes.
+def clipped_share(values: NDArray[np.float32], *, floored: bool = False) -> float:
+    """The share of samples piled up at the two extremes, or only at the top for a `floored` signal such as an envelope.
 
     A quiet, coarsely quantised channel visits its extremes often too, but less often than the next level in.
     """
     counts = np.unique(values, return_counts=True)[1]
-    piles = [(counts[0], counts[1]), (counts[-1], counts[-2])]
+    piles = [(counts[0], counts[1]), (counts[-1], counts[-2])][floored:]
     return float(sum(edge for edge, inner in piles if edge > 2 * inner) / values.size)

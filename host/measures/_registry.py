@@ -70,6 +70,7 @@ MEASURES = {
     "held_out_accuracy": _share("held-out accuracy"),
     "r2": Measure("R\u00b2", digits=3),
     "joint_r2": Measure("R\u00b2 of a joint", digits=3),
+    "rms_error": Measure("RMS error", lower_is_better=True),
     "held_out_r2": Measure("held-out R\u00b2", digits=3),
     # Of what the hand does
     "right": _share("right"),
@@ -139,7 +140,12 @@ def measure_named(name: str) -> Measure:
     stem, _, ending = name.rpartition("_")
     if ending == "change" and (changed := MEASURES.get("accuracy" if stem.endswith("_accuracy") else stem)):
         unit = "points" if changed.unit == "%" else changed.unit
-        return Measure(name.replace("_", " "), unit, changed.digits, changed.lower_is_better)
+        return Measure(
+            f"{changed.label} change" if stem == "r2" else name.replace("_", " "),
+            unit,
+            changed.digits,
+            changed.lower_is_better,
+        )
     if ending in ("accuracy", "share"):
         return _share(name.replace("_", " "))
     if stem and ending in ("s", "ms"):

@@ -6,6 +6,7 @@ from typing import Any
 
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
+from myoloop.host.measures import measure_named
 
 
 def _change(baseline: float | None, value: float | None) -> float | None:
@@ -20,16 +21,18 @@ def compare_scores(scores: Sequence[Section]) -> Section:
     explained = f"Each change is from {against}. Each score has a part of its own below."
     section = Section("Comparison", "", "labelled recordings", explained)
     section.title = "Models and recordings"
-    rows = []
+    rows, by = [], "r2" if all("r2" in values for values in figures.values()) else "accuracy"
     for each, values in zip(scores, figures.values(), strict=True):
-        baseline = figures.get((models[0], each.source if len(models) > 1 else sets[0]), {}).get("accuracy")
-        change = {"accuracy": values["accuracy"], "accuracy_change": _change(baseline, values["accuracy"])}
-        rows.append((each.title, change | values))
+        baseline = figures.get((models[0], each.source if len(models) > 1 else sets[0]), {}).get(by)
+        rows.append((each.title, {by: values.get(by), f"{by}_change": _change(baseline, values.get(by))} | values))
     if len(sets) > 1:
-        lines = {model: [figures.get((model, name), {}).get("accuracy", math.nan) for name in sets] for model in models}
-        section.plot("Accuracy", "From one set of recordings to the next.", plots.progress(sets, lines))
+        found = {model: [figures.get((model, name), {}).get(by) for name in sets] for model in models}
+        lines = {model: [math.nan if value is None else value for value in line] for model, line in found.items()}
+        svg = plots.progress(sets, lines, percent=by == "accuracy")
+        section.plot(measure_named(by).title, "From one set of recordings to the next.", svg)
         for model in models:
-            own = [values for (name, _), values in figures.items() if name == model]
+            if not (own := [values for (name, _), values in figures.items() if name == model and "accuracy" in values]):
+                continue
             windows = sum(values["windows"] for values in own)
             accuracy = sum(values["accuracy"] * values["windows"] for values in own) / windows
             rows.append((f"{model} on {len(own)} sets together", {"accuracy": accuracy, "windows": windows}))

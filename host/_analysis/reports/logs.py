@@ -8,7 +8,8 @@ import numpy as np
 
 from myoloop._blueprint import Floats
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
+from myoloop.host._analysis.reports.joints import JointSample
 from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of, warn_of_close
 from myoloop.host._analysis.reports.plays import PlaySummary
 from myoloop.host._analysis.reports.recordings import ChannelFaults
@@ -39,6 +40,7 @@ class _Tally:
     def __init__(self, model: Model) -> None:
         self.timeline, self.play, self.channels = Timeline("Time decoded"), PlaySummary(), ChannelFaults()
         self.confusion: defaultdict[tuple[str, str], float] = defaultdict(float)
+        self.joints = JointSample()
         self._use(model)
         self._gap = nearest_gap(space_of(model))
         self._unmeasured = False
@@ -46,7 +48,7 @@ class _Tally:
         self._waiting = 0
 
     def _use(self, model: Model) -> None:
-        self.model, self._coding = model, Coding(model.classes, model.rest)
+        self.model, self._coding, self._joint_names = model, Coding(model.classes, model.rest), model.joints
         self._step_s, self._unmeasured = model.step_samples / model.rate, True
 
     def add(self, entry: Entry) -> None:
@@ -80,6 +82,7 @@ class _Tally:
             span.faults[fault] += 1
         span.counts["rejected"] += decision.rejected
         span.movements[decision.label] += 1
+        self.joints.add(span.end_s, self._joint_names, decision.joints)
         if allowed:
             span.counts["in_context"] += 1
             if not fault and (decision.label in allowed or self._coding.fits(decision.label, allowed)):
@@ -121,10 +124,11 @@ def _describe(name: str, log: Log, tally: _Tally) -> tuple[Section, str, dict[st
     about, total = log.about, tally.timeline.total()
     task, source = str(tally.play.name or about.get("task") or "run"), str(about.get("source") or "")
     basis, origin = next(told for form, told in _ORIGINS.items() if re.fullmatch(form, source, re.I | re.S))
+    positions = blueprint_of(tally.model).positions
     if task == "nasa-tlx":
         section = Section("Workload", name, "a questionnaire", "These are the person's own ratings.")
     else:
-        section = Section("Log", name, basis, f"{origin} {_AGREEMENT}")
+        section = Section("Log", name, basis, origin if positions else f"{origin} {_AGREEMENT}")
     started = _to_the_minute(about.get("started"))
     section.facts({"Task": task, "Started": started, "Source": source, "Strategy": about.get("strategy")})
     if log.torn:
@@ -133,19 +137,28 @@ def _describe(name: str, log: Log, tally: _Tally) -> tuple[Section, str, dict[st
     if total.counts["decisions"]:
         summary = {"agreement": total.share("agreed", "in_context"), "seconds": round(total.end_s, 3)}
         counts = {key: total.counts[key] for key in ("decisions", "model_changes")}
-        section.figures(summary | counts | {"rejected_share": total.share("rejected", "decisions")})
-        _show_control(section, tally.timeline, has_context=bool(total.counts["in_context"]))
+        if positions:
+            del summary["agreement"]
+            section.figures(summary | counts)
+        else:
+            section.figures(summary | counts | {"rejected_share": total.share("rejected", "decisions")})
+            _show_control(section, tally.timeline, has_context=bool(total.counts["in_context"]))
+        tally.joints.show(section)
     elif task != "nasa-tlx":
         section.note("The log holds no decisions.")
     tally.play.show(section)
     if total.counts["decisions"]:
         _show_confusion(section, tally)
-        tally.timeline.show_use(section)
+        if not positions:
+            tally.timeline.show_use(section)
         _show_models(section, log.first_model, tally.model)
     if lost := total.counts["lost_samples"]:
         section.record("lost_samples", lost)
         section.warn(f"{lost:,} samples were lost on their way. Move nearer, or check the cable.")
-    tally.timeline.show_faults(section, "Decisions held at rest by each fault, and stalls and gaps in the signal.")
+    tally.timeline.show_faults(
+        section,
+        f"Decisions held {'still' if positions else 'at rest'} by each fault, and stalls and gaps in the signal.",
+    )
     tally.channels.show(section, f"stretches of about {STRETCH_S} s")
     numbers = {key: value for key, value in tally.play.measures().items() if isinstance(value, float)}
     return section, task, summary | numbers

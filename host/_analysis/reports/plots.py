@@ -20,6 +20,7 @@ from myoloop.host._learning import DecisionSpace
 from myoloop.host.measures import time_unit
 
 Doubles = NDArray[np.float64]
+Joint = tuple[str, NDArray[np.float32], NDArray[np.float32] | None]  # a remark, its values, and any targets
 Arguments = ParamSpec("Arguments")
 
 _MARKERS = "os^Dv<>PX"
@@ -38,10 +39,10 @@ def _as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
     return drawn
 
 
-def _label(name: str) -> str:
+def _label(name: str, longest: int = _LONGEST_NAME) -> str:
     """The space keeps a legend from dropping a name that starts with an underscore."""
-    text, half = visible(name), _LONGEST_NAME // 2
-    return " " + (text if len(text) <= _LONGEST_NAME else f"{text[: half - 1]}\u2026{text[-half:]}")
+    text, half = visible(name), longest // 2
+    return " " + (text if len(text) <= longest else f"{text[: half - 1]}\u2026{text[-half:]}")
 
 
 def _time_axis(axes: Axes, edges_s: Sequence[float], clock: str) -> Doubles:
@@ -90,7 +91,29 @@ def strips(edges_s: Sequence[float], clock: str, names: Sequence[str], values: D
 
 
 @_as_svg
-def progress(steps: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Figure:
+def joints(times_s: Doubles, panels: Mapping[str, Joint]) -> Figure:
+    """A panel for each joint, in two columns if there are many."""
+    across = 1 + (len(panels) > 6)
+    down = -(-len(panels) // across)
+    figure = Figure((_WIDTH, 0.8 + 1.15 * down))
+    for k, (name, (remark, made, wanted)) in enumerate(panels.items()):
+        axes = figure.add_subplot(down, across, k + 1)
+        times = _time_axis(axes, times_s.tolist(), "Time decoded")
+        if wanted is not None:
+            axes.plot(times, wanted, color="#f2b98d", linewidth=3 / across, label="Target")
+        axes.plot(times, made, color=COLOURS[0], linewidth=1 / across**0.5, label="Model")
+        axes.set_title(_label(name, 80 // across), loc="left")
+        axes.set_title(remark, loc="right")
+        axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        if k < len(panels) - across:
+            axes.set(xlabel="", xticklabels=[])
+    if wanted is not None:
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    return figure
+
+
+@_as_svg
+def progress(steps: Sequence[str], shares: Mapping[str, Sequence[float]], *, percent: bool = True) -> Figure:
     """A line for each name, through its share at each of `steps`."""
     figure = Figure((_WIDTH, 3.2))
     axes = figure.subplots()
@@ -100,7 +123,11 @@ def progress(steps: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Fig
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if len(steps) > 4 else {}
     axes.set_xticks(named, [_label(steps[k]) for k in named], **slant)
     axes.set_xlim(-0.5, len(steps) - 0.5)
-    share_axis(axes)
+    if percent:
+        share_axis(axes)
+    else:
+        axes.set_ylim(min(0, axes.get_ylim()[0]), 1.03)
+        axes.grid(True, axis="y")
     figure.legend(loc="outside right upper")
     return figure
 

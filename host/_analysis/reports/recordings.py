@@ -7,13 +7,15 @@ import numpy as np
 
 from myoloop._batch import decode_offline
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
+from myoloop.host._analysis.reports.joints import show_traces
 from myoloop.host._analysis.reports.models import nearest_gap, show_gaps, show_space, space_of
 from myoloop.host._analysis.reports.plots import Doubles
 from myoloop.host._analysis.reports.section import Section
 from myoloop.host._data import Recordings, explain_faults, match_to_model
-from myoloop.host._learning import DecisionSpace, filled_in, review, split_by_repetition, train
+from myoloop.host._learning import DecisionSpace, filled_in, is_envelope, review, split_by_repetition, train
 from myoloop.host.measures import (
+    Evaluation,
     Finding,
     HandMeasures,
     check_channels,
@@ -21,6 +23,7 @@ from myoloop.host.measures import (
     class_similarities,
     evaluate,
     faults_in,
+    joint_traces,
     measure_named,
 )
 
@@ -34,15 +37,43 @@ _HAND = (
 )
 
 
+def _sizes(section: Section, recordings: Recordings) -> dict[str, float]:
+    section.facts({"Signal": f"{recordings.channels} channels at {recordings.rate:g} Hz"})
+    samples = sum(len(take.samples) for take in recordings.takes)
+    return {"takes": len(recordings.takes), "seconds": samples / recordings.rate}
+
+
+def _targets_section(name: str, recordings: Recordings) -> Section:
+    explained = (
+        f"A regressor with the default settings is fitted here, and scored on signal that is held out. {_ORIGIN}"
+    )
+    section = Section("Recordings", name, "cross-validation", explained)
+    sizes = {"joints": len(recordings.joints)} | _sizes(section, recordings)
+    try:
+        checked = review(model := train(recordings), recordings, train)
+    except MyoloopError as error:
+        section.figures(sizes)
+        section.warn(f"The targets are not fitted. {error}")
+    else:
+        section.figures({"held_out_r2": checked.r2} | sizes)
+        for warning in checked.warnings:
+            section.warn(warning)
+        if checked.traces:
+            show_traces(section, model, checked.traces, f"The windows held out ({checked.held_out}), end to end.")
+    _show_signal(section, recordings, None)
+    return section
+
+
 def recordings_section(name: str, recordings: Recordings) -> Section:
+    if recordings.joints:
+        return _targets_section(name, recordings)
     if any(split_by_repetition(recordings)):
         basis, scored = "cross-validation", "and scored on repetitions held out in turn"
     else:
         basis, scored = "the takes themselves", "with no repetition to hold out"
     explained = f"An LDA with the default settings is fitted here, {scored}. {_ORIGIN}"
-    section, takes = Section("Recordings", name, basis, explained), recordings.takes
-    section.facts({"Signal": f"{recordings.channels} channels at {recordings.rate:g} Hz"})
-    sizes = {"takes": len(takes), "seconds": sum(len(take.samples) for take in takes) / recordings.rate}
+    section = Section("Recordings", name, basis, explained)
+    sizes = _sizes(section, recordings)
     try:
         model = train(recordings)
         checked = review(model, recordings, train)
@@ -72,13 +103,37 @@ def recordings_section(name: str, recordings: Recordings) -> Section:
 
 def score_section(name: str, recordings: Recordings, model_name: str, model: Model) -> Section:
     result = evaluate(model, recordings)
+    measures = ["accuracy", "active_error", "instability", "macro_f1", "windows"]
+    compared = "Each window's highest score is compared with its label, before voting and rejection"
+    if blueprint_of(model).positions:
+        measures, compared = ["r2", "windows"], "Each window's joints are compared with the targets at its last sample"
+    elif model.joints:
+        measures.insert(0, "r2")
+        compared = (
+            "Each window's joints are compared with 1 in the directions of its label and 0 in the others. "
+            "Accuracy needs exactly those directions"
+        )
     explained = (
-        "Each window's highest score is compared with its label, before voting and rejection, and nothing adapts. "
-        f"If the model learned from these takes, the figures flatter it. {_ORIGIN}"
+        f"{compared}, and nothing adapts. If the model learned from these takes, the figures flatter it. {_ORIGIN}"
     )
     section = Section("Offline score", name, "labelled recordings", explained, model_name)
-    measures = ("accuracy", "active_error", "instability", "macro_f1", "windows")
     section.figures({measure: getattr(result, measure) for measure in measures})
+    if model.joints:
+        traces = joint_traces(model, match_to_model(recordings, model))
+        show_traces(section, model, traces, "The takes, end to end.")
+    if result.classes:
+        _show_labels(section, result)
+    elif result.stopped_windows:
+        section.warn(f"A fault held the joints still in {result.stopped_windows:,} windows. Check the signal.")
+    if result.bad_windows:
+        section.warn(f"{result.bad_windows:,} more windows are left out, for NaN or infinite samples.")
+    if space := space_of(model):
+        caption = "Small marks are a sample of these recordings. Far from their large mark, the signal has moved."
+        show_space(section, space, caption, _clouds(space, model, recordings))
+    return section
+
+
+def _show_labels(section: Section, result: Evaluation) -> None:
     hand = {field.name: getattr(result, field.name) for field in fields(HandMeasures)}
     section.figures({name: value for name, value in hand.items() if value is not None}, "What the hand does")
     section.note(_HAND if result.twitch is not None else f"{_HAND} Twitches show only in uncut recordings.")
@@ -86,17 +141,11 @@ def score_section(name: str, recordings: Recordings, model_name: str, model: Mod
         section.warn(f"A fault stopped {result.stopped_windows:,} windows, which count as wrong. Check the signal.")
     for line in explain_faults(faults_in(result)):
         section.note(line)
-    if result.bad_windows:
-        section.warn(f"{result.bad_windows:,} more windows are left out, for NaN or infinite samples.")
     caption = "Windows, by recorded class (rows) and decoded class (columns)."
     section.confusion(caption, result.classes, result.classes, result.confusion)
     recalled = zip(result.classes, result.confusion.diagonal(), result.confusion.sum(axis=1), strict=True)
     if poor := [f"{name} ({hits / count:.0%})" for name, hits, count in recalled if hits < _POOR * count]:
         section.warn(f"Often missed, with the share decoded right: {', '.join(poor)}. Adapt, or calibrate again.")
-    if space := space_of(model):
-        caption = "Small marks are a sample of these recordings. Far from their large mark, the signal has moved."
-        show_space(section, space, caption, _clouds(space, model, recordings))
-    return section
 
 
 def _clouds(space: DecisionSpace, model: Model, recordings: Recordings) -> dict[str, Doubles]:
@@ -157,8 +206,11 @@ class ChannelFaults:
 
 def _show_signal(section: Section, recordings: Recordings, rest: str | None) -> None:
     faults, spreads = ChannelFaults(), dict[str, list[Doubles]]()
+    # An envelope lies still on its floor whenever its muscle rests, so no one take shows that it is flat or railed.
+    judged = not is_envelope(recordings)
     for take in recordings.takes:
-        faults.add(check_channels(take.samples, recordings.rate, resting=take.label == rest))
+        if judged:
+            faults.add(check_channels(take.samples, recordings.rate, resting=take.label == rest))
         spread = np.ma.masked_invalid(take.samples.astype(np.float64)).std(axis=0)
         spreads.setdefault(take.label, []).append(np.ma.filled(spread, 0))
     classes = [name for name in recordings.classes if name in spreads]

@@ -10,6 +10,7 @@ from myoloop import Model, MyoloopError
 from myoloop._model import blueprint_of
 from myoloop.host._data import Recordings, Take, match_to_model, rejoined
 from myoloop.host._learning.classifiers import NETWORKS
+from myoloop.host._learning.training.control import is_envelope
 from myoloop.host._learning.training.space import closeness_advice, too_close
 from myoloop.host._learning.training.trimming import trim_to_contractions, trimmed_from
 from myoloop.host.measures import (
@@ -140,19 +141,20 @@ def split_by_repetition(recordings: Recordings) -> Iterator[tuple[Recordings, Re
 
 def signal_warnings(recordings: Recordings) -> Iterator[str]:
     """Channels that are flat or clipped, and samples that are missing. Channels count from 1."""
-    takes = recordings.takes
+    # An envelope lies still on its floor whenever its muscle rests.
+    takes, floored = recordings.takes, is_envelope(recordings)
     spreads = [float(values.std(dtype=np.float64)) for values in _finite_channels(recordings)]
     for index, values in enumerate(_finite_channels(recordings)):
         channel = f"Channel {index + 1} of {recordings.channels}"
         if spreads[index] <= FLAT_SPREAD * np.median(spreads):
             yield f"{channel} is flat. Check that its electrode touches the skin."
             continue
-        if dropouts := [take for take in takes if _is_constant(take.samples[:, index])]:
+        if dropouts := [take for take in takes if not floored and _is_constant(take.samples[:, index])]:
             yield (
                 f"{channel} is flat in {len(dropouts)} of {len(takes)} takes, such as {dropouts[0].source}. "
                 "Check its contact."
             )
-        elif (share := clipped_share(values)) >= CLIPPED_SHARE:
+        elif (share := clipped_share(values, floored=floored)) >= CLIPPED_SHARE:
             yield f"{channel} is clipped in {share:.1%} of its samples. Lower the gain or contract less hard."
     if gapped := [take for take in takes if not np.isfinite(take.samples).all()]:
         yield (

@@ -1,5 +1,6 @@
 """Regressors through train, evaluate, tune, upgrade and report."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -28,9 +29,7 @@ def save(name, signal, targets, header="a,b,c,d,wrist,grip"):
 def hand(myoloop):
     save("first.csv", *measured(0))
     save("later.csv", *measured(1, 3000))
-    return myoloop(
-        "train", "first.csv", "--rate", 200, "--targets", "wrist,grip", "--regressor", "linear", "-o", "a.myo"
-    )
+    return myoloop("train", "first.csv", "--rate", 200, "--targets", "wrist,grip", "-o", "a.myo")
 
 
 def test_a_model_of_positions_finds_its_targets_by_name_and_is_scored_as_scikit_learn_would(myoloop, hand):
@@ -62,7 +61,7 @@ def test_a_constant_joint_is_refused_and_one_out_of_step_is_named(myoloop):
     refused = myoloop("train", "a.csv", "--rate", 200, "--targets", "5-6", "-o", "a.myo")
     assert refused.status == 1 and "'grip' is 0 throughout" in refused.err and not Path("a.myo").exists()
     save("a.csv", signal, np.column_stack([targets[:, 0], np.random.default_rng(0).normal(size=len(signal))]))
-    trained = myoloop("train", "a.csv", "--rate", 200, "--targets", "5-6", "--regressor", "linear", "-o", "a.myo")
+    trained = myoloop("train", "a.csv", "--rate", 200, "--targets", "5-6", "-o", "a.myo")
     assert "hardly follows grip:" in trained.err
 
 
@@ -84,3 +83,75 @@ def test_velocities_train_on_some_repetitions_score_on_others_and_are_tuned(myol
     assert myoloop("evaluate", "a.myo", takes, "--json").json["joint_r2"][0] < 0.55
     assert "choose from 0, 1, 2" in myoloop("evaluate", "a.myo", takes, "--repetitions", "1,7").err
     assert myoloop("evaluate", "a.myo", takes, "--repetitions", "2-1").status == 2
+
+
+def reported(myoloop, *inputs):
+    written = myoloop("report", *inputs, "-o", "page.html")
+    assert written.status == 0, written.err
+    with Path("page.csv").open(encoding="utf-8") as file:
+        return Path("page.html").read_text(encoding="utf-8"), list(csv.DictReader(file))
+
+
+def test_a_report_of_positions_has_evaluates_figures(myoloop, hand):
+    Path("b.myo").write_bytes(Path("a.myo").read_bytes())
+    page, rows = reported(myoloop, "a.myo", "b.myo", "later.csv")
+    result = myoloop("evaluate", "a.myo", "later.csv", "--json").json
+    scored = {(row["measure"], row["item"]): row["value"] for row in rows if row["basis"] == "labelled recordings"}
+    assert float(scored["r2", ""]) == pytest.approx(result["r2"], abs=1e-5)
+    assert float(scored["joint_r2", "grip"]) == pytest.approx(result["joint_r2"][1], abs=1e-5)
+    assert float(scored["compared_r2_change", "b.myo on later.csv"]) == 0
+    assert page.count("<h3>Joints over time") == 3 and not re.search(r">\s*nan|Confusion", page)
+
+
+def test_a_report_compares_velocities_with_a_classifier_by_accuracy(myoloop, takes):
+    for name in ("discrete", "continuous"):
+        myoloop("train", takes, "--rate", 200, "--classes", NAMES, "--control", name, "-o", f"{name}.myo")
+    page, rows = reported(myoloop, "discrete.myo", "continuous.myo", takes)
+    assert {"compared_accuracy_change", "compared_r2", "joint_r2"} <= {row["measure"] for row in rows}
+    assert "made up from single movements" in page
+
+
+def test_an_envelope_at_rest_is_not_called_clipped_or_flat(myoloop):
+    _, targets = measured(0)
+    envelopes = np.maximum(0.002, np.repeat(targets / (45, 2), 2, axis=1) - 1)
+    np.savez("a.npz", emg=envelopes, glove=targets, rep=np.arange(6000) // 200 + 1, rate=200)
+    flags = "--targets", "glove", "--regressor", "linear", "-o", "a.myo"
+    assert "Channel" not in myoloop("train", "a.npz", *flags).err
+    np.savez("a.npz", emg=np.minimum(envelopes, 0.8), glove=targets, rate=200)
+    assert "Channel 1 of 4 is clipped" in myoloop("train", "a.npz", *flags).err
+
+
+def test_a_study_gives_a_regressor_the_r2_of_evaluate(myoloop, takes):
+    Path("a.toml").write_text(
+        f'''measures = ["r2"]
+        [people.a]
+        folders = "takes"
+        rate = 200
+        classes = {NAMES.split(",")}
+        calibrate = {{ folders = ".", repetitions = [0, 1] }}
+        score = {{ folders = ".", repetitions = [2] }}
+        [settings.classifier]
+        [settings.regressor]
+        control = "continuous"
+        regressor = "linear"'''
+    )
+    ran = myoloop("study", "a.toml", "--data", ".", "--workers", 1, "-o", "results")
+    assert ran.status == 0, ran.err
+    with Path("results/results.csv").open(encoding="utf-8") as file:
+        (row,) = (row for row in csv.DictReader(file) if row["measure"] == "r2")
+    myoloop(
+        "train",
+        takes,
+        "--rate",
+        200,
+        "--classes",
+        NAMES,
+        "--regressor",
+        "linear",
+        "--repetitions",
+        "0-1",
+        "-o",
+        "a.myo",
+    )
+    expected = myoloop("evaluate", "a.myo", takes, "--repetitions", 2, "--json").json["r2"]
+    assert (row["setting"], float(row["value"])) == ("regressor", pytest.approx(expected, abs=1e-4))
