@@ -49,15 +49,15 @@ class Studio:
             raise MyoloopError(answer["error"])
         return answer["value"]
 
-    def connect(self, name="P01"):
+    def connect(self, name="P01", seed=0):
         """Add a person, with the synthetic arm."""
         self.session.use_person(self.session.people.add(name))
-        self.session.use_source(ArmSource(SyntheticArm(), name="Synthetic arm", paced=False), "synthetic")
+        self.session.use_source(ArmSource(SyntheticArm(seed), name="Synthetic arm", paced=False), "synthetic")
 
-    def calibrate(self, repetitions=2, seconds=2, **settings):
+    def calibrate(self, repetitions=2, seconds=2, name="P01", seed=0, **settings):
         """Connect, save takes and train with `settings`, without waiting for prompts."""
-        self.connect()
-        takes = SyntheticArm().record(repetitions, seconds)
+        self.connect(name, seed)
+        takes = SyntheticArm(seed).record(repetitions, seconds)
         with CalibrationFolder(self.session.person.calibration, takes.rate, takes.channels) as folder:
             folder.plan(takes.classes, repetitions, seconds)
             for take in takes.takes:

@@ -27,6 +27,7 @@ from myoloop.host._learning import (
 )
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
+from myoloop.host._studio.training import has_statistics
 from myoloop.host.tasks import HandState, VirtualHand
 
 _POINTS = 90  # of each cluster
@@ -121,12 +122,8 @@ def _hand_for(model: Model) -> VirtualHand:
     return VirtualHand(movements, model.step_samples / model.rate, directions_of(model))
 
 
-def _has_statistics(model: Model) -> bool:
-    return bool(blueprint_of(model).statistics.size) and not blueprint_of(model).positions
-
-
 def _own_lda(model: Model) -> Model | None:
-    if not _has_statistics(model):
+    if not has_statistics(model):
         return None
     return single_movement_lda(blueprint_of(model)) if model.joints else model
 
@@ -136,7 +133,7 @@ def _read(revision: int, model: Model, recordings: Recordings) -> _Calibration:
     windows = windows_of(front_end, recordings)
     groups = [windows.features[windows.labels == k] for k in range(len(classes))]
     stand_in = None
-    if not _has_statistics(model) and min(map(len, groups)) >= MIN_WINDOWS:
+    if not has_statistics(model) and min(map(len, groups)) >= MIN_WINDOWS:
         movements = tuple(Movement(name, windows=len(group)) for name, group in zip(classes, groups, strict=True))
         rest = classes.index(model.rest) if model.rest in classes else fmt.NONE
         stand_in = fit_lda(Blueprint(front_end, movements, (), rest=rest), windows, spatial=False)

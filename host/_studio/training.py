@@ -1,10 +1,12 @@
 """How the studio trains: the methods that it offers, and the movements that continuous control can join."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from itertools import combinations
 from typing import Annotated
+
+import numpy as np
 
 from myoloop._model import Model, blueprint_of
 from myoloop._names import REGRESSORS
@@ -62,3 +64,24 @@ def missing_pairs(movements: Sequence[str], source: BufferedSource) -> list[str]
     coding = Coding(name for name in singles if not is_called_rest(name) and name != source.rest)
     pairs = (coding.label(pair) for pair in combinations(coding.classes, 2) if not sound_opposite(*pair))
     return [pair for pair in pairs if source.can_make(pair) and not coding.fits(pair, movements)]
+
+
+def has_statistics(model: Model) -> bool:
+    """Whether it keeps a mean for each movement, so that they can be drawn, and taught one by one."""
+    return bool(blueprint_of(model).statistics.size) and not blueprint_of(model).positions
+
+
+def is_pooled(model: Model) -> bool:
+    return "pooled" in blueprint_of(model).notes
+
+
+def has_learned(model: Model) -> bool:
+    """Whether it holds something that its wearer's takes do not, and that teaching would keep."""
+    plan = blueprint_of(model)
+    adapted = plan.profiles is not None and not np.array_equal(plan.statistics, plan.profiles.calibration)
+    return has_statistics(model) and (adapted or is_pooled(model))
+
+
+def are_new(movements: Iterable[str], model: Model) -> bool:
+    coding, known = Coding(model.classes), (*model.classes, *blueprint_of(model).combinations)
+    return not any(coding.fits(name, known) for name in movements)

@@ -1,9 +1,9 @@
 """The Calibrate page: prompted takes, each saved as it ends, and the model that is trained on them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from threading import Lock, Thread
+from threading import Lock
 from typing import Annotated
 
 from myoloop._errors import MyoloopError
@@ -16,19 +16,30 @@ from myoloop.host._data import (
     ONSET_S,
     CalibrationFolder,
     Coding,
+    Recordings,
+    Take,
     Timing,
     checked_movements,
     is_called_rest,
-    read_recordings,
     read_signal,
     within,
 )
-from myoloop.host._learning import review
+from myoloop.host._studio import pooling
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.session import Session
-from myoloop.host._studio.training import Method, TrainingChoice, methods, missing_pairs
+from myoloop.host._studio.trainer import Trainer
+from myoloop.host._studio.training import (
+    Method,
+    TrainingChoice,
+    are_new,
+    has_learned,
+    has_statistics,
+    is_pooled,
+    methods,
+    missing_pairs,
+)
 from myoloop.host.hardware import Capture, Phase
 from myoloop.host.measures import check_take
 
@@ -41,15 +52,11 @@ _START_AGAIN = "To record from this source, press Start again: the old takes are
 
 
 class Calibration:
-    """Publishes `prompt` while it records, and `calibration` whenever the answer of `overview` may have changed."""
+    """Publishes `prompt` while it records. Its trainer says when the answer of `overview` may have changed."""
 
     def __init__(self, session: Session) -> None:
-        self._session = session
-        self._folder_lock, self._training_lock = Lock(), Lock()
-        self._changes = 0
-        self._training: float | None = None  # the share that is done
-        self._problems: dict[Wearer, str] = {}
-        self._reviews: dict[Wearer, dict[str, object]] = {}
+        self._session, self._folder_lock, self._trainer = session, Lock(), Trainer(session)
+        self._changed = self._trainer.changed
 
     def overview(self) -> object:
         session = self._session
@@ -72,9 +79,12 @@ class Calibration:
             "methods": methods(),
             "method": method.name,
             "ring": method.ring,
-            "training": self._training,
-            "review": self._reviews.get(person),
-            "problem": self._problems.get(person),
+            "teachable": session.model is not None and has_statistics(session.model),
+            "learned": session.model is not None and has_learned(session.model),
+            "pooled": session.model is not None and is_pooled(session.model),
+            "training": self._trainer.progress,
+            "review": self._trainer.reviews.get(person),
+            "problem": self._trainer.problems.get(person),
         }
         try:
             with self._folder(person, source) as folder:
@@ -99,26 +109,53 @@ class Calibration:
         method: Method | None = None,
         ring: bool | None = None,
         positions: list[Entry] | None = None,
+        keep: bool = False,
     ) -> None:
-        """Record the missing takes, those of `add` and `positions` among them, or else all of `redo`. Then train."""
+        """Record the missing takes, those of `add` and `positions` among them, or else all of `redo`. Then train.
+
+        With `keep`, a movement that is redone or new is taught to the present model instead.
+        """
         person, source, choice = self._session.need_person(), self._session.need_source(), self._choice(method, ring)
-        added = checked_movements(add or [])
+        added, model = checked_movements(add or []), self._session.need_model() if keep else None
         with self._folder(person, source) as folder:
             timing = Timing(countdown, hold or folder.hold_s or HOLD_S)
-            redo = None if redo is None else folder.find(redo)
+            redo = redo if redo is None or redo in added else folder.find(redo)
             _check_can_make(source, [redo] if redo else [*added, *(name for name, _ in folder.missing())])
             if len({*added, *folder.movements}) < 2:
                 raise MyoloopError("A calibration needs rest and at least one movement. Add another.")
             folder.plan(added, repetitions or folder.repetitions or REPETITIONS, timing.hold_s, positions or ())
             person.mark_simulated(source.simulated is not None)
-            takes = [take for take in folder.takes() if take[0] == redo] if redo else folder.missing()
+            takes = [take for take in folder.takes() if take[0] == folder.find(redo)] if redo else folder.missing()
             placed = [(*take, folder.position_of(take[1])) for take in takes]
-        self._session.occupy(partial(self._record, person, placed, timing, choice))
+        then, movements = partial(self._train_if_complete, person, choice), {name for name, _ in takes}
+        if model and movements and (redo or are_new(movements, model)):
+            then = partial(self._teach, person, movements)
+        self._session.occupy(partial(self._record, person, placed, timing, then))
 
     def train(self, method: Method | None = None, ring: bool | None = None) -> None:
-        if self._training_lock.locked():
-            raise MyoloopError("A model is being trained. Wait until it is ready.")
-        self._begin_training(self._session.need_person(), self._choice(method, ring))
+        self._trainer.check_free()
+        self._trainer.train(self._session.need_person(), self._choice(method, ring))
+
+    def groups(self) -> object:
+        """The other people who could be pooled together."""
+        movements = self._poolable()
+        return [
+            {"movements": movements[group[0]], "people": [{"number": each.number, "name": each.name} for each in group]}
+            | {"most": pooling.MAX_POOLED}
+            for group in pooling.groups_of(movements)
+        ]
+
+    def pool(self, people: list[int], method: Method | None = None, ring: bool | None = None) -> None:
+        """Give the person a model made from `people`, and list its movements as their calibration, with no takes."""
+        person, source, movements = self._session.need_person(), self._session.need_source(), self._poolable()
+        others = pooling.chosen_from(movements, people)
+        self._trainer.check_free()
+        with self._folder(person, source) as folder:
+            if len(folder.missing()) < len(folder.takes()):
+                raise MyoloopError(f"{person.name} has takes of their own. To pool instead, press Start again first.")
+            folder.plan(movements[others[0]], REPETITIONS, HOLD_S)
+            person.mark_simulated(source.simulated is not None)
+        self._trainer.pool(person, others, self._choice(method, ring))
 
     def remove(self, movement: Entry, method: Method | None = None, ring: bool | None = None) -> None:
         """Begin a calibration that has the takes of all the other movements, and train on it."""
@@ -139,21 +176,24 @@ class Calibration:
                 person.mark_simulated(source.simulated is not None)
                 for take, samples in zip(kept, signals, strict=True):
                     new.save(take[0], renumbered[take[1]], samples, old.warnings_of(*take))
-                complete = not new.missing()
-        self._changed(person)
-        if complete:
-            self._begin_training(person, choice)
+                self._changed(person)
+                self._train_if_complete(person, choice, new)
 
     def restart(self) -> None:
         person = self._session.need_person()
         self._session.stop()
         person.begin_calibration()
-        self._reviews.pop(person, None)
+        self._trainer.reviews.pop(person, None)
         self._changed(person)
 
     def _choice(self, method: str | None, ring: bool | None) -> TrainingChoice:
         usual = TrainingChoice.of(self._session.model, self._session.source)
         return TrainingChoice(method or usual.name, usual.ring if ring is None else ring)
+
+    def _poolable(self) -> dict[Wearer, tuple[str, ...]]:
+        person, source = self._session.need_person(), self._session.need_source()
+        with self._folder_lock:
+            return pooling.poolable((each for each in self._session.people.all() if each != person), source)
 
     @contextmanager
     def _folder(self, person: Wearer, source: BufferedSource) -> Iterator[CalibrationFolder]:
@@ -163,20 +203,15 @@ class Calibration:
                 raise MyoloopError(f"This calibration came from {origin}, and {source.name} is not one.")
             yield folder
 
-    def _changed(self, person: Wearer, problem: str = "") -> None:
-        self._problems[person] = problem
-        self._changes += 1
-        self._session.feed.publish("calibration", self._changes)
-
     def _record(
         self,
         person: Wearer,
         takes: list[tuple[str, int, str | None]],
         timing: Timing,
-        method: TrainingChoice,
+        then: Callable[[CalibrationFolder], None],
         source: BufferedSource,
     ) -> None:
-        session, saved, complete = self._session, 0, True
+        session, saved = self._session, 0
         self._changed(person)
         prompt: dict[str, object] = {"takes": len(takes), "warnings": []}
         lengths_s = {"countdown": timing.countdown_s, "onset": ONSET_S, "hold": timing.hold_s}
@@ -195,49 +230,25 @@ class Calibration:
                 with self._folder(person, source) as folder:
                     findings = check_take(take, folder.rate, resting=resting, rests=folder.rests())
                     folder.save(movement, repetition, take.samples, [each.message for each in findings])
-                    complete = not folder.missing()
                 saved += 1
                 prompt |= {"last": movement, "warnings": [each.message for each in findings]}
                 self._changed(person)
+            with self._folder(person, source) as folder:
+                then(folder)
         except MyoloopError as error:
             cause = "Recording is paused." if session.interrupted else error
             self._changed(person, f"{cause} {saved} of these {len(takes)} takes are saved, as are all earlier ones.")
-        else:
-            if complete:
-                self._begin_training(person, method)
         finally:
             session.feed.publish("prompt", None)
 
-    def _begin_training(self, person: Wearer, method: TrainingChoice) -> None:
-        self._reviews.pop(person, None)
-        self._advance(person, 0)
-        Thread(target=self._train, args=(person, method), name="myoloop training", daemon=True).start()
+    def _train_if_complete(self, person: Wearer, choice: TrainingChoice, folder: CalibrationFolder) -> None:
+        if not folder.missing():
+            self._trainer.train(person, choice)
 
-    def _advance(self, person: Wearer, share: float) -> None:
-        self._training = share
-        self._changed(person)
-
-    def _train(self, person: Wearer, method: TrainingChoice) -> None:
-        problem = "Training failed. The takes are saved: try another classifier."
-        with self._training_lock:
-            try:
-                recordings = read_recordings(person.calibration)
-                model = method.fit(recordings)
-                checked = review(model, recordings, method.fit, partial(self._advance, person))
-                self._session.use_model(model, person=person)
-                each = {name: checked.accuracy_of(name) for name in recordings.classes}
-                self._reviews[person] = {
-                    "accuracy": checked.accuracy,
-                    "r2": checked.r2,
-                    "each": each,
-                    "warnings": checked.warnings,
-                }
-                problem = ""
-            except MyoloopError as error:
-                problem = f"{error} The takes are saved."
-            finally:
-                self._training = None
-                self._changed(person, problem)
+    def _teach(self, person: Wearer, movements: set[str], folder: CalibrationFolder) -> None:
+        files = {take: folder.file_of(*take) for take in folder.takes() if take[0] in movements}
+        takes = tuple(Take(read_signal(file)[0], *take, str(file)) for take, file in files.items())
+        self._trainer.teach(person, self._session.need_model(), Recordings(takes, folder.rate))
 
 
 def _describe(folder: CalibrationFolder, movement: str) -> dict[str, object]:
@@ -255,5 +266,5 @@ def _check_can_make(source: BufferedSource, movements: list[str]) -> None:
 
 def actions(session: Session) -> dict[str, Action]:
     page = Calibration(session)
-    steps = (page.overview, page.pairs, page.record, page.train, page.remove, page.restart)
+    steps = (page.overview, page.pairs, page.record, page.train, page.groups, page.pool, page.remove, page.restart)
     return {step.__name__: step for step in steps}

@@ -11,15 +11,18 @@ from myoloop.host._data import (
     CalibrationFolder,
     Captured,
     LogWriter,
+    Recordings,
     Samples,
+    Take,
     Timing,
     read_recordings,
 )
+from myoloop.host._learning import teach
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host._studio.session import Session
-from myoloop.host._studio.training import TrainingChoice
+from myoloop.host._studio.training import TrainingChoice, has_learned
 from myoloop.host.hardware import STALL_S
 from myoloop.host.measures import check_take
 from myoloop.host.tasks import Exploration, Redo
@@ -143,7 +146,12 @@ class Exploring(Activity):
                     warnings += found
             if warnings:
                 self._session.notify(f"{redo.movement}: {warnings[0]}")
-            model = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path))
+            present = self._session.model if self._session.person == self._person else None
+            if present and has_learned(present):
+                takes = tuple(Take(samples, redo.movement, n) for n, samples in enumerate(redo.takes))
+                model = teach(present, redo.movement, Recordings(takes, redo.rate))
+            else:
+                model = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path))
             self._session.use_model(model, person=self._person)
         except MyoloopError as error:
             self._session.notify(f"{error} The model is as it was.")

@@ -3,17 +3,24 @@ import { fill, h } from "../dom.js";
 import { banner } from "../widgets.js";
 import { ModelPanel } from "./calibrate/model.js";
 import { Plan } from "./calibrate/plan.js";
+import { poolCard } from "./calibrate/pool.js";
 import { promptPanel } from "./calibrate/prompt.js";
 
 export const needs = "source";
 export const styles = true;
 
 export function mount(element, studio) {
-  const model = new ModelPanel(studio, () => plan.offerPairs());
+  const model = new ModelPanel(studio, () => plan.draw());
   const plan = new Plan(studio, () => model.choice());
+  const pool = poolCard(studio, () => model.choice());
   const problem = h("div", { class: "stack", role: "status" });
   const side = h("div", { class: "stack" }, plan.controls, model.element);
-  const overview = h("div", { class: "split", hidden: true }, h("div", { class: "stack" }, problem, plan.tiles), side);
+  const overview = h(
+    "div",
+    { class: "split", hidden: true },
+    h("div", { class: "stack" }, problem, pool.element, plan.tiles),
+    side,
+  );
   const prompt = promptPanel(studio, () => plan.looks());
   fill(element, overview, prompt.element);
 
@@ -37,6 +44,7 @@ export function mount(element, studio) {
     fill(problem, texts.length > 0 && banner("warning", lines));
     model.show(state);
     plan.show(state);
+    pool.show(state);
     layOut();
   };
   studio.on("calibration", refresh);

@@ -14,6 +14,8 @@ const TITLES = {
   "continuous-mlp": "Neural network (MLP)",
 };
 
+const KEEP_HINT = "A movement that is redone or added is then taught to this model.";
+
 function option({ name, available }) {
   const title = TITLES[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("-", " ");
   return h("option", { value: name, disabled: !available }, available ? title : `${title}: needs torch`);
@@ -42,19 +44,25 @@ export class ModelPanel {
   #regressor = h("select");
   #fields = [field("Classifier or preset", this.#method), field("Regressor", this.#regressor)];
   #ring = toggle("Electrodes circle the arm", false, () => {});
+  #keep = toggle("Keep what it has learned", false, () => this.#changed());
+  #keeping = h("div", {}, this.#keep, h("small", { class: "muted" }, KEEP_HINT));
+  #changed;
   #outcome = h("div", { class: "stack", role: "status" });
   #train;
   #state;
 
-  /** `changed()` follows a change of control. */
+  /** `changed()` follows a change of the choice. */
   constructor(studio, changed) {
-    this.#studio = studio;
+    [this.#studio, this.#changed] = [studio, changed];
     this.#train = button("Train again", () => studio.call("calibrate/train", this.choice()));
-    this.#control.addEventListener("change", () => {
-      this.show(this.#state);
-      changed();
-    });
-    this.element = card("Model", field("Control", this.#control), this.#fields, this.#ring, this.#train, this.#outcome);
+    const settings = [field("Control", this.#control), this.#fields, this.#ring];
+    this.element = card("Model", settings, this.#keeping, this.#train, this.#outcome);
+    for (const control of [this.#control, this.#method, this.#regressor, this.#ring]) {
+      control.addEventListener("change", () => {
+        this.show(this.#state);
+        changed();
+      });
+    }
     const redraw = onChange(() => this.#state && this.show(this.#state));
     studio.on("status", ({ revision }) => redraw(revision));
   }
@@ -64,6 +72,7 @@ export class ModelPanel {
     return {
       method: (continuous ? this.#regressor : this.#method).value,
       ring: this.#ring.control.checked,
+      keep: !this.#keeping.hidden && this.#keep.control.checked,
       continuous,
     };
   }
@@ -83,7 +92,9 @@ export class ModelPanel {
       (continuous ? this.#regressor : this.#method).value = state.method;
       [this.#control.value, this.#ring.control.checked] = [continuous ? "continuous" : "discrete", state.ring];
     }
-    const { continuous } = this.choice();
+    const { continuous, method, ring } = this.choice();
+    this.#keeping.hidden = !state.teachable || method !== state.method || ring !== state.ring;
+    if (state.learned !== this.#state?.learned) this.#keep.control.checked = state.learned;
     [this.#fields[0].hidden, this.#fields[1].hidden] = [continuous, !continuous];
     this.#state = state;
     const { model } = this.#studio.status;

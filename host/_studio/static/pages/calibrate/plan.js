@@ -32,7 +32,7 @@ export class Plan {
     [this.#studio, this.#choice] = [studio, choice];
     this.#pairs = pairsTile(studio, (pairs) => {
       this.#added = [...new Set([...this.#added, ...pairs])];
-      this.#draw();
+      this.draw();
     });
     const { repetitions, hold, countdown } = this.#inputs;
     const fields = [field("Takes", repetitions), field("Hold, s", hold), field("Rest, s", countdown)];
@@ -65,10 +65,6 @@ export class Plan {
     return { classes, rest: classes.includes(rest) ? rest : (schedule[0]?.movements[0] ?? rest) };
   }
 
-  offerPairs() {
-    this.#pairs.offer(this.#choice().continuous && !this.#state.blocked ? this.#names() : null);
-  }
-
   focus() {
     (this.#start.disabled ? this.#restart : this.#start).focus();
   }
@@ -81,7 +77,7 @@ export class Plan {
     this.#added = state.blocked ? [] : this.#added.filter((name) => !planned.includes(spelling(name)));
     if (!before) [this.#inputs.repetitions.value, this.#inputs.hold.value] = [state.repetitions, state.hold_s];
     this.#positions.show(state);
-    this.#draw();
+    this.draw();
   }
 
   #followSchedule() {
@@ -90,7 +86,7 @@ export class Plan {
     const wanted = stage?.movements ?? (planned.length ? [] : this.#state.first);
     this.#added = wanted.filter((name) => !planned.includes(name));
     if (stage) this.#positions.turn(true);
-    this.#draw();
+    this.draw();
   }
 
   /** A stage can be chosen if it has all the movements that are in the calibration already. */
@@ -115,7 +111,7 @@ export class Plan {
   async #remove(name, saved) {
     if (this.#added.includes(name)) {
       this.#added = this.#added.filter((each) => each !== name && !each.split("+").includes(name));
-      this.#draw();
+      this.draw();
       return;
     }
     const text = "The model is trained again without it. Its takes stay on disk.";
@@ -135,7 +131,7 @@ export class Plan {
     if (listed) this.#studio.toast(`${titleOf(name)} is listed already.`);
     else if (name) this.#added.push(name);
     this.#name.value = "";
-    this.#draw();
+    this.draw();
     this.#name.focus();
   }
 
@@ -149,7 +145,7 @@ export class Plan {
     this.#start.disabled = !left;
   }
 
-  #draw() {
+  draw() {
     const { movements, suggested, blocked } = this.#state;
     const looks = this.looks();
     const unused = suggested.filter((name) => !this.#names().includes(name));
@@ -168,7 +164,7 @@ export class Plan {
     if (focused) (focused.isConnected ? focused : same)?.focus();
     this.#restart.hidden = !movements.length && !blocked;
     this.#drawSchedule();
-    this.offerPairs();
+    this.#pairs.offer(this.#choice().continuous && !blocked ? this.#names() : null);
     this.#count();
   }
 
@@ -192,7 +188,9 @@ export class Plan {
         "div",
         { class: "row spread" },
         h("span", { class: `badge ${tone}` }, takes),
-        saved > 0 && act("Redo", "Redo", () => this.#record({ redo: name })),
+        saved > 0
+          ? act("Redo", "Redo", () => this.#record({ redo: name }))
+          : this.#choice().keep && act("Teach", "Teach", () => this.#record({ redo: name, add: this.#added })),
       ),
     );
   }
