@@ -9,7 +9,7 @@ from myoloop import Model
 from myoloop._blueprint import Blueprint, Feature, FrontEnd, Layer, Movement
 from myoloop._packing import header_of, sealed
 from myoloop.core import format as fmt
-from myoloop.host import read_recordings, train
+from myoloop.host import Recordings, read_recordings, train
 from myoloop.host._data import mix
 from myoloop.host.hardware import SyntheticArm
 from support import data
@@ -31,6 +31,23 @@ def synthetic_model(**settings):
 def real(folder):
     """One folder of the first person in the electrode-shift set."""
     return read_recordings(data("ciil/ElectrodeShift/subject0") / folder, rate=200)
+
+
+def with_targets(recordings, joints=("thumb", "wrist")):
+    """As if a glove had been worn: each movement has a pose, in degrees, which it reaches over its take."""
+    poses = np.random.default_rng(0).uniform(-40, 90, (len(recordings.classes), len(joints)))
+    takes = [
+        replace(
+            take, targets=np.linspace(0.5, 1, len(take.samples))[:, None] * poses[recordings.classes.index(take.label)]
+        )
+        for take in recordings.takes
+    ]
+    return Recordings(takes, recordings.rate, joints=joints)
+
+
+@cache
+def position_model(**settings):
+    return train(with_targets(synthetic()), **settings)
 
 
 def joined(recordings):
@@ -93,6 +110,10 @@ def mutations(model, count, seed=0):
     header = header_of(model._block)
     table_end = (header["layers"] + header["layer_count"] * fmt.Layer.BYTES) // 4
     places = np.r_[4 : header["twiddles"] // 4, header["movements"] // 4 : table_end]
+    for i, layer in enumerate(model._plan.layers):
+        if layer.kind in (fmt.HISTORY, fmt.JOINTS):  # Their values have limits too.
+            item = header["layers"] + i * fmt.Layer.BYTES
+            places = np.r_[places, (item + words[item // 4 + 5]) // 4 + np.arange(layer.values.size)]
     if model._plan.version > 1:
         stages = np.frombuffer(model.to_bytes(), fmt.Stages.DTYPE, 1, fmt.Header.BYTES)[0]
         places = np.r_[places, (fmt.Header.BYTES + np.arange(stages["tunings"], stages["profiles"], 4)) // 4]

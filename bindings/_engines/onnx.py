@@ -14,8 +14,10 @@ from myoloop._onnx.commands import COMMAND_STATE
 from myoloop._onnx.decoding import stream_graph
 from myoloop._onnx.graph import NEXT
 from myoloop._onnx.guard import GUARD_STATE
-from myoloop._onnx.network import LDA_STATE
+from myoloop._onnx.joints import JOINT_STATE
+from myoloop._onnx.network import LDA_STATE, lda_layers
 from myoloop._onnx.profiles import PROFILE_STATE, profile_values
+from myoloop._onnx.regression import history_shape
 
 _FIELDS = ("label", "active", "fault", "rejected", "confidence", "speed", "effort", "scores")
 _DTYPES = {"tensor(float)": np.float32, "tensor(int64)": np.int64, "tensor(bool)": np.bool_}
@@ -30,18 +32,19 @@ def _signal_path(model: Model) -> object:
 def _ballot(model: Model) -> object:
     """What must stay the same for a swap to keep the votes, the smoothing and what the stages remember."""
     plan = model._plan
-    return plan.votes, plan.output, plan.rest, model.classes, plan.front_end.size, plan.guard and plan.guard.span
+    sizes = plan.front_end.size, plan.guard and plan.guard.span, plan.joint_count, history_shape(plan)
+    return plan.votes, plan.output, plan.rest, model.classes, sizes
 
 
-def _lda_graph(model: Model) -> object:
-    """All of an LDA that its graph holds as constants, or None for another classifier."""
-    plan = model._plan
-    if not plan.statistics.size:
-        return None
-    efforts = [(each.effort_low, each.effort_high) for each in plan.movements]
-    activations = [layer.activation for layer in plan.layers]
-    stages = plan.guard, plan.command_stage, plan.profiles is None
-    return plan.front_end, _ballot(model), efforts, plan.reject_below, plan.smoothing, activations, stages
+def _constants(model: Model) -> object:
+    """All of a model that its graph does not take from the state."""
+    plan, profiles = model._plan, model._plan.profiles
+    movements = [replace(each, windows=0.0) for each in plan.movements]
+    shapes = [(each.kind, each.activation, each.outputs, each.taps) for each in plan.layers]
+    values = [each.values.tobytes() for each in plan.layers[len(lda_layers(plan)) :]]
+    placed = profiles and ([each.ballot for each in profiles.templates], profiles.calibration.tobytes(), plan.turn_back)
+    command = plan.reject_below, plan.smoothing, plan.one_at_a_time, plan.command_stage
+    return plan.front_end, _ballot(model), movements, shapes, values, placed, plan.guard, command
 
 
 class OnnxEngine:
@@ -61,7 +64,8 @@ class OnnxEngine:
             if each.name != "samples"
         }
         fields = ["fault_code" if name == "fault" and model._plan.guard else name for name in _FIELDS]
-        self._outputs = [*(NEXT + name for name in self._state), *fields, "features"]
+        joints = ["joints"] if model._plan.continuous else []
+        self._outputs = [*(NEXT + name for name in self._state), *fields, "features", *joints]
         self._model, self._record = model, np.zeros((), record_dtype(model))
         self._record["classes"], self._record["features"] = len(model.classes), model._plan.front_end.size
 
@@ -71,7 +75,7 @@ class OnnxEngine:
         for stop in range((len(samples) - 1) % step + 1, len(samples) + 1, step):
             results = self._session.run(self._outputs, {"samples": samples[max(0, stop - step) : stop], **self._state})
             self._state = dict(zip(self._state, results, strict=False))
-        for name, value in zip((*_FIELDS, "vector"), results[len(self._state) :], strict=True):
+        for name, value in zip((*_FIELDS, "vector", "joints"), results[len(self._state) :], strict=False):
             self._record[name] = value
         self._pushed += len(samples)
         self._record["end"] = np.int64(self._pushed).astype(np.int32)
@@ -79,16 +83,18 @@ class OnnxEngine:
 
     def swap(self, model: Model) -> bool:
         old = self._model
-        if _lda_graph(model) is not None and _lda_graph(model) == _lda_graph(old):
+        if _constants(model) == _constants(old):
             # Adaptation comes this way every few seconds, and needs no new session.
-            self._state.update(zip(LDA_STATE, (layer.values for layer in model._plan.layers), strict=False))
+            if layers := lda_layers(model._plan):
+                self._state.update(zip(LDA_STATE, (layer.values for layer in layers), strict=False))
+                self._state["adapted"] = np.ones((), np.bool_)
             if model._plan.profiles:
                 self._state.update(zip(PROFILE_STATE, profile_values(model._plan), strict=True))
                 self._state["profiled"] = np.ones((), np.bool_)
-            self._state["adapted"], self._model = np.ones((), np.bool_), model
+            self._model = model
             return False
         restarts = _signal_path(model) != _signal_path(old)
-        forgotten = () if _ballot(model) == _ballot(old) else (*COMMAND_STATE, *GUARD_STATE)
+        forgotten = () if _ballot(model) == _ballot(old) else (*COMMAND_STATE, *GUARD_STATE, *JOINT_STATE)
         dropped = ("adapted", *LDA_STATE, "profiled", *PROFILE_STATE, *forgotten)
         self._load(model, {} if restarts else {name: self._state[name] for name in self._state.keys() - dropped})
         return restarts

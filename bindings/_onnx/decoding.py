@@ -9,8 +9,9 @@ from myoloop._onnx.features import channel_sums, extract, magnitudes
 from myoloop._onnx.filters import filter_step
 from myoloop._onnx.graph import BOOL, INT, Graph, Tensor, join, where
 from myoloop._onnx.guard import guarded
+from myoloop._onnx.joints import first_decisions, steer
 from myoloop._onnx.network import LDA_STATE, classify, lda_state
-from myoloop._onnx.profiles import profile_state
+from myoloop._onnx.profiles import own_profiles, profile_state
 from myoloop._placement import turned_back
 from myoloop.core.features import MAX_MAGNITUDE
 from myoloop.core.state import BAD_SAMPLES
@@ -24,9 +25,17 @@ def window_graph(model: Model) -> bytes:
     plan, front, graph = model._plan, model._plan.front_end, Graph("window")
     windows = graph.input("window", ("batch", front.window, front.channels))
     x = windows.apply("Transpose", perm=[1, 0, 2]).reshape(front.window, -1)
-    scores, finite, _ = classify(turned_back(plan, extract(x, front)), plan)
-    sound = finite & (magnitudes(x, front) < MAX_MAGNITUDE)
+    features, sums = extract(x, front), magnitudes(x, front)
+    clean, joints = sums < MAX_MAGNITUDE, None
+    if plan.continuous:
+        effort, profiles = sums / (front.window * front.channels), own_profiles(graph, plan) if plan.profiles else None
+        scores, sound, joints = first_decisions(features, effort, clean, plan, profiles)
+    else:
+        scores, finite, _ = classify(turned_back(plan, features), plan)
+        sound = finite & clean
     graph.output("scores", _or_rest(sound, scores, plan), ("batch", len(plan.movements)))
+    if joints:
+        graph.output("joints", joints, ("batch", plan.joint_count))
     return graph.serialise(model)
 
 
@@ -65,15 +74,19 @@ def stream_graph(model: Model) -> bytes:
     if plan.guard:
         sums = channel_sums(window, front)
         fault, features, whole, effort = guarded(samples, sums, features, ready & clean, plan, profiles)
-    scores, finite, speeds = classify(turned_back(plan, whole), plan, values)
-    sound = ready & clean & finite.reshape()
+    if plan.continuous:
+        scores, sound, commanded = steer(whole, effort, ready & clean, fault.equals(0), plan, profiles, values)
+    else:
+        scores, finite, speeds = classify(turned_back(plan, whole), plan, values)
+        sound = ready & clean & finite.reshape()
+        judged = Window(whole, _or_rest(sound, scores.take(0), plan), effort, speeds, profiles, profiles_fit)
+        commanded = command(judged, sound & fault.equals(0), plan)
     scores, fault = _or_rest(sound, scores.take(0), plan), where(sound, fault, BAD_SAMPLES) * ready.to(INT)
-    commanded = command(Window(whole, scores, effort, speeds, profiles, profiles_fit), sound & fault.equals(0), plan)
     decision = {"ready": ready, "fault": fault > 0, **commanded}
     if plan.guard:
         decision["fault_code"] = fault
     for name, value in decision.items():
-        graph.output(name, value)
+        graph.output(name, value, (plan.joint_count,) if name == "joints" else ())
     graph.output("scores", scores, (len(plan.movements),))
     graph.output("features", where(sound, features.take(0), 0.0), (front.size,))
     return graph.serialise(model)

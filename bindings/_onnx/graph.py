@@ -189,6 +189,8 @@ class Graph:
         front = model._plan.front_end
         described = {
             "classes": model.classes,
+            "joints": model.joints,
+            "positions": model._plan.positions,
             "rest": model._plan.rest,
             "rate": int(model.rate) if model.rate.is_integer() else model.rate,
             "channels": front.channels,

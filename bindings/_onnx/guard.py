@@ -68,9 +68,10 @@ def guarded(
     graph.carry("distrust", where(usable, counts, old_counts))
     graph.carry("cause", where(usable, cause, old_cause))
     bad = counts > 0.0
-    set_aside = bad.count().reshape()
-    faulty = set_aside > plan.guard.spare
-    effort = where(bad, 0.0, sums[0]).sum_in_order().reshape() / (front.window * (front.channels - set_aside))
-    missing = (bad & ~faulty).to(FLOAT).take(np.arange(front.size) % front.channels) > 0.0
+    faulty = bad.count().reshape() > plan.guard.spare
+    spared = bad & ~faulty
+    heard = front.channels - spared.count().reshape()
+    effort = where(spared, 0.0, sums[0]).sum_in_order().reshape() / (front.window * heard)
+    missing = spared.to(FLOAT).take(np.arange(front.size) % front.channels) > 0.0
     filled = where(missing, filled_in(x, missing, plan, profiles), x) if profiles and plan.guard.spare else x
     return Guarded(where(faulty, cause, 0.0).to(INT), where(missing, 0.0, x), filled, effort)

@@ -13,7 +13,7 @@ from myoloop.core.elementary import TINY
 from myoloop.core.network import LEAK
 
 # A network with more values than this uses MatMul, which is far faster but adds in an order of its own.
-# A linear classifier never does: its large weights can cancel, and then the order shows in the scores.
+# A linear model or a mixture never does: its large weights can cancel, and then the order shows in the scores.
 MOST_VALUES_IN_ORDER = 8192
 # The state that holds an LDA's two layers, and the Spatial Classifier's third.
 LDA_STATE = ("scaling", "weights", "segments")
@@ -53,7 +53,7 @@ _ACTIVATIONS: dict[int, Callable[[Tensor], Tensor]] = {
 }
 
 
-def _softmax(x: Tensor) -> Tensor:
+def softmax(x: Tensor) -> Tensor:
     powers = exp(x - x.apply("ReduceMax", axes=[1]))
     return powers / powers.sum_in_order(1)
 
@@ -78,21 +78,36 @@ class Classified(NamedTuple):
     speeds: Tensor | None  # For each class, if the classifier gives them.
 
 
+def values_of(graph: Graph, plan: Blueprint, given: Sequence[Tensor]) -> list[Tensor]:
+    """Each layer's values. Those that are `given` stand in for the first layers' own."""
+    return [*given, *(graph.tensor(each.values) for each in plan.layers[len(given) :])]
+
+
+def through(x: Tensor, layer: Layer, values: Tensor, plan: Blueprint) -> Tensor:
+    """One of `_LAYERS`, and its activation."""
+    kinds = [each.kind for each in plan.layers]
+    linear = kinds.count(fmt.DENSE) + kinds.count(fmt.CONVOLUTION) == 1 or fmt.MIXTURE in kinds
+    in_order = linear or sum(each.values.size for each in plan.layers) <= MOST_VALUES_IN_ORDER
+    return _ACTIVATIONS[layer.activation](_LAYERS[layer.kind](x, layer, values, in_order))
+
+
 def classify(x: Tensor, plan: Blueprint, values: Sequence[Tensor] = ()) -> Classified:
-    """`values` stand in for the layers' own."""
-    linear = sum(layer.kind in (fmt.DENSE, fmt.CONVOLUTION) for layer in plan.layers) == 1
-    in_order = linear or sum(layer.values.size for layer in plan.layers) <= MOST_VALUES_IN_ORDER
-    for layer, own in zip(plan.layers, values or [x.graph.tensor(each.values) for each in plan.layers], strict=True):
+    for layer, own in zip(plan.layers, values_of(x.graph, plan, values), strict=True):
         if layer.kind == fmt.SEGMENTS:  # Always the last.
             logits, speeds = _nearest_segment(x, own, plan)
-            return Classified(_softmax(logits), x.all_finite(1) & logits.all_finite(1), speeds)
-        x = _ACTIVATIONS[layer.activation](_LAYERS[layer.kind](x, layer, own, in_order))
-    scores = _softmax(x) if plan.output == fmt.SOFTMAX else _ACTIVATIONS[fmt.LOGISTIC](x)
+            return Classified(softmax(logits), x.all_finite(1) & logits.all_finite(1), speeds)
+        x = through(x, layer, own, plan)
+    scores = softmax(x) if plan.output == fmt.SOFTMAX else _ACTIVATIONS[fmt.LOGISTIC](x)
     return Classified(scores, x.all_finite(1), None)
+
+
+def lda_layers(plan: Blueprint) -> tuple[Layer, ...]:
+    """The layers that follow from a model's statistics, and so change as it adapts."""
+    return plan.layers[: (2 + plan.spatial) * bool(plan.statistics.size)]
 
 
 def lda_state(graph: Graph, plan: Blueprint) -> tuple[Tensor, list[Tensor]]:
     """Whether an LDA has adapted, and the values of its layers: from the state if so, else as trained."""
     adapted = graph.state("adapted", (), BOOL)
-    layers = zip(LDA_STATE, plan.layers, strict=False)
+    layers = zip(LDA_STATE, lda_layers(plan), strict=False)
     return adapted, [where(adapted, graph.state(name, each.values.shape), each.values) for name, each in layers]

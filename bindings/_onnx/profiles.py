@@ -14,8 +14,9 @@ PROFILE_STATE = ("profiles", "lines")
 
 
 class Profiles(NamedTuple):
+    means: Tensor  # (templates, features)
     origin: Tensor  # (1, features)
-    ways: Tensor  # (templates, features), from the origin to each mean.
+    ways: Tensor  # From the origin to each mean.
     directions: Tensor
     weights: Tensor
     lengths: Tensor
@@ -31,6 +32,17 @@ def profile_values(plan: Blueprint) -> tuple[Floats, Floats]:
     return plan.profiles.today.reshape(-1, plan.front_end.size), np.ascontiguousarray(lines)
 
 
+def _profiles(table: Tensor, lines: Tensor, given: Tensor, plan: Blueprint) -> Profiles:
+    origin, (means, directions) = table.take([max(0, plan.rest)]), table[:-1].split(2)
+    lengths, reaches, spreads = (lines.take(row) for row in range(3))
+    return Profiles(means, origin, means - origin, directions, table[-1:], lengths, reaches, spreads, given)
+
+
+def own_profiles(graph: Graph, plan: Blueprint) -> Profiles:
+    table, lines = map(graph.tensor, profile_values(plan))
+    return _profiles(table, lines, graph.tensor(False, BOOL), plan)
+
+
 def profile_state(graph: Graph, plan: Blueprint) -> Profiles:
     """The profiles in the state if `profiled`, else the model's own."""
     given, values = graph.state("profiled", (), BOOL), []
@@ -39,8 +51,7 @@ def profile_state(graph: Graph, plan: Blueprint) -> Profiles:
         values.append(where(given, graph.state(name, own.shape), own))
         graph.carry(name, values[-1])
     table, lines = values
-    origin, (means, directions) = table.take([max(0, plan.rest)]), table[:-1].split(2)
-    return Profiles(origin, means - origin, directions, table[-1:], lines.take(0), lines.take(1), lines.take(2), given)
+    return _profiles(table, lines, given, plan)
 
 
 def _nearest_position(position: Tensor, plan: Blueprint) -> Tensor:

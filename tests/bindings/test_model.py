@@ -4,11 +4,12 @@ import os
 import re
 import struct
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from models import altered, joined, mutations, synthetic, synthetic_model
+from models import altered, joined, mutations, position_model, synthetic, synthetic_model
 from myoloop import Decoder, Model, ModelError, MyoloopError
 from myoloop._blueprint import Movement
 from myoloop.core import format as fmt
@@ -51,6 +52,7 @@ def test_a_golden_model_still_decides_the_same(path):
     np.testing.assert_allclose([each.scores for each in decisions], expected["scores"], atol=1e-5)
     if "speeds" in expected:
         np.testing.assert_allclose([each.speed for each in decisions], expected["speeds"], atol=1e-5)
+    np.testing.assert_allclose([each.joints for each in decisions], expected.get("joints", 0), rtol=1e-5, atol=1e-5)
 
 
 def test_every_truncation_and_every_altered_byte_is_refused():
@@ -78,6 +80,40 @@ def test_mutated_models_with_valid_checksums_are_refused_or_run():
             assert np.isfinite(decision.scores).all()
         ran += 1
     assert 50 < ran < 1200
+
+
+@pytest.mark.parametrize("build", [position_model, synthetic_model])
+def test_mutated_regressors_are_refused_or_keep_their_joints_within_their_limits(build):
+    samples, ran = joined(synthetic())[300:700], 0
+    for content in mutations(build(regressor="mixture"), 400):
+        try:
+            model = Model.from_bytes(content)
+        except ModelError:
+            continue
+        low, high = model._plan.layers[-1].values[1:3] if model._plan.positions else (-1, 1)
+        for decision in Decoder(model).push(samples):
+            assert decision.joints.shape == (len(model.joints),)
+            assert np.all((low <= decision.joints) & (decision.joints <= high))
+        ran += 1
+    assert 20 < ran < 380
+
+
+@pytest.mark.parametrize(
+    ("kind", "place", "value"),
+    [
+        (fmt.HISTORY, (0, 1), 1.5),
+        (fmt.HISTORY, (0, 0), -0.1),
+        (fmt.MIXTURE, (2, 0), np.nan),
+        (fmt.JOINTS, (1, 0), 1e3),
+        (fmt.JOINTS, (3, 1), -1e3),
+        (fmt.JOINTS, (2, 1), 3e38),
+    ],
+)
+def test_a_regressors_layer_with_a_value_out_of_range_is_refused(kind, place, value):
+    layers = [replace(each, values=each.values.copy()) for each in position_model(regressor="mixture")._plan.layers]
+    next(each for each in layers if each.kind == kind).values[place] = value
+    with pytest.raises(ModelError, match=r"damaged.*train again"):
+        altered(position_model(regressor="mixture"), layers=tuple(layers))
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
-from models import altered, joined, plain, random_convolution, random_network, real, with_mixtures
+from models import altered, joined, plain, random_convolution, random_network, real, with_mixtures, with_targets
 from myoloop import Decoder
+from myoloop._blueprint import Layer
 from myoloop._names import FEATURES
 from myoloop.core import format as fmt
 from myoloop.host import read_recordings, train, tune
@@ -35,8 +37,8 @@ def performed(source, seconds):
 
 
 @cache
-def trained(source, **settings):
-    return train(recordings(source), **settings)
+def trained(source, targets=False, **settings):
+    return train(with_targets(recordings(source)) if targets else recordings(source), **settings)
 
 
 def network(source, widths, **choices):
@@ -64,6 +66,19 @@ def placed(source, placement, **settings):
 def tuned(source, **settings):
     model = tune(trained(source, **settings), "Hand_Open", speed=0.7, sensitivity=0.6)
     return tune(tune(model, "Hand_Close", speed=1.5, sensitivity=1.7), "Wrist_Flexion", enabled=False)
+
+
+def random_regressor(source, widths, **settings):
+    """A linear regressor with hidden layers of random weights put in, which is quicker than training them."""
+    plan = trained(source, regressor="linear", **settings)._plan
+    *before, linear, limits = plan.layers
+    rng, sizes = np.random.default_rng(0), (linear.outputs, *widths, linear.outputs)
+    hidden = [
+        Layer.dense(rng.normal(0, (2 / inputs) ** 0.5, (inputs, outputs)), np.zeros(outputs), fmt.RELU)
+        for inputs, outputs in pairwise(sizes)
+    ]
+    layers = (*before, linear, *hidden[:-1], replace(hidden[-1], activation=fmt.LINEAR), limits)
+    return altered(trained(source, regressor="linear", **settings), layers=layers)
 
 
 def case(source, build=trained, *arguments, **settings):
@@ -105,4 +120,15 @@ MODELS = {
     "cnn-on-tdpsd": case("3dc", preset="object-transport"),
     "cnn-odd-shapes": case("multiday", lambda source: random_convolution(network(source, (3,)), (11, 7), (3, 1))),
     "mlp-deep": case("3dc", network, (*[128] * 6, 7)),
+    "velocities": case("ciil", regressor="mixture"),
+    "velocities-3dc": case("3dc", regressor="mixture"),
+    "velocities-linear": case("ciil", regressor="linear"),
+    "velocities-mlp": case("ciil", random_regressor, (33, 9)),
+    "velocities-tuned": case("ciil", tuned, regressor="mixture"),
+    "velocities-half-turned": case("ciil", placed, 3, regressor="linear"),
+    "velocities-no-stages": case("ciil", lambda source: plain(trained(source, regressor="linear"))),
+    "positions": case("ciil", targets=True),
+    "positions-linear": case("ciil", targets=True, regressor="linear"),
+    "positions-mlp": case("ciil", random_regressor, (128, 128), targets=True),
+    "positions-upside-down": case("ciil", placed, 19, targets=True, regressor="linear"),
 }

@@ -13,6 +13,7 @@ from support import missing
 
 TOLERANCE = 1e-4
 EXACT = ("cortex-m4", "native")
+REGRESSORS = ("velocities", "positions-linear")
 
 
 @pytest.fixture(params=[name for name in (*ENGINES, "native") if name != "numba"])
@@ -24,6 +25,8 @@ def engine(request):
 
 def is_tied(model, decision):
     """Whether scores within the tolerance could lead to another label."""
+    if model.joints:  # Speed rises from 0, so that only the label of a joint that barely moves could differ.
+        return bool(np.any((decision.joints != 0) & (np.abs(decision.joints) <= 2 * TOLERANCE)))
     second, first = np.sort(decision.scores)[-2:]
     margins = [first - second, decision.confidence - model.reject_below]
     if model._plan.output:
@@ -39,10 +42,22 @@ def assert_conforms(engine, model, actual, expected):
     assert [(each.end, each.fault) for each in actual] == [(each.end, each.fault) for each in expected]
     scores = [[each.scores for each in decisions] for decisions in (actual, expected)]
     np.testing.assert_allclose(*scores, rtol=0, atol=TOLERANCE, equal_nan=False)
+    joints = np.array([[each.joints for each in decisions] for decisions in (actual, expected)])
+    np.testing.assert_allclose(*joints, rtol=0, atol=TOLERANCE * np.abs(joints).max(initial=1), equal_nan=False)
     for i, (ours, theirs) in enumerate(zip(actual, expected, strict=True)):
         if not any(is_tied(model, each) for each in expected[max(0, i + 1 - model.votes) : i + 1]):
             assert (ours.label, ours.rejected) == (theirs.label, theirs.rejected)
             assert ours.speed == pytest.approx(theirs.speed, abs=TOLERANCE)
+
+
+def assert_faults_stop_the_joints(model, decisions):
+    """Every velocity is 0, and every position is that of the decision before."""
+    before = model._plan.layers[-1].values[3] if model.joints else []
+    for each in decisions:
+        if each.fault:
+            np.testing.assert_array_equal(each.joints, before)
+        elif model._plan.positions:
+            before = each.joints
 
 
 def in_uneven_blocks(decoder, samples):
@@ -55,12 +70,12 @@ def test_an_engine_decides_as_numba_does(engine, kind):
     source, build = MODELS[kind]
     model, (samples, _) = build(), performed(source, 1 if source == "ciil" else 0.3)
     expected = Decoder(model).push(samples)
-    assert len({each.scores.tobytes() for each in expected}) > 5
+    assert len({each.scores.tobytes() + each.joints.tobytes() for each in expected}) > 5
     assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
 
 
 @pytest.mark.parametrize(
-    "kind", ["lda-3dc", "odd-window-and-step", "smoothing", "votes", "mlp-sigmoid", "spatial-ciil"]
+    "kind", ["lda-3dc", "odd-window-and-step", "smoothing", "votes", "mlp-sigmoid", "spatial-ciil", *REGRESSORS]
 )
 def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engine, kind):
     source, build = MODELS[kind]
@@ -70,14 +85,18 @@ def test_an_engine_holds_still_and_recovers_from_bad_samples_as_numba_does(engin
     samples[places[5] :][: 2 * model.window_samples, 0] = 0
     expected = Decoder(model).push(samples)
     assert {each.fault for each in expected} == {None, "bad_samples"} and expected[-1].fault is None
-    assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
+    actual = in_uneven_blocks(Decoder(model, engine), samples)
+    assert_conforms(engine, model, actual, expected)
+    assert_faults_stop_the_joints(model, actual)
 
 
-@pytest.mark.parametrize("kind", ["lda-ciil", "notched", "odd-window-and-step", "mlp-simultaneous", "no-rest-class"])
+@pytest.mark.parametrize(
+    "kind", ["lda-ciil", "notched", "odd-window-and-step", "mlp-simultaneous", "no-rest-class", *REGRESSORS]
+)
 def test_an_engine_guards_as_numba_does(engine, kind):
     source, build = MODELS[kind]
     model, (samples, _) = build(), performed(source, 2.5 if source == "ciil" else 1.2)
-    level = 4 * max(each.effort_high for each in model._plan.movements)
+    level = 4 * max(each.effort_high for each in (trained(source) if model.joints else model)._plan.movements)
     one, hum, loud, clipped, flat, _ = np.array_split(samples, 6)
     wave = np.sin(2 * np.pi * 50 * np.arange(len(samples)) / model.rate + 0.3)[:, None]
     one[:, 2:3] += 3 * level * wave[: len(one)]
@@ -88,7 +107,9 @@ def test_an_engine_guards_as_numba_does(engine, kind):
     expected = Decoder(model).push(samples)
     assert {each.fault for each in expected} == {None, "hum", "wrong_unit", "clipping", "band_off"}
     assert any(not each.fault and not each.features[2 :: model.channels].any() for each in expected)
-    assert_conforms(engine, model, in_uneven_blocks(Decoder(model, engine), samples), expected)
+    actual = in_uneven_blocks(Decoder(model, engine), samples)
+    assert_conforms(engine, model, actual, expected)
+    assert_faults_stop_the_joints(model, actual)
 
 
 @pytest.mark.parametrize(
@@ -103,14 +124,26 @@ def test_an_engine_swaps_to_a_model_and_back_as_numba_does(engine, kind):
         assert_conforms(engine, model, ours.push(block), theirs.push(block))
 
 
+def test_an_engine_swaps_between_regressors_just_before_a_fault_as_numba_does(engine):
+    """A position is held through a swap to a model of the same joints, and is at home after any other."""
+    kinds = ("positions-linear", "positions-upside-down", "velocities", "velocities-linear", "positions", "lda-ciil")
+    models, (samples, _) = [MODELS[kind][1]() for kind in kinds], performed("ciil", 1.8)
+    ours, theirs = Decoder(models[0], engine), Decoder(models[0])
+    for model, block, spoiled in zip(models, np.split(samples, 6), (1, 1, 0, 0, 1, 0), strict=True):
+        block[:spoiled] = np.nan
+        ours.swap(model)
+        theirs.swap(model)
+        assert_conforms(engine, model, ours.push(block), theirs.push(block))
+
+
 def adapted(engine, model, strategy, samples, truths):
     """The decisions and each model on the way. Context is the true class, and unknown for one step in seven."""
-    decoder = Decoder(model, engine)
+    decoder, takes_context = Decoder(model, engine), not model._plan.positions
     adapter, decisions, models = Adapter(decoder, strategy, uhc_confidence=0.8), [], [model]
     for start in range(0, len(samples), model.step_samples):
         for decision in decoder.push(samples[start : start + model.step_samples]):
             decisions.append(decision)
-            adapter.observe(decision, {str(truths[decision.end - 1])} if len(decisions) % 7 else None)
+            adapter.observe(decision, {str(truths[decision.end - 1])} if len(decisions) % 7 and takes_context else None)
             if adapter.model is not models[-1]:
                 models.append(adapter.model)
     return decisions, [each.to_bytes() for each in models]
@@ -127,6 +160,7 @@ def adapted(engine, model, strategy, samples, truths):
         ("lda-multiday", "p+n"),
         ("spatial-ciil", "auto"),
         ("spatial-3dc", "p+n"),
+        *((kind, "auto") for kind in (*REGRESSORS, "velocities-linear")),
     ],
 )
 def test_an_engine_adapts_as_numba_does(engine, kind, strategy):

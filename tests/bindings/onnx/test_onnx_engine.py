@@ -98,7 +98,8 @@ def test_swaps_keep_and_clear_the_same_state_as_the_core(signal):
     assert ours == theirs
 
 
-def test_adaptation_on_real_recordings_is_bit_identical_and_keeps_its_session():
+@pytest.mark.parametrize("settings", [{"votes": 3}, {"regressor": "mixture"}])
+def test_adaptation_on_real_recordings_is_bit_identical_and_keeps_its_session(settings):
     def play(decoder):
         adapter, decisions, session = Adapter(decoder), [], getattr(decoder._engine, "_session", None)
         for block in np.array_split(joined(real("trial_1"))[:3000], 200):
@@ -109,5 +110,5 @@ def test_adaptation_on_real_recordings_is_bit_identical_and_keeps_its_session():
         assert getattr(decoder._engine, "_session", None) is session
         return decisions
 
-    ours, theirs = on_both(train(real("training"), votes=3), play)
+    ours, theirs = on_both(train(real("training"), **settings), play)
     assert ours == theirs

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import onnx
@@ -9,7 +10,7 @@ import pytest
 from onnx.reference import ReferenceEvaluator
 from scipy.signal import sosfilt
 
-from models import altered, joined, puppet, real, synthetic, synthetic_model
+from models import altered, joined, position_model, puppet, real, synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
 from myoloop._batch import decode_offline
 from myoloop._blueprint import Movement
@@ -52,6 +53,24 @@ def test_a_windows_scores_do_not_depend_on_its_batch(sessions):
     np.testing.assert_allclose(together.sum(axis=1), 1, atol=1e-6)
     assert together[2, model.classes.index(model.rest)] == 1
     assert session.run(None, {"window": windows[:0]})[0].shape == (0, len(model.classes))
+
+
+@pytest.mark.parametrize("regressor", ["mixture", "linear"])
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_a_regressor_takes_each_window_as_the_first_of_a_stream(sessions, tmp_path, build, regressor):
+    model = build(regressor=regressor, filter="none")
+    model = altered(model, guard=None, profiles=replace(model._plan.profiles, placement=1))
+    (window, stream), windows = sessions(model), windows_of(joined(synthetic(1)), model)[:100:7]
+    windows[1, 3, 0] = np.nan
+    firsts = [Decoder(model).push(each)[0] for each in windows]
+    scores, joints = window.run(None, {"window": windows})
+    np.testing.assert_array_equal(scores, [each.scores for each in firsts])
+    np.testing.assert_array_equal(joints, [each.joints for each in firsts])
+    assert len(np.unique(joints, axis=0)) > 3
+    assert window.run(None, {"window": windows[:0]})[1].shape == (0, 2)
+    assert json.loads(stream.get_modelmeta().custom_metadata_map["joints"]) == list(model.joints)
+    for path in tmp_path.glob("*.onnx"):
+        onnx.checker.check_model(path, full_check=True)
 
 
 def test_graphs_are_standard_and_run_in_the_reference_evaluator(tmp_path):
