@@ -182,6 +182,7 @@ def log_seeds(scratch):
     yield joined(entries[:12])
     yield joined([*entries[:8], *dict(entries[8:]).items(), (log_format.Kind.END, b"")])
     yield joined([*entries[:8], *(entry for entry in entries if entry[0] == log_format.Kind.EVENT)])
+    yield joined(list(read_log(GOLDEN / "log-2.myolog")._raw_entries())[:12])
 
 
 def use_log(data, scratch):

@@ -77,6 +77,7 @@ def describe_difference(step: Step) -> str:
 
 
 def summary(replay: Replay, strategy: str | None) -> Iterator[str]:
+    from myoloop._model import blueprint_of
     from myoloop.host._data import why_at_rest
 
     found = replay.comparison
@@ -92,6 +93,10 @@ def summary(replay: Replay, strategy: str | None) -> Iterator[str]:
         yield f"{strategy} changed the model {replay.updates:,} times."
     if found.first_different is None:
         yield "Every decision is the same as in the log, bit for bit."
+        return
+    if replay.model.joints:
+        yield f"A joint differs from the logged one by {found.joint_distance / found.decisions:.3g} on average."
+    if blueprint_of(replay.model).positions:
         return
     yield f"{found.other_labels:,} labels differ ({percent(found.other_labels / found.decisions)})."
     if found.with_context:

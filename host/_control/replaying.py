@@ -4,6 +4,8 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from myoloop._blueprint import Floats
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
@@ -35,6 +37,7 @@ class Differences:
     different: int = 0  # in any bit
     first_different: Step | None = None
     other_labels: int = 0
+    joint_distance: float = 0  # summed over the decisions: how far a joint lies from the logged one, on average
     with_context: int = 0
     logged_fitting: int = 0  # labels that their context allowed
     replayed_fitting: int = 0
@@ -45,6 +48,8 @@ class Differences:
         if step.logged != step.replayed:
             self.different += 1
             self.first_different = self.first_different or step
+            if step.logged.joints.size == step.replayed.joints.size > 0:
+                self.joint_distance += float(np.abs(step.logged.joints - step.replayed.joints).mean())
         self.other_labels += step.logged.label != step.replayed.label
         if step.logged.fault:
             self.faults[step.logged.fault] += 1

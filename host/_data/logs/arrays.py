@@ -14,11 +14,8 @@ from myoloop.host._data.logs.entries import RESET, Decided, Entry, Event, ModelC
 
 
 def as_arrays(entries: Iterable[Entry], model: Model, place: str) -> dict[str, NDArray[Any]]:
-    coding, classes, features = (
-        Coding(model.classes, model.rest),
-        len(model.classes),
-        blueprint_of(model).front_end.size,
-    )
+    coding = Coding(model.classes, model.rest)
+    sizes = classes, features, joints = len(model.classes), blueprint_of(model).front_end.size, len(model.joints)
     layout: dict[str, tuple[type, tuple[int, ...]]] = {
         "end": (np.int64, ()),
         "label": (np.str_, ()),
@@ -28,6 +25,7 @@ def as_arrays(entries: Iterable[Entry], model: Model, place: str) -> dict[str, N
         "rejected": (np.bool_, ()),
         "scores": (np.float32, (classes,)),
         "features": (np.float32, (features,)),
+        "joints": (np.float32, (joints,)),
         "allowed": (np.bool_, (classes,)),
         "gaps": (np.int64, (2,)),
         "model_changes": (np.int64, ()),
@@ -46,13 +44,15 @@ def as_arrays(entries: Iterable[Entry], model: Model, place: str) -> dict[str, N
             case ModelChange(_, end):
                 rows["model_changes"].append(before_reset + end)
             case Decided(decision, allowed):
-                if (decision.scores.size, decision.features.size) != (classes, features):
-                    raise MyoloopError(f"{place}: its models differ in classes or features, so no array fits them all.")
+                if (decision.scores.size, decision.features.size, decision.joints.size) != sizes:
+                    raise MyoloopError(f"{place}: its models differ in classes, features or joints, so no array fits.")
                 parts = {part for name in allowed or () for part in coding.parts(name)}
                 rows["allowed"].append([name in parts for name in model.classes])
                 rows["end"].append(before_reset + decision.end)
                 rows["fault"].append(decision.fault or "")
-                for name in ("label", "speed", "confidence", "rejected", "scores", "features"):
+                for name in ("label", "speed", "confidence", "rejected", "scores", "features", "joints"):
                     rows[name].append(getattr(decision, name))
     arrays: dict[str, NDArray[Any]] = {"samples": np.frombuffer(signal, "<f4").reshape(count, model.channels)}
-    return arrays | {name: np.array(rows[name], kind).reshape(-1, *shape) for name, (kind, shape) in layout.items()}
+    for name, (dtype, shape) in layout.items():
+        arrays[name] = np.array(rows[name], dtype).reshape(len(rows[name]), *shape)
+    return arrays

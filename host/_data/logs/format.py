@@ -11,7 +11,7 @@ import numpy as np
 
 from myoloop.core import format as model_format
 
-MAGIC, VERSION = b"MYOLOG\r\n", 1
+MAGIC, VERSION = b"MYOLOG\r\n", 2
 FILE_HEAD = struct.Struct("<8sI")
 CHUNK_FIELDS = struct.Struct("<III")  # stored bytes, inflated bytes, CRC of the stored bytes
 CHUNK_HEAD = struct.Struct("<IIII")  # the same, then a CRC of them that continues the previous chunk's

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from myoloop._decision import FAULTS, Decision
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
 from myoloop.host._data.logs import format as fmt
 from myoloop.host._data.logs.arrays import as_arrays
 from myoloop.host._data.logs.entries import Decided, Entry, Event, ModelChange, SampleBlock
@@ -62,7 +62,7 @@ class Log:
                     if kind == Kind.SAMPLES:
                         yield _samples(body, model.channels)
                     elif kind == Kind.DECISION:
-                        yield Decided(_decision(body), allowed)
+                        yield Decided(_decision(body, model), allowed)
                     elif kind == Kind.CONTEXT:
                         allowed = _context(body)
                     elif kind == Kind.EVENT:
@@ -160,9 +160,9 @@ class Log:
         head = file.read(fmt.FILE_HEAD.size)
         if len(head) < fmt.FILE_HEAD.size or not head.startswith(fmt.MAGIC):
             raise MyoloopError(f"{self.path} is not a myoloop log. `myoloop run --log FILE` writes one.")
-        if (version := fmt.FILE_HEAD.unpack(head)[1]) != fmt.VERSION:
+        if not 1 <= (version := fmt.FILE_HEAD.unpack(head)[1]) <= fmt.VERSION:
             raise MyoloopError(
-                f"{self.path} is a log of version {version}, but this myoloop reads {fmt.VERSION}. Upgrade myoloop."
+                f"{self.path} is a log of version {version}. This myoloop reads 1 to {fmt.VERSION}. Upgrade myoloop."
             )
         return head
 
@@ -196,12 +196,13 @@ def _samples(body: bytes, channels: int) -> SampleBlock:
     return SampleBlock(samples, _count(gap), _clock(clock_s))
 
 
-def _decision(body: bytes) -> Decision:
+def _decision(body: bytes, model: Model) -> Decision:
     end, label_size = fmt.DECISION_HEAD.unpack_from(body)
     start = fmt.DECISION_HEAD.size + label_size
     record = body[start:]
     fault, classes, features = fmt.RECORD_HEAD.unpack_from(record)
-    if fault >= len(FAULTS) or len(record) != fmt.RECORD_HEAD.size + 4 * (classes + features):
+    joints = blueprint_of(model).joint_count if classes else 0
+    if fault >= len(FAULTS) or len(record) != fmt.RECORD_HEAD.size + 4 * (classes + features + joints):
         raise ValueError("a decision is malformed")
     return Decision(body[fmt.DECISION_HEAD.size : start].decode(), _count(end), record)
 

@@ -18,7 +18,7 @@ from myoloop._decision import Decision
 from myoloop._decoder import checked_samples
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
 from myoloop.host._data.logs import format as fmt
 from myoloop.host._data.logs.entries import ModelChange
 from myoloop.host._data.logs.format import Kind
@@ -46,7 +46,9 @@ class LogWriter:
         self._waiting_bytes, self._closed = 0, False
         self._changed = threading.Condition()
         self._last_model = model.to_bytes()
-        self._create({"myoloop": __version__, "started": datetime.now().astimezone().isoformat(), **about})
+        # The oldest version that will do, so that an old myoloop either reads the log or says that it is too new.
+        version = 1 if blueprint_of(model).version == 1 else fmt.VERSION
+        self._create(version, {"myoloop": __version__, "started": datetime.now().astimezone().isoformat(), **about})
         self._thread = threading.Thread(target=self._drain, name="myoloop log", daemon=True)
         self._thread.start()
 
@@ -92,8 +94,8 @@ class LogWriter:
     def _clock_s(self) -> float:
         return time.monotonic() - self._began_s
 
-    def _create(self, about: Mapping[str, object]) -> None:
-        head = fmt.FILE_HEAD.pack(fmt.MAGIC, fmt.VERSION)
+    def _create(self, version: int, about: Mapping[str, object]) -> None:
+        head = fmt.FILE_HEAD.pack(fmt.MAGIC, version)
         first = fmt.entry(Kind.ABOUT, _checked_json(about))
         first += fmt.entry(Kind.MODEL, fmt.MODEL_HEAD.pack(0), self._last_model)
         content, self._check = fmt.chunk(first, zlib.crc32(head), 1)

@@ -18,6 +18,8 @@ _PAPER = AwacSettings()
 
 def check_can_tune(model: Model, strategy: str = "awac") -> None:
     """Call it before play, so that nobody plays a whole song to learn that it was for nothing."""
+    if model.joints:
+        raise ModelError(f"Cannot adapt a regressor with {strategy}, which tunes a classifier's network. Use auto.")
     if model.classifier not in NETWORKS:
         raise ModelError(
             f"Cannot adapt with {strategy}: it follows gradients through a network, but this model is "

@@ -4,8 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from models import joined, position_model, synthetic, synthetic_model
 from myoloop import Decoder, Model
-from myoloop.host import _learning, read_log
+from myoloop.host import Controller, _learning, read_log
 from myoloop.host._control import replaying
 from myoloop.host._data import LogWriter
 
@@ -65,6 +66,18 @@ def test_a_torn_log_replays_with_a_warning_and_no_output_replaces_a_log(myoloop,
     refusals = [play("--log", "a.myolog"), play("-o", "a.myolog"), myoloop("replay", "a.myolog", "-o", "a.myolog")]
     assert [each.status for each in (*refusals, play("--log", "b", "-o", "b"))] == [1] * 4
     assert Path("a.myolog").read_bytes() == torn
+
+
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_a_regressors_replay_says_how_far_the_joints_differ_and_takes_no_rule_for_classifiers(myoloop, build):
+    model, samples = build(regressor="mixture"), joined(synthetic(1))[:3000]
+    with Controller(model, log="a.myolog") as control:
+        adapted = np.array([each.joints for each in control.push(samples)])
+    distance = np.abs(adapted - [each.joints for each in Decoder(model).push(samples)]).mean()
+    assert "bit for bit" in myoloop("replay", "a.myolog").out
+    printed = myoloop("replay", "a.myolog", "--strategy", "none").out
+    assert (f"by {distance:.3g} on average" if distance else "bit for bit") in printed
+    assert all("auto" in myoloop("replay", "a.myolog", "--strategy", name).err for name in ("p+n", "awac"))
 
 
 def test_tuning_relearns_two_swapped_movements_from_a_logged_song(myoloop, takes, monkeypatch):

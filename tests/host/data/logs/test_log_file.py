@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoloop import Decoder, Model, MyoloopError
-from myoloop.host import Adapter, read_log
+from myoloop.host import Adapter, Controller, read_log
 from myoloop.host._control.replaying import replay
 from myoloop.host._data import Decided, Event, LogWriter, ModelChange, SampleBlock
 from myoloop.host._data.logs import writer
@@ -114,6 +114,36 @@ def test_a_run_comes_back_whole_and_replays_however_its_samples_were_cut(tmp_pat
     assert (replayed.comparison.decisions, replayed.comparison.different) == (len(made), 0)
 
 
+def test_the_golden_log_of_version_2_gives_its_joints_and_replays():
+    log = read_log(GOLDEN / "log-2.myolog")
+    joints = json.loads((GOLDEN / "model-2-position.json").read_text())["joints"]
+    np.testing.assert_allclose(log.arrays()["joints"], joints, rtol=1e-5)
+    assert (replay(log).comparison.decisions, replay(log).comparison.different) == (24, 0)
+
+
+@pytest.mark.parametrize(("name", "version"), [("1-lda", 1), ("2-lda", 2), ("2-velocity", 2), ("2-position", 2)])
+def test_a_log_has_the_version_of_its_model_and_keeps_its_joints_through_faults(tmp_path, name, version):
+    samples = np.vstack([SIGNAL] * 3).astype(np.float32)
+    samples[700, 3] = np.nan
+    with Controller(Model.load(GOLDEN / f"model-{name}.myo"), log=tmp_path / "a") as control:
+        made = control.push(samples)
+    log = read_log(tmp_path / "a")
+    assert (tmp_path / "a").read_bytes()[8] == version
+    assert log.arrays()["joints"].shape == (len(made), len(control.model.joints))
+    np.testing.assert_array_equal(log.arrays()["joints"], [each.joints for each in made])
+    assert replay(log).comparison.different == replay(log, "auto").comparison.different == 0 < control.updates
+
+
+def test_a_log_that_changes_from_a_classifier_to_a_regressor_replays_but_has_no_arrays(tmp_path):
+    with Controller(LDA, log=tmp_path / "a") as control:
+        control.push(SIGNAL)
+        control.swap(Model.load(GOLDEN / "model-2-velocity.myo"))
+        control.push(SIGNAL)
+    assert replay(read_log(tmp_path / "a")).comparison.different == 0
+    with pytest.raises(MyoloopError, match="differ in classes, features or joints"):
+        read_log(tmp_path / "a").arrays()
+
+
 def test_a_replay_finds_the_first_decision_that_its_samples_do_not_give(opened):
     entries = list(ENTRIES)
     place = [i for i, (kind, _) in enumerate(entries) if kind == 4][10]  # samples 200 to 219
@@ -143,7 +173,7 @@ def test_damage_before_the_end_is_an_error_that_names_its_place(opened):
     [
         (b"", "not a myoloop log"),
         (LDA.to_bytes(), "not a myoloop log"),
-        (LOG[:8] + b"\2" + LOG[9:], "version 2"),
+        (LOG[:8] + b"\3" + LOG[9:], "version 3"),
         (LOG[:100], "first model are missing"),
         (LOG + LOG, "more follows its end"),
         (build([*ENTRIES[:2], (7, bytes(8) + b"[" * 100_000)]), "JSON is malformed"),
