@@ -25,7 +25,8 @@ def _use_rows(use: "Use") -> list[tuple[str, str]]:
 def say_use(use: "Use", classes: Sequence[str]) -> None:
     total, counts = sum(use.movements), zip(classes, use.movements, strict=False)
     shares = ", ".join(f"{name} {percent(count / total)}" for name, count in counts)
-    say_table([*_use_rows(use), ("movements", shares or "none")])
+    # A model of positions has the one class rest, however much it moves.
+    say_table([*_use_rows(use), *([("movements", shares or "none")] if len(classes) != 1 else [])])
 
 
 def say_status(status: "Status") -> None:

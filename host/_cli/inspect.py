@@ -1,4 +1,4 @@
-"""Show what a model holds: its classes, its signal path and its size.
+"""Show what a model holds: its classes or joints, its signal path and its size.
 
 With the `emulator` extra, it also links the C library for a Cortex-M4 and runs it, to measure flash, RAM and
 instructions.
@@ -26,6 +26,7 @@ FIELDS = (
     "model_id",
     "classes",
     "class_numbers",
+    "joints",
     "rest",
     "rate",
     "channels",
@@ -68,6 +69,8 @@ def execute(args: argparse.Namespace) -> None:
             "layer_widths": widths,
             "layers": describe_layers(model),
             "parameters": parameters,
+            "positions": plan.positions,
+            "joint_limits": joint_limits(model),
             "simultaneous": plan.simultaneous,
             "combinations": list(plan.combinations),
             "opposites": [None if each.opposite == NONE else model.classes[each.opposite] for each in plan.movements],
@@ -87,7 +90,10 @@ def execute(args: argparse.Namespace) -> None:
     def span(samples: int) -> str:
         return f"{1000 * samples / model.rate:.4g} ms ({samples} samples)"
 
-    if model.classifier in NETWORKS:
+    if plan.continuous:
+        kind = f"{model.classifier}, of {'positions' if plan.positions else 'velocities'}, {parameters:,} parameters"
+        classifier = [("regressor", kind), *layer_rows(model)]
+    elif model.classifier in NETWORKS:
         classifier = [("classifier", f"{model.classifier}, {parameters:,} parameters"), *network_rows(model)]
     elif model.classifier == "svm":
         classifier = [("classifier", f"svm, {widths[1]:,} one-against-one SVMs and a logistic layer")]
@@ -95,6 +101,12 @@ def execute(args: argparse.Namespace) -> None:
         shape = " x ".join(map(str, widths))
         classifier = [("classifier", f"{model.classifier}, {shape}")]
         classifier += [("shrinkage", f"{plan.shrinkage:.3g}")] if plan.statistics.size else []
+    averaged = "velocities" if plan.continuous else "scores"
+    choosing = [
+        ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
+        ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
+        ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
+    ]
     say_table(
         [
             ("model id", model.model_id),
@@ -107,20 +119,27 @@ def execute(args: argparse.Namespace) -> None:
             ("features", ", ".join(model.features)),
             ("thresholds", ", ".join(f"{name} {level:g}" for name, level in thresholds.items())),
             *classifier,
-            *(
-                [("smoothing", f"each step keeps {plan.smoothing:.3g} of the averaged scores")]
-                if plan.smoothing
-                else []
-            ),
+            *[("smoothing", f"each step keeps {plan.smoothing:.3g} of the averaged {averaged}")] * bool(plan.smoothing),
             *stage_rows(model),
-            ("vote", f"majority of {model.votes}" if model.votes > 1 else "none"),
-            ("rejection", f"below a confidence of {model.reject_below:g}" if model.reject_below else "none"),
-            ("rest", model.rest + ("" if model.rest in model.classes else " (not a calibrated class)")),
+            *([] if plan.continuous else choosing),
             ("file", f"{file_bytes:,} bytes"),
             ("arena", f"{model.arena_bytes:,} bytes of working memory"),
         ]
     )
     say()
+    (say_joints if plan.continuous else say_classes)(model)
+    if tunings := tuning_rows(model):
+        say()
+        say_table(tunings, TUNING_TITLES)
+    if costs:
+        say()
+        say_costs(costs)
+
+
+def say_classes(model: Model) -> None:
+    from myoloop._model import blueprint_of
+
+    plan = blueprint_of(model)
     speeds = segments_of(model) or [(each.effort_low, each.effort_high) for each in plan.movements]
     rows = [
         (each.name, "-" if number is None else number, f"{each.windows:.0f}", *(f"{value:.3g}" for value in pair))
@@ -128,12 +147,28 @@ def execute(args: argparse.Namespace) -> None:
     ]
     titles = ("segment length", "position at speed 0") if plan.spatial else ("effort at speed 0", "effort at speed 1")
     say_table(rows, ("class", "number", "windows", *titles))
-    if tunings := tuning_rows(model):
-        say()
-        say_table(tunings, TUNING_TITLES)
-    if costs:
-        say()
-        say_costs(costs)
+
+
+def joint_limits(model: Model) -> list[dict[str, float]]:
+    """What each joint can give. A velocity's dead zone is a share of the weaker of its directions' holds."""
+    from myoloop._model import blueprint_of
+
+    plan, limits = blueprint_of(model), []
+    for j, (dead, low, high, home) in enumerate(plan.layers[-1].values.T.tolist() if plan.continuous else ()):
+        if not plan.positions:
+            both = len(plan.directions[j]) > 1
+            dead, low, high = dead / (min(high, -low) if both else high), -1.0 if both else 0.0, 1.0
+        limits.append({"low": low, "high": high, "rest": home, "dead_zone": dead})
+    return limits
+
+
+def say_joints(model: Model) -> None:
+    from myoloop._model import blueprint_of
+
+    keys = ("low", "high", "rest" if blueprint_of(model).positions else "dead_zone")
+    limits = zip(model.joints, joint_limits(model), strict=True)
+    rows = [(name, *(f"{each[key]:.3g}" for key in keys)) for name, each in limits]
+    say_table(rows, ("joint", *(key.replace("_", " ") for key in keys)))
 
 
 def segments_of(model: Model) -> list[tuple[float, float]]:
@@ -155,6 +190,9 @@ def describe_layers(model: Model) -> list[str]:
             fmt.DENSE: f"dense, {layer.outputs} outputs",
             fmt.CONVOLUTION: f"convolution, {layer.outputs // model.channels} filters across {layer.taps} channels",
             fmt.SEGMENTS: f"nearest of {layer.outputs - 1} segments from rest",
+            fmt.HISTORY: f"append {layer.taps} running averages of each",
+            fmt.MIXTURE: f"mixture of {layer.outputs} components",
+            fmt.JOINTS: f"limit {layer.outputs} joints",
         }[layer.kind]
         + activations[layer.activation]
         for layer in blueprint_of(model).layers
@@ -180,14 +218,18 @@ def opposite_pairs(model: Model) -> str:
     return ", ".join(f"{each.name}:{model.classes[each.opposite]}" for k, each in movements if each.opposite > k)
 
 
-def network_rows(model: Model) -> list[tuple[str, str]]:
-    from myoloop._model import blueprint_of
-
-    plan = blueprint_of(model)
+def layer_rows(model: Model) -> list[tuple[str, str]]:
     rows: list[tuple[str, str]] = []
     for text, same in groupby(describe_layers(model)):
         count = len(list(same))
         rows.append(("" if rows else "layers", text + (f" ({count} times)" if count > 1 else "")))
+    return rows
+
+
+def network_rows(model: Model) -> list[tuple[str, str]]:
+    from myoloop._model import blueprint_of
+
+    plan, rows = blueprint_of(model), layer_rows(model)
     if not plan.simultaneous:
         return [*rows, ("scores", f"{'sigmoids' if plan.one_at_a_time else 'softmax'}, one movement at a time")]
     return [

@@ -19,7 +19,9 @@ def stage_rows(model: Model) -> list[tuple[str, str]]:
     guard = command = "none; `myoloop upgrade` adds it"
     if plan.guard:
         guard = f"on; it works round {plan.guard.spare} of {model.channels} channels"
-    if stage := plan.command_stage:
+    if plan.continuous:
+        command = "none, for positions" if plan.positions else "a dead zone for each joint"
+    elif stage := plan.command_stage:
         onset, switch = ((count - 1) * 1000 * model.step_samples / model.rate for count in (stage.onset, stage.switch))
         command = f"adds {onset:.0f} ms at an onset and {switch:.0f} ms at a switch"
     band = f"turned by {turn:g} electrodes{', upside down' if flipped else ''}" if turn or flipped else "as calibrated"

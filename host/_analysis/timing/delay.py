@@ -28,7 +28,8 @@ def delays(model: Model, computing: Latency) -> dict[str, Delay]:
     The command stage typically waits for an onset, and longest for a switch from another movement.
     """
     window_ms, step_ms = (1000 * samples / model.rate for samples in (model.window_samples, model.step_samples))
-    keep, stage = blueprint_of(model).smoothing, blueprint_of(model).command_stage
+    plan = blueprint_of(model)
+    keep, stage = plan.smoothing, None if plan.continuous else plan.command_stage  # A regressor waits for nothing.
     onset_ms, switch_ms = (step_ms * (count - 1) for count in ((stage.onset, stage.switch) if stage else (1, 1)))
     # After n steps, the old movement holds keep ** n of the averaged scores.
     smoothing_ms = step_ms * math.floor(math.log(0.5, keep)) if keep else 0.0

@@ -54,6 +54,8 @@ def cut_down(model: Model) -> dict[str, Model]:
     models["features"] = extractor(front_end)
     if plan.guard:  # With no profiles to fill a channel in from, it has none to spare.
         models["guard"] = model_from(replace(blueprint_of(models["features"]), guard=replace(plan.guard, spare=0)))
+    if plan.continuous:
+        return models | {"regressor": model}
     models["classifier"] = model_from(replace(plan, votes=1, smoothing=0.0, command_stage=None))
     if plan.command_stage:
         models["command"] = model_from(replace(plan, votes=1, smoothing=0.0))

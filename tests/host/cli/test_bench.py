@@ -3,7 +3,7 @@ import sys
 import numpy as np
 import pytest
 
-from models import random_network, synthetic_model
+from models import position_model, random_network, synthetic_model
 
 QUICK = ("--seconds", 0.02)
 
@@ -52,6 +52,15 @@ def test_bench_times_a_network_on_noise_and_says_so(myoloop, tmp_path, no_emulat
     assert result["memory"]["model_bytes"] == model.stat().st_size
     assert result["memory"]["adapter_bytes"] is None
     assert list(result["engines"]) == ["numba", "onnx"]
+
+
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_bench_times_a_regressor_which_waits_for_no_onset(myoloop, no_emulator, build):
+    build(regressor="mixture").save("joints.myo")
+    result = myoloop("bench", "joints.myo", *QUICK, "--json").json
+    assert list(result["stages"])[-3:] == ["guard", "regressor", "Python"]
+    assert list(result["engines"]) == ["numba", "numba, adapting", "onnx"]
+    assert [each["command_ms"] for each in result["delay"].values()] == [0, 0]
 
 
 @pytest.mark.parametrize(

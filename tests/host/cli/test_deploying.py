@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from models import position_model, synthetic, synthetic_model, with_targets
+
 
 @pytest.mark.parametrize(("target", "output", "made"), [("onnx", "a.onnx", "a.onnx"), ("cortex-m4", "c", "c/model.c")])
 def test_export_names_the_files_that_it_wrote(myoloop, model, target, output, made):
@@ -29,6 +31,21 @@ def test_inspect_totals_what_it_measured(myoloop, model):
     assert costs["flash_bytes"] == costs["code_bytes"] + model.stat().st_size < costs["adapting_flash_bytes"]
     assert costs["arena_bytes"] < costs["ram_bytes"] < costs["adapting_ram_bytes"]
     assert all(f"{costs[key]:,}" in table for key in ("flash_bytes", "ram_bytes", "instructions"))
+
+
+def test_inspect_gives_a_regressors_joints_and_what_each_can_reach(myoloop, monkeypatch):
+    monkeypatch.setattr("myoloop.host._cli.inspect.device_costs", lambda model: None)
+    position_model(regressor="mixture").save("glove.myo")
+    synthetic_model(regressor="mixture").save("speeds.myo")
+    glove, speeds = (myoloop("inspect", name, "--json").json for name in ("glove.myo", "speeds.myo"))
+    targets = np.concatenate([take.targets for take in with_targets(synthetic()).takes])
+    assert (glove["joints"], glove["positions"], speeds["positions"]) == (["thumb", "wrist"], True, False)
+    reach = [[each[end] for each in glove["joint_limits"]] for end in ("low", "high")]
+    np.testing.assert_allclose(reach, [targets.min(axis=0), targets.max(axis=0)], atol=2)
+    assert [(each["low"], each["high"], each["rest"]) for each in speeds["joint_limits"]] == [(-1, 1, 0)] * 2
+    tables = myoloop("inspect", "glove.myo").out + myoloop("inspect", "speeds.myo").out
+    assert all(words in tables for words in ("of positions", "thumb", "of velocities", "Hand_Close/Hand_Open"))
+    assert "upgrade" not in tables and "-100 ms" not in tables
 
 
 @pytest.mark.parametrize(("words", "status"), [("inspect", 0), ("run synthetic --seconds 1 --engine cortex-m4", 1)])
