@@ -19,8 +19,8 @@ from myoloop.host._learning.training.settings import Settings
 from myoloop.host._learning.training.stages import template_members, with_stages
 from myoloop.host._learning.training.windows import Windows, standardiser, windows_of
 
-# A joint is still within this share of a hold. The other regressors spill more from one joint into the next.
-DEAD_ZONE, WIDE_DEAD_ZONE = 0.18, 0.55
+# A joint is still within this share of a hold. Some regressors spill more from one joint into the next.
+DEAD_ZONES = {"mixture": 0.18, "mlp": 0.3, "linear": 0.55}
 # Velocities keep this share of their past every 100 ms.
 SMOOTHING = 0.3
 # Pairs of up to this many joints are made up if none was recorded. The mixture thinks them this much less likely.
@@ -61,17 +61,17 @@ def _with_rest_gate(plan: Blueprint, efforts: Floats, resting: NDArray[np.bool_]
     return replace(plan, movements=tuple(movements))
 
 
-def _scaled_limits(raw: Floats, wanted: Floats) -> Layer:
+def _scaled_limits(raw: Floats, wanted: Floats, dead_zone: float) -> Layer:
     """Least squares fall short of their targets, so each direction is scaled until a typical hold is 1."""
     high, low = (
         np.array([max(0.1, np.median(r[w > 0])) if w.max() > 0 else 1 for r, w in zip(*sides, strict=True)])
         for sides in ((raw.T, wanted.T), (-raw.T, -wanted.T))
     )
-    return Layer.joints(WIDE_DEAD_ZONE * np.minimum(high, low), -low, high, np.zeros(len(high)))
+    return Layer.joints(dead_zone * np.minimum(high, low), -low, high, np.zeros(len(high)))
 
 
 def usual_limits(joints: int) -> Layer:
-    return Layer.joints(*np.outer((DEAD_ZONE, -1, 1, 0), np.ones(joints)))
+    return Layer.joints(*np.outer((DEAD_ZONES["mixture"], -1, 1, 0), np.ones(joints)))
 
 
 def _staged(plan: Blueprint, recordings: Recordings, windows: Windows, outputs: Outputs, commands: bool) -> Blueprint:
@@ -108,7 +108,8 @@ def _least_squares(
     spread = np.sqrt(np.mean([inputs[own].var(axis=0) for own in members.values()], axis=0))
     examples = regressors.Examples(inputs, targets, _NOISE * spread, int(settings.seed))
     layers = regressors.fit(settings.classifier, examples)
-    limits = _scaled_limits(regressors.through(layers, inputs), wanted * (np.abs(targets) == 1))
+    at_full_effort = wanted * (np.abs(targets) == 1)
+    limits = _scaled_limits(regressors.through(layers, inputs), at_full_effort, DEAD_ZONES[settings.classifier])
     return model_from(replace(plan, layers=(first, *layers, limits)))
 
 
