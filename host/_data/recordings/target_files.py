@@ -37,7 +37,7 @@ def holds_libemg_labels(files: Files) -> bool:
 
 
 class TargetFiles:
-    """Each of `items` is a file beside each recording, or else the path of one for them all."""
+    """Each of `items` is the name of a file beside each recording, or the path of one for them all."""
 
     def __init__(self, items: Sequence[str]) -> None:
         self._parts = [Part.of(item) for item in items]
@@ -51,9 +51,13 @@ class TargetFiles:
         """The joints, and their targets at each sample. As in LibEMG, the first and last rows meet the signal's."""
         joints, columns = [], []
         for part in self._parts:
-            path = next((each for each in (recording.parent / part.name, Path(part.name)) if each.is_file()), None)
-            if path is None:
-                raise RecordingError(f"{recording} has no {part.name} beside it. Copy it there, or check --targets.")
+            beside = Path(part.name).name == part.name
+            path = recording.parent / part.name if beside else Path(part.name)
+            if beside and not path.is_file():
+                raise RecordingError(
+                    f"{recording} has no {part.name} beside it. Copy it there, or give its path, "
+                    f"such as --targets ./{part.name}."
+                )
             names, rows = self._read(path)
             self._lengths[path][recording] = length
             for column in part.columns(len(names), str(path)):

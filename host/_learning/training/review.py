@@ -184,6 +184,8 @@ def confusion_warnings(model: Model, confusion: NDArray[np.int64], classes: tupl
     for i, j in sorted(pairs, key=lambda pair: -shares[pair]):
         if is_stopped(classes[j]):
             yield f"A fault {classes[j]} stops {shares[i, j]:.0%} of the windows of {classes[i]}. Check the signal."
+        elif "+" in classes[j] and not confusion[j].any():  # a combination that was never recorded
+            yield f"{classes[i]} comes out as {classes[j]} in {shares[i, j]:.0%} of its windows. Record it again."
         elif {classes[i], classes[j]} not in map(set, close):
             yield (
                 f"{classes[i]} is confused with {classes[j]} in {shares[i, j]:.0%} of its windows. "

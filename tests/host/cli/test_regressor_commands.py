@@ -155,3 +155,12 @@ def test_a_study_gives_a_regressor_the_r2_of_evaluate(myoloop, takes):
     )
     expected = myoloop("evaluate", "a.myo", takes, "--repetitions", 2, "--json").json["r2"]
     assert (row["setting"], float(row["value"])) == ("regressor", pytest.approx(expected, abs=1e-4))
+
+
+def test_a_report_of_a_log_has_the_joints_that_were_decided(myoloop, hand):
+    assert myoloop("run", "a.myo", "later.csv", "--columns", "1-4", "--log", "a.myolog").status == 0
+    page, rows = reported(myoloop, "a.myolog")
+    logged = [float(row["value"]) for row in rows if (row["measure"], row["item"]) == ("joint_value", "grip")]
+    decisions = Decoder(Model.load("a.myo")).push(measured(1, 3000)[0].round(3))
+    assert logged == pytest.approx([each.joints[1] for each in decisions], abs=1e-4)
+    assert "Joints over time" in page and "greement" not in page

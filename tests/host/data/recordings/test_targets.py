@@ -119,6 +119,13 @@ def test_libemgs_labels_are_stretched_over_each_take_beside_them(libemg):
         np.testing.assert_allclose(alone.takes[0].targets[:, 0], np.linspace(-1, 1, 600), atol=1e-6)
 
 
+def test_labels_in_the_working_folder_are_not_taken_for_a_recordings_own(libemg, monkeypatch):
+    monkeypatch.chdir(libemg / "pro-sup")
+    with pytest.raises(RecordingError, match=r"has no labels\.txt beside it"):
+        read_recordings(text(libemg / "a.csv", SIGNAL, ""), rate=200, targets="labels.txt")
+    assert len(read_recordings(libemg / "a.csv", rate=200, targets="./labels.txt").joints) == 2
+
+
 def test_a_take_that_is_shorter_than_its_prompt_is_named(libemg):
     text(libemg / "pro-sup" / "C_0_R_2_emg.csv", SIGNAL[:300], "")
     with pytest.warns(UserWarning, match="C_0_R_2_emg.csv has 300 samples"):
