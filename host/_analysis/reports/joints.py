@@ -6,15 +6,17 @@ from myoloop._blueprint import Floats
 from myoloop._model import Model
 from myoloop.host._analysis.reports import plots
 from myoloop.host._analysis.reports.section import Section
+from myoloop.host._learning import joint_ranges
 from myoloop.host.measures import JointTraces, measure_named
 
 MAX_POINTS, MAX_PANELS = 1200, 24
 
 
-def _plot(section: Section, caption: str, times_s: plots.Doubles, panels: dict[str, plots.Joint]) -> None:
+def _plot(section: Section, model: Model, caption: str, times_s: plots.Doubles, panels: dict[str, plots.Joint]) -> None:
     if len(panels) > MAX_PANELS:
         caption += f" These are the first {MAX_PANELS} joints."
-    section.plot("Joints over time", caption, plots.joints(times_s, dict(list(panels.items())[:MAX_PANELS])))
+    ranges = dict(zip(model.joints, joint_ranges(model), strict=True))
+    section.plot("Joints over time", caption, plots.joints(times_s, dict(list(panels.items())[:MAX_PANELS]), ranges))
 
 
 def show_traces(section: Section, model: Model, traces: JointTraces, caption: str) -> None:
@@ -26,7 +28,7 @@ def show_traces(section: Section, model: Model, traces: JointTraces, caption: st
         name: (f"{r2.label} {r2.format(scores[j])}", traces.made[shown, j], traces.wanted[shown, j])
         for j, name in enumerate(model.joints)
     }
-    _plot(section, caption, (shown + 1) * model.step_samples / model.rate, panels)
+    _plot(section, model, caption, (shown + 1) * model.step_samples / model.rate, panels)
     rows = [
         (name, {"r2": score, "rms_error": error})
         for name, score, error in zip(model.joints, scores, errors, strict=True)
@@ -53,7 +55,7 @@ class JointSample:
                 self._kept, self._every = self._kept[::2], 2 * self._every
         self._count += 1
 
-    def show(self, section: Section) -> None:
+    def show(self, section: Section, model: Model) -> None:
         names = dict.fromkeys(name for _, values in self._kept for name in values)
         panels: dict[str, plots.Joint] = {
             name: ("", np.array([values.get(name, np.nan) for _, values in self._kept], np.float32), None)
@@ -65,4 +67,4 @@ class JointSample:
         if panels:
             caption = "What each joint was told. A log holds no targets to compare it with."
             caption += f" One decision in {self._every} is drawn." * (self._every > 1)
-            _plot(section, caption, np.array([time_s for time_s, _ in self._kept]), panels)
+            _plot(section, model, caption, np.array([time_s for time_s, _ in self._kept]), panels)

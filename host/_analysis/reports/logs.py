@@ -143,7 +143,7 @@ def _describe(name: str, log: Log, tally: _Tally) -> tuple[Section, str, dict[st
         else:
             section.figures(summary | counts | {"rejected_share": total.share("rejected", "decisions")})
             _show_control(section, tally.timeline, has_context=bool(total.counts["in_context"]))
-        tally.joints.show(section)
+        tally.joints.show(section, tally.model)
     elif task != "nasa-tlx":
         section.note("The log holds no decisions.")
     tally.play.show(section)

@@ -91,8 +91,8 @@ def strips(edges_s: Sequence[float], clock: str, names: Sequence[str], values: D
 
 
 @_as_svg
-def joints(times_s: Doubles, panels: Mapping[str, Joint]) -> Figure:
-    """A panel for each joint, in two columns if there are many."""
+def joints(times_s: Doubles, panels: Mapping[str, Joint], ranges: Mapping[str, tuple[float, float]]) -> Figure:
+    """A panel for each joint, in two columns if there are many. Over its whole range, a still joint looks still."""
     across = 1 + (len(panels) > 6)
     down = -(-len(panels) // across)
     figure = Figure((_WIDTH, 0.8 + 1.15 * down))
@@ -102,6 +102,7 @@ def joints(times_s: Doubles, panels: Mapping[str, Joint]) -> Figure:
         if wanted is not None:
             axes.plot(times, wanted, color="#f2b98d", linewidth=3 / across, label="Target")
         axes.plot(times, made, color=COLOURS[0], linewidth=1 / across**0.5, label="Model")
+        axes.update_datalim([(0, end) for end in ranges.get(name, ())])
         axes.set_title(_label(name, 80 // across), loc="left")
         axes.set_title(remark, loc="right")
         axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
