@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from myoloop.host._learning.memory import Memory
     from myoloop.host._learning.networks.modules import converted_network
     from myoloop.host._learning.presets import NO_CLASS_BELOW, PRESETS
-    from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
+    from myoloop.host._learning.reinforcement.records import GameRecord, record_game
     from myoloop.host._learning.reinforcement.settings import AwacSettings
     from myoloop.host._learning.reinforcement.songs import Songs
+    from myoloop.host._learning.reinforcement.tuned import Tuned
     from myoloop.host._learning.reinforcement.tuning import check_can_tune, fine_tune
     from myoloop.host._learning.training.calibration import fit_classifier, train
     from myoloop.host._learning.training.control import is_envelope

@@ -10,9 +10,10 @@ from myoloop.host._learning.networks.modules import with_weights
 from myoloop.host._learning.networks.runtime import seeded, torch
 from myoloop.host._learning.reinforcement.critics import Critics, descend, fastest_dtype
 from myoloop.host._learning.reinforcement.policy import Policy
-from myoloop.host._learning.reinforcement.records import GameRecord, Tuned
+from myoloop.host._learning.reinforcement.records import GameRecord
 from myoloop.host._learning.reinforcement.settings import AwacSettings
 from myoloop.host._learning.reinforcement.transitions import Batch, ReplayBuffer
+from myoloop.host._learning.reinforcement.tuned import Tuned
 
 
 class Learner:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.blanks import filled_in
-
-if TYPE_CHECKING:
-    from myoloop.host._learning.reinforcement.critics import Critics
 
 Context = str | Iterable[str] | None
 
@@ -79,12 +76,3 @@ def record_game(model: Model, decisions: Iterable[Played], contexts: Iterable[Co
         raise MyoloopError("The game has no sound decision with a note. Check the signal and play it again.")
     continues = np.append(np.diff(places) == 1, False)
     return GameRecord(filled_in(model, features), coding.bits(actions), np.array(notes), continues, tuple(labels))
-
-
-@dataclass(frozen=True)
-class Tuned:
-    model: Model  # the very one that was given, if no policy did better
-    return_before: int  # simulated, over all the songs
-    return_after: int
-    step: int  # at which the model was chosen
-    critics: "Critics | None" = None  # for the next round to go on training

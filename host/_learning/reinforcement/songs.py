@@ -6,8 +6,9 @@ from collections.abc import Callable
 from myoloop._decision import Decision
 from myoloop._model import Model
 from myoloop.host._data import Allowed
-from myoloop.host._learning.reinforcement.records import GameRecord, Tuned, record_game
+from myoloop.host._learning.reinforcement.records import GameRecord, record_game
 from myoloop.host._learning.reinforcement.settings import AwacSettings
+from myoloop.host._learning.reinforcement.tuned import Tuned
 from myoloop.host._learning.reinforcement.tuning import fine_tune
 from myoloop.host.measures import SignalQuality, signal_quality
 

@@ -10,8 +10,9 @@ from myoloop._model import Model, blueprint_of
 from myoloop._placement import turned_back
 from myoloop.host._learning.adaptation.network import check_trainable
 from myoloop.host._learning.classifiers import NETWORKS
-from myoloop.host._learning.reinforcement.records import Context, GameRecord, Played, Tuned, record_game
+from myoloop.host._learning.reinforcement.records import Context, GameRecord, Played, record_game
 from myoloop.host._learning.reinforcement.settings import AwacSettings
+from myoloop.host._learning.reinforcement.tuned import Tuned
 
 _PAPER = AwacSettings()
 

@@ -106,6 +106,10 @@ def train(
         schedule=usual.schedule,
     )
     if recordings.joints:
+        if rest is not None or opposites is not None or trim:
+            raise MyoloopError(
+                "Measured targets have no rest, opposites or contraction to trim. Leave those settings out."
+            )
         return fit_positions(recordings, settings, choose_filters(recordings, settings.filter, settings.mains_hz))
     check_classes(recordings)
     filters = choose_filters(recordings, settings.filter, settings.mains_hz)
