@@ -9,6 +9,7 @@ import numpy as np
 from myoloop._blueprint import Blueprint, Floats, FrontEnd, Layer
 from myoloop._errors import MyoloopError, RecordingError
 from myoloop._model import Model, blueprint_of
+from myoloop.core.elementary import TINY
 from myoloop.host._data import Recordings, class_number
 from myoloop.host._learning.training import lining_up
 from myoloop.host._learning.training.calibration import train
@@ -21,7 +22,10 @@ from myoloop.host._learning.training.trimming import trim_to_contractions
 from myoloop.host._learning.training.windows import fit_front_end, windows_of
 
 # The pool's means weigh as this many of the wearer's own windows, and its covariance as this many for each class.
-MEAN_WINDOWS, COVARIANCE_WINDOWS = 12.0, 40.0
+MEAN_WINDOWS, COVARIANCE_WINDOWS = 10.0, 60.0
+# The variances start at this share of one person's. A movement that is unlike the pool's then stands out, and `auto`
+# believes the context over the pool. Much tighter, and it keeps changing its mind about the placement.
+TIGHT = 0.75
 # Speed is full at this share of the pool's effort, so that a weak stranger reaches it too.
 WEAK = 0.7
 
@@ -91,12 +95,10 @@ def pool(
         {"turn": k % channels, "upside_down": k >= channels, "level": float(f"{level:.3g}")}
         for k, level in zip(chosen, levels, strict=True)
     ]
-    size, within = plan.front_end.size, _within_people(plan.front_end, alike)
+    within = _within_people(plan.front_end, alike)
     memory = np.concatenate([within, plan.statistics[-len(within) :]])
     plan = replace(plan, notes=plan.notes | {"pooled": noted}, memory=memory)
-    # The wearer is one person, so how people differ is left out of the covariance.
-    covariance = lining_up.evened(Moments.of(within, size).covariance, orders)
-    moments = replace(Moments.of(plan.statistics, size), covariance=covariance)
+    moments = _for_one_person(*(Moments.of(each, plan.front_end.size) for each in (plan.statistics, within)), orders)
     return with_moments(_for_weak_strangers(_lightly_held(plan)), moments, moments)
 
 
@@ -157,6 +159,13 @@ def _within_people(front: FrontEnd, people: list[Recordings]) -> Floats:
         statistics = class_statistics([windows.features[windows.labels == k] for k in range(len(each.classes))])
         triangles.append(statistics[len(each.classes) * front.size :])
     return np.asarray(np.mean(triangles, axis=0), np.float32)
+
+
+def _for_one_person(everyone: Moments, within: Moments, orders: lining_up.Orders) -> Moments:
+    """Everyone's means and correlations, with the variances of one person, and a covariance that suits any turn."""
+    total, own = (lining_up.evened(each.covariance, orders) for each in (everyone, within))
+    scale = np.sqrt(TIGHT * own.diagonal() / np.maximum(total.diagonal(), TINY))
+    return replace(everyone, covariance=total * np.outer(scale, scale))
 
 
 def _lightly_held(plan: Blueprint) -> Blueprint:
