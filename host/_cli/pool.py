@@ -12,7 +12,7 @@ import argparse
 
 from myoloop._names import CONTROLS
 from myoloop.host._cli import arguments
-from myoloop.host._cli.output import progress, say, say_table
+from myoloop.host._cli.output import progress, say, say_table, warn
 
 SETTINGS = ("ring", "control", "window_ms", "step_ms", "mains_hz", "rest", "opposites")
 
@@ -35,7 +35,7 @@ def execute(args: argparse.Namespace) -> None:
     arguments.check_output(args.output, args.people)
     with progress("Pooling"):
         from myoloop._model import blueprint_of
-        from myoloop.host._learning import pool
+        from myoloop.host._learning import pool, signal_warnings
 
         people = [arguments.recordings_from(args, [folder]) for folder in args.people]
         model = pool(people, **{name: getattr(args, name) for name in SETTINGS if name in args})
@@ -48,3 +48,6 @@ def execute(args: argparse.Namespace) -> None:
     say()
     say(f"Movements: {', '.join(model.classes)}")
     say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
+    for folder, own in zip(args.people, people, strict=True):
+        for warning in signal_warnings(own):
+            warn(f"{folder}: {warning}")

@@ -32,7 +32,14 @@ if TYPE_CHECKING:
     from myoloop.host._learning.training.pooling import pool
     from myoloop.host._learning.training.positions import fit_table, position_model
     from myoloop.host._learning.training.regressors import WINDOWS_A_COMPONENT, through
-    from myoloop.host._learning.training.review import Review, joint_ranges, made_up_pairs, review, split_by_repetition
+    from myoloop.host._learning.training.review import (
+        Review,
+        joint_ranges,
+        made_up_pairs,
+        review,
+        signal_warnings,
+        split_by_repetition,
+    )
     from myoloop.host._learning.training.revising import tune, upgrade
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
     from myoloop.host._learning.training.space import TOO_CLOSE_SD, DecisionSpace, Doubles, closeness_advice, too_close

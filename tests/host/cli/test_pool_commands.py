@@ -28,6 +28,11 @@ def test_a_person_who_does_not_fit_is_named_and_nothing_is_written(myoloop, take
     assert not (tmp_path / "start.myo").exists()
 
 
+def test_a_flat_channel_is_pointed_out_with_its_person(myoloop, takes):
+    dead = copied(takes, "dead", lambda x: x * (np.arange(8) != 2))
+    assert f"{dead}: Channel 3 of 8 is flat" in myoloop("pool", takes, dead, *NAMES, "-o", "start.myo").err
+
+
 def test_teach_adds_the_one_unnamed_class_that_it_is_given(myoloop, takes):
     assert myoloop("train", *takes.glob("*_C_[0-3].csv"), "--rate", 200, "-o", "arm.myo").status == 0
     taught = myoloop("teach", "arm.myo", "Pinch", *takes.glob("*_C_4.csv"), "-o", "arm.myo")

@@ -4,8 +4,9 @@ from functools import cache
 from statistics import fmean
 
 import pytest
+from pooling import played, with_and_without
 
-from myoloop.host import train
+from myoloop.host import pool, train
 from splits import SPLITS, read_people
 from support import DATA, data
 
@@ -35,3 +36,12 @@ def test_default_settings_tell_eleven_movements_apart():
 def test_the_published_rule_recovers_from_the_shift_under_the_papers_rules():
     scores = [each.accuracy(each.adapt(each.paper_model(), "p+n", 0, "shift")) for each in people("shift", 11)]
     assert fmean(scores) >= 0.72
+
+
+def test_a_pool_serves_strangers_with_no_calibration_and_with_a_short_one():
+    shift = people("shift", 11)
+    start = pool([each.calibration for each in shift[1::2]])
+    assert fmean(played(start, each, seed)[-1][0] for seed, each in enumerate(shift[::2])) >= 85
+    gains = [started - alone for started, alone in (with_and_without(start, each) for each in people("minimal", 6))]
+    assert fmean(gains) >= 1.5
+    assert min(gains) >= -5
