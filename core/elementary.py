@@ -61,17 +61,12 @@ def ramp(level: float, low: float, high: float) -> float:
     return (level - low) / (high - low)
 
 
-@inline
-def is_finite(x: float) -> bool:
-    return bits_of(x) & 0x7F800000 != 0x7F800000
-
-
 @kernel
 def all_finite(values: Floats, count: int) -> bool:
     spoiled = 0
     for i in range(count):
-        spoiled |= not is_finite(values[i])
-    return spoiled == 0
+        spoiled |= (bits_of(values[i]) & 0x7F800000 ^ 0x7F800000) - 1  # Negative only if the exponent is all ones.
+    return spoiled >= 0
 
 
 @kernel

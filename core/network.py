@@ -149,15 +149,14 @@ def activate(activation: int, x: Floats, y: Floats, count: int) -> None:
 def softmax(x: Floats, y: Floats, count: int) -> None:
     """`y` may be `x`."""
     best = argmax(x, count)
-    peak = x[best]
+    peak, total = x[best], 0.0
     for i in range(0, count, LANES):
         if LANES == 1 and i == best:
             y[i] = 1.0
         else:
             store(y + i, count - i, unbounded_exp(max(-80.0, load(x + i, count - i) - peak)))
-    total = 0.0
-    for i in range(count):
-        total += y[i]
+        for lane in range(min(LANES, count - i) if LANES > 1 else 1):
+            total += y[i + lane]
     for i in range(0, count, LANES):
         store(y + i, count - i, load(y + i, count - i) / total)
 
