@@ -1,6 +1,7 @@
 """The functions of myoloop.h, which documents them. They check what C hands over, then call the kernels."""
 
 from myoloop.core import adaptation, decoder, published, status, validation
+from myoloop.core import format as fmt
 from myoloop.core.adaptation import Learner, learner_bytes
 from myoloop.core.dialect import (
     LANES,
@@ -103,6 +104,11 @@ def class_name(arena: State, label: int, name: Bytes) -> int:
         text += 1
     give(name, text)
     return status.OK
+
+
+@exported
+def joint_count(arena: State) -> int:
+    return fmt.joint_count(arena.model) if is_running(arena) else status.BAD_ARGUMENT
 
 
 @exported

@@ -56,7 +56,7 @@ def _set_velocities(state: State, model: Header, raw: Floats) -> None:
 def steer(state: State, model: Header, x: Floats, fault: int) -> bool:
     """Complete the decision from its features, none of them missing. Returns False on an overflow.
 
-    With a `fault`, positions stay as they were.
+    With a `fault`, or while the hand is held still, positions stay as they were.
     """
     decision, raw, count = state.decision, Floats(state.nonzero), joint_count(model)
     if not regress(state, model, x, raw):
@@ -67,7 +67,7 @@ def steer(state: State, model: Header, x: Floats, fault: int) -> bool:
         _set_velocities(state, model, raw)
     else:
         scores_of(decision)[0], low = 1.0, last_layer(model).values + count
-        for j in range(0 if fault else count):
+        for j in range(0 if fault | state.lost else count):
             joints_of(decision)[j] = min(low[count + j], max(low[j], raw[j]))
     decision.confidence, state.smoothed = scores_of(decision)[argmax(scores_of(decision), model.classes)], 1
     return True

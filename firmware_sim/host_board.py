@@ -95,7 +95,8 @@ class HostBoard(Board):
         if not (address := self._pointer.value):
             return []
         label, active, classes, features = struct.unpack("<iI24xii", self._machine.read(address, state.Decision.BYTES))
-        record = self._machine.read(address, state.Decision.BYTES + 4 * (classes + features))
+        joints = self._call("joint_count") if classes else 0
+        record = self._machine.read(address, state.Decision.BYTES + 4 * (classes + features + joints))
         labels = [k for k in range(active.bit_length()) if active >> k & 1] or [label]
         return [self._decision(record, [self._class_name(k) for k in labels if k >= 0])]
 

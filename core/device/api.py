@@ -99,6 +99,13 @@ def device_class_name(device: Device, label: int, name: Bytes) -> int:
 
 
 @exported
+def device_joint_count(device: Device) -> int:
+    if not _is_booted(device):
+        return status.BAD_ARGUMENT
+    return fmt.joint_count(device.running.model) if memory.is_running(device) else 0
+
+
+@exported
 def device_receive(device: Device, data: Bytes, count: int) -> int:
     if not _is_booted(device) or not _is_buffer(data, count):
         return status.BAD_ARGUMENT

@@ -101,7 +101,8 @@ void board_act(const void *device, const myoloop_decision *decision) {
     for (int32_t label = 0; label < 32; label++)
         if (decision->active >> label & 1) report_name(device, label);
     if (!decision->active && decision->label >= 0) report_name(device, decision->label);
-    uint32_t size = sizeof *decision + sizeof(float) * (uint32_t)(decision->classes + decision->features);
+    int32_t joints = myoloop_joints(decision) ? myoloop_device_joint_count(device) : 0;
+    uint32_t size = sizeof *decision + sizeof(float) * (uint32_t)(decision->classes + decision->features + joints);
     report(REPORT_DECISION, size);
     host_write(output, decision, size);
 }

@@ -6,9 +6,10 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from models import HUDGINS, joined, random_network, real, synthetic, synthetic_model
+from models import HUDGINS, joined, position_model, random_network, real, synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
 from myoloop._blueprint import FrontEnd
+from myoloop.core import state
 from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
@@ -45,7 +46,7 @@ def paired(board, source, folder, speed=5, **options):
 
 def bits(decisions, start=0):
     return [
-        (each.label, each.end - start, each.confidence, each.speed, each.scores.tobytes(), each.features.tobytes())
+        (each.label, each.end - start, each.confidence, each.speed, each._record[state.Decision.BYTES :])
         for each in decisions
     ]
 
@@ -71,6 +72,20 @@ def test_a_trained_network_is_pushed_like_any_model(classifier, boot, tmp_path):
         device.push(model)
     with boot("host") as board:
         assert bits(board.feed(signal)) == bits(Decoder(model).push(signal))
+
+
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_a_pushed_regressor_gives_numbas_joints_and_none_in_an_outage(kind, build, boot, tmp_path):
+    model, signal = build(regressor="mixture"), joined(synthetic(1))[:700]
+    with boot("host") as board, paired(board, looped(signal), tmp_path) as device:
+        device.push(model)
+    with boot(kind) as board:
+        decisions, outage = board.feed(signal), board.wait(250)
+        after = [each for each in board.feed(np.full((60, 8), np.nan)) if each.fault == "bad_samples"]
+    assert bits(decisions) == bits(Decoder(model).push(signal))
+    assert decisions[-1].joints.any()
+    assert {(each.fault, each.joints.size) for each in outage} == {("no_samples", 0)}
+    np.testing.assert_array_equal(after[0].joints, decisions[-1].joints if build is position_model else [0, 0])
 
 
 def test_a_360_kb_network_pushed_to_the_host_board_boots_on_either(kind, boot, tmp_path):

@@ -31,7 +31,30 @@ static void print_number(uint32_t number) {
     board_put((char)('0' + number % 10));
 }
 
-static void print_decision(const myoloop_decision *decision) {
+/* To two decimals, since printf may be missing. */
+static void print_value(float value) {
+    uint32_t tens = 0;
+    if (value < 0) print("-"), value = -value;
+    for (; value >= 1e6f; tens++) value /= 10;
+    uint32_t hundredths = (uint32_t)(100 * value + 0.5f);
+    print_number(hundredths / 100);
+    print(hundredths % 100 < 10 ? ".0" : ".");
+    print_number(hundredths % 100);
+    if (tens) print("e"), print_number(tens);
+}
+
+static void print_joints(const myoloop_decision *decision) {
+    print("sample ");
+    print_number(decision->end);
+    print(": joints");
+    for (int32_t j = 0; j < myoloop_joint_count(arena); j++) {
+        print(" ");
+        print_value(myoloop_joints(decision)[j]);
+    }
+    print("\n");
+}
+
+static void print_class(const myoloop_decision *decision) {
     const char *name = "rest";
     if (decision->label >= 0) myoloop_class_name(arena, decision->label, &name);
     print("sample ");
@@ -55,7 +78,7 @@ static int failed(int32_t result) {
 
 /* Stands in for your ADC. Returns the movement being made. */
 static uint32_t read_sample(uint32_t n, float *sample) {
-    uint32_t movement = n / EXAMPLE_HOLD_SAMPLES % MYOLOOP_MODEL_CLASSES;
+    uint32_t movement = n / EXAMPLE_HOLD_SAMPLES % EXAMPLE_MOVEMENTS;
     for (uint32_t c = 0; c < MYOLOOP_MODEL_CHANNELS; c++) {
         float noise = example_noise[(n * MYOLOOP_MODEL_CHANNELS + c) % sizeof example_noise];
         sample[c] = noise * example_levels[movement * MYOLOOP_MODEL_CHANNELS + c];
@@ -72,7 +95,7 @@ static uint32_t crc32_of(uint32_t crc, const void *bytes, uint32_t size) {
     return ~crc;
 }
 
-/* Returns 0 if every score and feature is the host's. `learner` is an adapter, or null. */
+/* Returns 0 if every score, feature and joint is the host's. `learner` is an adapter, or null. */
 static int decode(void *learner, uint32_t host_crc) {
     uint32_t crc = 0;
     if (failed(myoloop_init(arena, sizeof arena, myoloop_model, MYOLOOP_MODEL_BYTES))) return 1;
@@ -83,12 +106,13 @@ static int decode(void *learner, uint32_t host_crc) {
         if (failed(myoloop_push(arena, sample, 1, &decision))) return 1;
         if (!decision) continue;
         crc = crc32_of(crc, myoloop_scores(decision), 4 * (uint32_t)(decision->classes + decision->features));
+        crc = crc32_of(crc, myoloop_joints(decision), 4 * MYOLOOP_MODEL_JOINTS);
         if (!learner) {
-            print_decision(decision);
+            (MYOLOOP_MODEL_JOINTS ? print_joints : print_class)(decision);
         } else if (EXAMPLE_ADAPTS) {
             /* Your application knows what would make sense now. Here it is the movement being made. */
             uint8_t allowed[MYOLOOP_MODEL_CLASSES];
-            for (uint32_t k = 0; k < MYOLOOP_MODEL_CLASSES; k++) allowed[k] = k == movement;
+            for (uint32_t k = 0; k < MYOLOOP_MODEL_CLASSES; k++) allowed[k] = k == movement % MYOLOOP_MODEL_CLASSES;
             if (failed(myoloop_observe(learner, decision, allowed))) return 1;
             int32_t updated = myoloop_adapt(learner, arena);
             if (failed(updated)) return 1;

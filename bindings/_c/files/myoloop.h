@@ -79,6 +79,18 @@ static inline const float *myoloop_features(const myoloop_decision *decision) {
     return myoloop_scores(decision) + decision->classes;
 }
 
+/* A regressor's value for each joint, in the order of MYOLOOP_MODEL_JOINT_NAMES. myoloop_joint_count says how many:
+ * a classifier has none, so ask again after a swap. They are positions if the decision has one class, else velocities.
+ *
+ * A velocity runs from -1 to 1, and is exactly 0 at rest and with any fault. `active` has a bit for each direction in
+ * motion, and `label` and `speed` are the fastest one's. A position is in the unit of the targets that it was trained
+ * on, and within their range. A fault holds it where it was, or at its resting value if it has yet to move.
+ *
+ * It is null for a decision of myoloop_device_tick, which has no values: stop each velocity and hold each position. */
+static inline const float *myoloop_joints(const myoloop_decision *decision) {
+    return decision->classes ? myoloop_features(decision) + decision->features : 0;
+}
+
 /* ---- Decoding ---- */
 
 /* The bytes of arena that a model needs. */
@@ -99,6 +111,9 @@ int32_t myoloop_swap(void *arena, const void *model, uint32_t model_size);
 /* Set `*name` to a class's name in the running model, as UTF-8. */
 int32_t myoloop_class_name(const void *arena, int32_t label, const char **name);
 
+/* How many values myoloop_joints gives with the running model: 0 for a classifier. */
+int32_t myoloop_joint_count(const void *arena);
+
 /* ---- Adapting ---- */
 
 enum {
@@ -115,7 +130,7 @@ int32_t myoloop_adapter_size(const void *model, uint32_t model_size);
 
 /* Begin adapting a copy of a model. An arena that myoloop_adapt has updated runs that copy, so swap another model into
  * it before you initialise the same adapter again. Any strategy suits an LDA or a Spatial Classifier. Any other
- * classifier takes only AUTO, which follows how the band sits. */
+ * classifier, and any regressor, takes only AUTO. */
 int32_t myoloop_adapter_init(void *adapter, uint32_t adapter_size, const void *model, uint32_t model_size,
                              int32_t strategy);
 
@@ -179,7 +194,7 @@ int32_t myoloop_device_init(void *device, uint32_t device_size, const myoloop_bo
 int32_t myoloop_device_push(void *device, const float *samples, uint32_t count, const myoloop_decision **decision);
 
 /* Give the time in milliseconds, which may wrap, and the MYOLOOP_INPUT bits that hold now. While there is a fault,
- * `*decision` is set to rest, at once and then every 100 ms, with no scores or features. Otherwise it is null. */
+ * `*decision` is set to rest, at once and then every 100 ms, with no scores, features or joints. Else it is null. */
 int32_t myoloop_device_tick(void *device, uint32_t now_ms, uint32_t inputs, const myoloop_decision **decision);
 
 /* Give the context for adapting alone: `count` bytes as for myoloop_observe, one for each class. It lasts a second. */
@@ -187,6 +202,9 @@ int32_t myoloop_device_context(void *device, const uint8_t *allowed, uint32_t co
 
 /* As myoloop_class_name, for the model that the device runs now. Read the name before the next call on the device. */
 int32_t myoloop_device_class_name(const void *device, int32_t label, const char **name);
+
+/* As myoloop_joint_count, for the model that the device runs now, or 0 with none. Any push of a model may change it. */
+int32_t myoloop_device_joint_count(const void *device);
 
 /* Hand over received bytes. Returns how many were taken; keep the rest until myoloop_device_work has caught up. */
 int32_t myoloop_device_receive(void *device, const uint8_t *bytes, uint32_t count);
@@ -208,7 +226,7 @@ int32_t myoloop_device_work(void *device, myoloop_flash_request *request);
  *
  * Link with --gc-sections, and functions that you never call take no flash. To drop a kernel that only some models
  * use, write MYOLOOP_WITHOUT(part) in one source file, outside any function. A model that needs the part is then
- * refused. The parts are filters, convolution, segments (the Spatial Classifier), guard, command_stage and others, and
+ * refused. The parts are filters, convolution, segments (the Spatial Classifier), regression, guard and others, and
  * those of the features, such as powers (RMS and WAMP) and spectrum (MNF and MDF). model.h names them all.
  */
 #define MYOLOOP_WITHOUT(part)                          \

@@ -2,6 +2,7 @@
  * Each runs twice: with the memory at the start of its pages, and at their end. Prints what myoloop_init returned. */
 #define _DEFAULT_SOURCE
 #include <assert.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -52,6 +53,7 @@ static void decode(void *arena, const int32_t *model, uint32_t size) {
             if (!decision) continue;
             assert(decision->label >= -1 && decision->label < classes);
             assert(myoloop_class_name(arena, n % classes, &name) == 0 && strlen(name) < size);
+            for (int32_t j = 0; j < myoloop_joint_count(arena); j++) assert(isfinite(myoloop_joints(decision)[j]));
             if (!adapter) continue;
             for (int32_t k = 0; k < classes; k++) allowed[k] = k == n % classes;
             assert(myoloop_observe(adapter, decision, allowed) == 0);

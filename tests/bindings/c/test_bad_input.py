@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from models import joined, mutations, puppet, random_network, synthetic, synthetic_model
+from models import joined, mutations, position_model, puppet, random_network, synthetic, synthetic_model
 from myoloop import Decoder, Model, ModelError
 from myoloop._packing import aligned, sealed
 from myoloop.core import format as fmt
@@ -105,6 +105,8 @@ def test_memory_that_was_never_initialised_is_refused(call, memory):
         call("push", memory, other, 1, out),
         call("swap", memory, model, model.size),
         call("class_name", memory, 0, out),
+        call("joint_count", memory),
+        call("device_joint_count", memory),
         call("observe", memory, other, None),
         call("adapt", memory, None),
         call("adapter_model", memory, out),
@@ -129,6 +131,8 @@ GUARDED = {
     "lda": lambda: synthetic_model(votes=3),
     "every-kernel": lambda: synthetic_model(features="wl,var,ar,mdf,tdpsd,ls4", mains_hz=50, window_ms=185),
     "mlp": lambda: random_network(synthetic_model()._plan.front_end, (9, 7, 5), output=fmt.SIGMOID),
+    "velocities": lambda: synthetic_model(regressor="mixture"),
+    "positions": lambda: position_model(regressor="linear"),
 }
 
 
@@ -139,7 +143,7 @@ def test_mutated_and_cut_models_touch_no_memory_but_their_own(sh, native, tmp_pa
     model = GUARDED[kind]()
     whole = model.to_bytes()
     cut = [whole[:size] for size in (*range(200), len(whole) - 4, len(whole) - 1)]
-    files = [whole, *mutations(model, 600), *cut]
+    files = [whole, *mutations(model, 250 if model.joints else 600), *cut]
     printed = sh("./a.out", cwd=tmp_path, given=b"".join(struct.pack("=I", len(each)) + each for each in files))
     results, updates = np.loadtxt(printed.splitlines(), int).T
     assert len(results) == len(files) and set(results) <= {0, *ERRORS.values()}

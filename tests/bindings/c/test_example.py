@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from models import puppet, random_network, synthetic_model
+from models import altered, position_model, puppet, random_network, synthetic_model
 from myoloop._names import C_TARGETS
 from support import ROOT, tool
 
@@ -47,6 +47,17 @@ def test_the_example_runs_a_network_and_does_not_adapt_it(sh, tmp_path, target):
     export(random_network(synthetic_model()._plan.front_end, (*[128] * 6, 7)), target, tmp_path)
     printed = sh("make", "run", cwd=tmp_path)
     assert printed.count(MATCH) == 1 and "adapting" not in printed
+
+
+@pytest.mark.parametrize(("build", "target"), [(synthetic_model, "aarch64"), (position_model, "cortex-m4")])
+def test_the_example_prints_and_checks_a_regressors_joints(sh, tmp_path, build, target):
+    export(build(regressor="mixture"), target, tmp_path)
+    printed = sh("make", "run", cwd=tmp_path)
+    assert printed.count(MATCH) == 2 and "new parameters swapped in" in printed
+    assert len(set(re.findall(r": joints -?\d+\.\d\d -?\d+\.\d\d\n", printed))) > 3
+    header = tmp_path / "myoloop.h"
+    header.write_text(header.read_text().replace("+ decision->features", "+ decision->features - 1"))
+    assert "DIFFER" in failing_run(tmp_path, "-B")
 
 
 def test_the_example_fails_when_its_scores_are_not_the_hosts(tmp_path):
@@ -105,6 +116,8 @@ def test_leaving_kernels_out_shrinks_the_image(sh, tmp_path):
         ("guard_samples", {}),
         ("command_stage", {}),
         ("placement", {"classifier": "svm"}),
+        ("regression", {"regressor": "mixture"}),
+        ("regression_check", {"regressor": "linear"}),
     ],
 )
 def test_a_model_runs_with_only_its_own_kernels_and_is_refused_without_one(sh, tmp_path, part, settings):
@@ -126,6 +139,17 @@ def test_class_names_stay_text_in_c(sh, tmp_path):
     assert sh("./a.out", cwd=tmp_path) == "|".join(names) + "|"
     printed = sh("make", "run", cwd=tmp_path)
     assert MATCH in printed and "\x1b" not in printed
+
+
+def test_joint_names_stay_text_in_c(sh, tmp_path):
+    model = position_model(regressor="linear")
+    export(altered(model, notes={"joints": ['*/ "pöinté"??/', "two\nlines\ud800\\"]}), "native", tmp_path)
+    (tmp_path / "names.c").write_text(
+        '#include <stdio.h>\n#include "model.h"\nint main(void) {\nconst char *names[] = MYOLOOP_MODEL_JOINT_NAMES;\n'
+        'for (int j = 0; j < MYOLOOP_MODEL_JOINTS; j++) printf("%s|", names[j]);\nreturn !MYOLOOP_MODEL_POSITIONS; }\n'
+    )
+    sh("cc", "-std=c99", *STRICT, "names.c", cwd=tmp_path)
+    assert sh("./a.out", cwd=tmp_path) == '*/ "pöinté"??/|two\nlines?\\|'
 
 
 def test_the_manuals_c_compiles(sh, native, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from device_rig import Rig, lda, signal, words
 
-from models import synthetic
+from models import position_model, synthetic, synthetic_model
 from myoloop import Decoder
 from myoloop.core.device import protocol as wire
 from myoloop.firmware_sim import board
@@ -131,3 +131,13 @@ def test_the_device_does_not_adapt_unless_told_to_nor_while_a_host_listens(strea
         rig.ask(wire.STREAM, words(streaming))
         rig.board.feed(block)
     assert rig.model_bytes() == lda().to_bytes()
+
+
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_a_hosts_hold_stops_every_velocity_and_keeps_every_position(build):
+    rig = Rig.running(build(regressor="linear", features="log_mav"))
+    before = rig.feed(300)[-1].joints
+    rig.ask(wire.STREAM, words(wire.STREAM_HOLD))
+    held = rig.feed(600)
+    assert before.any() and {each.fault for each in held} == {"lost"}
+    assert {tuple(each.joints) for each in held} == {tuple(before) if build is position_model else (0, 0)}

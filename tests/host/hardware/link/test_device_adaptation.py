@@ -7,6 +7,7 @@ import pytest
 
 from link import adapt_through_pty
 from link_rigs import Wire
+from models import position_model, synthetic_model
 from myoloop import Decoder, MyoloopError
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.qemu_board import QemuBoard
@@ -152,6 +153,24 @@ def test_a_network_adapts_on_the_host_and_ends_up_on_the_device(wire, device):
     wire.restart()
     assert device.status().model_id == done.model.model_id != network.model_id
     assert done.missed == 0
+
+
+@pytest.mark.parametrize("build", [synthetic_model, position_model])
+def test_a_regressor_streams_its_joints_and_adapts_from_the_host_and_alone(wire, device, build):
+    model, heard = build(regressor="mixture"), []
+    device.push(model)
+    done = device.adapt(heard.append, seconds=8)
+    adapter = Adapter(Decoder(model))
+    for decision in heard:
+        adapter.observe(decision)
+    assert device.status().saved_id == done.model.model_id == adapter.model.model_id != model.model_id
+    assert {each._record for each in heard} <= {each._record for each in wire.decisions}
+    assert (done.missed, {each.joints.size for each in heard}) == (0, {2})
+    device.adapt_alone(True)
+    wire.sleep(8)
+    learned = device.pull()
+    assert learned != done.model and learned.joints == model.joints
+    assert device.pull_log().pulls[-1].use.decisions > len(heard) > 70
 
 
 def test_context_from_another_program_reaches_the_device(device, arms, monkeypatch):
