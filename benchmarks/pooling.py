@@ -65,7 +65,9 @@ def main() -> None:
         starts = [(pool_without(person, shift, control), person) for person in shift]
         add(f"{control}, before playing", np.array([100 * person.accuracy(start) for start, person in starts]))
         for case in cases:
-            scores = np.mean([[played(*each, seed, case) for each in starts] for seed in seeds], axis=0)
+            # A seed fixes everyone's early slips, which matter much, so the headline gets more of them.
+            runs = range(len(seeds) * (3 if (control, case) == ("discrete", "as recorded") else 1))
+            scores = np.mean([[played(*each, seed, case) for each in starts] for seed in runs], axis=0)
             for k, seconds in enumerate(TIMES):
                 add(f"{control}, {case}, {seconds} s", scores[:, k, 0])
             add(f"{control}, {case}, right labels at {TIMES[-1]} s", scores[:, -1, 1])

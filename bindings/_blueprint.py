@@ -191,6 +191,7 @@ class Blueprint:
     rest: int = fmt.NONE
     ring: bool = False
     one_at_a_time: bool = False  # Whether sigmoids command only the movement that scores highest.
+    borrowed: bool = False  # Whether it is other people's, and has yet to be played into the wearer's own.
     votes: int = 1
     reject_below: float = 0.0
     smoothing: float = 0.0

@@ -129,6 +129,7 @@ def pack(plan: Blueprint) -> bytes:
 
     header["magic"], header["version"], header["size"] = fmt.MAGIC, plan.version, append(b"")
     header["flags"] = fmt.RING * plan.ring | fmt.ONE_AT_A_TIME * plan.one_at_a_time
+    header["flags"] |= fmt.BORROWED * (plan.borrowed and plan.version > 1)
     for name in _FRONT_END_FIELDS:
         header[name] = getattr(front, name)
     for name in _BLUEPRINT_FIELDS:
@@ -170,6 +171,7 @@ def unpack(block: Block) -> Blueprint:
         layers=tuple(layers),
         ring=bool(header["flags"] & fmt.RING),
         one_at_a_time=bool(header["flags"] & fmt.ONE_AT_A_TIME),
+        borrowed=bool(header["flags"] & fmt.BORROWED),
         statistics=section("statistics", "statistic_count", np.float32),
         memory=section("memory", "memory_count", np.float32),
         notes=notes,

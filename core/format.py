@@ -41,7 +41,8 @@ LINEAR, RELU, LEAKY_RELU, LOGISTIC = range(4)
 # Header.output: two for classifiers, and two for regressors.
 SOFTMAX, SIGMOID, VELOCITY, POSITION = range(4)
 # Header.flags. With ONE_AT_A_TIME, sigmoids command only the movement that scores highest.
-RING, ONE_AT_A_TIME = 1, 2
+# From version 2 on, BORROWED says that the model is other people's, and has yet to be played into the wearer's own.
+RING, ONE_AT_A_TIME, BORROWED = 1, 2, 4
 # Header.rest and Movement.number and .opposite, where there is none.
 NONE = -1
 

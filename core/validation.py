@@ -46,7 +46,7 @@ def checksum_of(model: Header) -> int:
 @kernel
 def _settings_hold(model: Header) -> bool:
     return (
-        _within(model.flags, 0, fmt.RING | fmt.ONE_AT_A_TIME)
+        _within(model.flags, 0, fmt.RING | fmt.ONE_AT_A_TIME | fmt.BORROWED * int(model.version > 1))
         and _within(model.channels, 1, fmt.MAX_CHANNELS)
         and _within(model.rate, 1.0, fmt.MAX_RATE_HZ)
         and _within(model.window, fmt.MIN_WINDOW, fmt.MAX_WINDOW)

@@ -57,6 +57,7 @@ class Auto(Struct):
     doubt: float
     lost: int
     relearn_s: float
+    taught: float  # Windows of movement with live context, while the model is borrowed.
     failures: int
     model: Header
     calibration: Floats  # These two are each template's mean, and then their covariance.
@@ -111,6 +112,11 @@ def is_allowed(auto: Auto, template: int) -> bool:
 def is_live(auto: Auto) -> bool:
     """Whether there is context from a program that has shown that it is not stuck."""
     return auto.informed & auto.varied != 0
+
+
+@inline
+def is_borrowed(auto: Auto) -> bool:
+    return auto.model.flags & fmt.BORROWED != 0
 
 
 @inline

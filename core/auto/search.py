@@ -3,7 +3,7 @@
 The present placement takes part too, so the same test undoes learning that has done harm.
 """
 
-from myoloop.core.auto.memory import Auto, heavy_tail, is_live, mean_of, pattern_distance
+from myoloop.core.auto.memory import Auto, heavy_tail, is_borrowed, is_live, mean_of, pattern_distance
 from myoloop.core.dialect import Floats, hot, inline, kernel
 from myoloop.core.elementary import TINY, clear, log
 from myoloop.core.format import RING, placement_count, triangle
@@ -13,6 +13,8 @@ from myoloop.core.placement import calibrated_channel, place
 # at twice that if it turns the band over or if nothing says that the channels are a ring. Half a circle costs
 # ANGLE_COST more.
 PROOF, ANGLE_COST, FLOOR = 7.0, 5.0, -30.0
+# A borrowed model has no placement of its own to defend, so any other is taken at this.
+BORROWED_PROOF = 5.0
 SCALE = 1.2
 # After this many windows of one movement, its slight gains start to go uncounted.
 REPEATED = 15.0
@@ -87,9 +89,12 @@ def _add_turns(auto: Auto, template: int, length: float) -> None:
 
 @inline
 def _cost(auto: Auto, placement: int) -> float:
+    """The evidence that a placement needs."""
     halves = 2 * auto.model.channels
     undeclared = not auto.model.flags & RING and placement != 0 and placement != auto.placement
-    cost = PROOF if undeclared else 0.0
+    if is_borrowed(auto) and not undeclared:
+        return BORROWED_PROOF
+    cost = 2.0 * PROOF if undeclared else PROOF
     if placement // halves != auto.placement // halves:
         return cost + PROOF
     angle = (placement + halves - auto.placement) % halves
@@ -129,8 +134,8 @@ def weigh(auto: Auto) -> int:
         else:
             distance = pattern_distance(auto, auto.contraction, auto.placed + k * auto.size)
             present.likelihood += _likelihood(auto, k, distance)
-    to_beat, floor, best, most = 0.5 * (log(today) + log(present.likelihood)), FLOOR, -1, PROOF
-    if is_live(auto):
+    to_beat, floor, best, most = 0.5 * (log(today) + log(present.likelihood)), FLOOR, -1, 0.0
+    if is_live(auto) and not is_borrowed(auto):
         to_beat, floor = max(to_beat, log(today)), 0.5 * FLOOR
     # Random context would sooner or later prove any placement that merely swaps the movements' names.
     auto.stale, weight = _staleness(auto), auto.weight * (1.0 - 0.9 * auto.suspicion * auto.informed)

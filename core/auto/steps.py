@@ -2,7 +2,7 @@
 
 from myoloop.core import format as fmt
 from myoloop.core.auto import context, electrodes, search, tracking
-from myoloop.core.auto.memory import Auto, is_allowed, is_live, lay_out, pattern_distance, weigh_rows
+from myoloop.core.auto.memory import Auto, is_allowed, is_borrowed, is_live, lay_out, pattern_distance, weigh_rows
 from myoloop.core.dialect import Bytes, Floats, inline, kernel
 from myoloop.core.elementary import copy
 from myoloop.core.format import Header, triangle
@@ -22,6 +22,8 @@ MADE_UP = 0.02
 LOST, WARY, DOUBT_RATE = 0.6, 0.25, 0.02
 # From this much doubt on, and for this long after, live context is believed outright.
 RELEARN_FROM, RELEARN_S = 0.15, 30.0
+# So it is for a borrowed model, until this many windows of movement have made it the wearer's own.
+BORROWED_WINDOWS = 200.0
 # Nothing is learned from a contraction this far from every movement, whatever the context.
 WILD = 1e4
 
@@ -88,6 +90,9 @@ def _learn(auto: Auto, puzzling: bool) -> None:
         rate = DOUBT_RATE * min(auto.pace, 2.0 * auto.weight)
         auto.doubt += rate * (float(puzzling) - auto.doubt)
         auto.lost = int(auto.doubt > (0.5 * LOST if auto.lost else LOST))
+        if is_borrowed(auto) and is_live(auto):
+            auto.taught += auto.weight
+            auto.model.flags ^= fmt.BORROWED if auto.taught > BORROWED_WINDOWS else 0
     if auto.tracks[auto.nearest].distance > WILD:
         return
     relearning = moving and is_live(auto) and (context.is_missed(auto) or auto.relearn_s > 0.0)
@@ -112,7 +117,8 @@ def _learn(auto: Auto, puzzling: bool) -> None:
 def observe(auto: Auto, x: Floats, allowed: Bytes, solved: bool) -> None:
     """Learn from a sound window. `solved` is whether `auto.factor` and `auto.whitened` are up to date."""
     context.update(auto, allowed)
-    auto.relearn_s = RELEARN_S if auto.doubt > RELEARN_FROM else max(0.0, auto.relearn_s - auto.step_s)
+    unsure = auto.doubt > RELEARN_FROM or is_borrowed(auto)
+    auto.relearn_s = RELEARN_S if unsure else max(0.0, auto.relearn_s - auto.step_s)
     for k in range(auto.count):
         auto.tracks[k].confirmed_s = max(0.0, auto.tracks[k].confirmed_s - auto.step_s)
     if electrodes.watch(auto, x):

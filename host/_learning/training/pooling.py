@@ -97,7 +97,7 @@ def pool(
     ]
     within = _within_people(plan.front_end, alike)
     memory = np.concatenate([within, plan.statistics[-len(within) :]])
-    plan = replace(plan, notes=plan.notes | {"pooled": noted}, memory=memory)
+    plan = replace(plan, notes=plan.notes | {"pooled": noted}, memory=memory, borrowed=True)
     size = plan.front_end.size
     moments = _for_one_person(Moments.of(plan.statistics, size), Moments.of(within, size), orders)
     return with_moments(_for_weak_strangers(_lightly_held(plan)), moments, moments)

@@ -55,11 +55,20 @@ def test_without_a_ring_no_band_is_turned(people):
 
 @pytest.mark.parametrize("change", [faults.turned(4), lambda x: 0.5 * x[:, ::-1], lambda x: 2 * x])
 def test_a_stranger_gets_control_by_playing(start, change):
-    arm = SyntheticArm(9)
-    adapted = simulate(start, faults.TroubledArm(arm, change), seconds=60).model
-    result = evaluate(adapted, faults.changed(arm.record(repetitions=2), change))
-    assert result.right > 0.85
-    assert result.frozen == 0
+    def played(seed):
+        arm = SyntheticArm(9)
+        adapted = simulate(start, faults.TroubledArm(arm, change), seconds=60, seed=seed).model
+        return evaluate(adapted, faults.changed(arm.record(repetitions=2), change))
+
+    results = [played(seed) for seed in range(6)]
+    assert np.mean([each.right for each in results]) > 0.85
+    assert not any(each.frozen for each in results)
+
+
+def test_a_pool_believes_the_context_only_until_it_has_been_played_in(start):
+    briefly, longer = (simulate(start, SyntheticArm(9), seconds=seconds).model for seconds in (5, 90))
+    assert [blueprint_of(each).borrowed for each in (start, briefly, longer)] == [True, True, False]
+    assert not blueprint_of(train(recorded(9), start=start)).borrowed
 
 
 def test_a_continuous_pool_moves_a_weak_strangers_joints_and_rests_exactly(people):

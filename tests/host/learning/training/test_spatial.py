@@ -80,7 +80,8 @@ def test_a_movement_on_the_segment_of_another_is_too_close():
     statistics = plan.statistics.copy()
     means = statistics[: len(plan.movements) * plan.front_end.size].reshape(len(plan.movements), -1)
     means[0] = 2 * means[1] - means[plan.rest]  # The same movement, twice as far.
-    models = [solved(replace(plan, statistics=statistics), after) for after in ((), plan.layers[2:])]
+    segments = synthetic_model(classifier="spatial")._plan.layers[2:]
+    models = [solved(replace(plan, statistics=statistics), after) for after in ((), segments)]
     assert [("Hand_Close", "Hand_Open") in too_close(model) for model in models] == [False, True]
 
 
