@@ -21,7 +21,11 @@ class Coding:
 
     def parts(self, label: str) -> tuple[str, ...]:
         """The single movements in `label`. A class whose own name holds a + stays whole."""
-        return (label,) if label in self.classes else tuple(label.split("+"))
+        if label in self.classes:
+            return (label,)
+        # Only such a class needs more than a split. The longest is tried first.
+        whole = [re.escape(name) for name in sorted(self.classes, key=len, reverse=True) if "+" in name]
+        return tuple(re.findall(rf"({'|'.join([*whole, '[^+]*'])})\+", f"{label}+") if whole else label.split("+"))
 
     def label(self, parts: Collection[str | None]) -> str:
         """The label of these movements at once, spelled in the order of the classes, as a decision spells it."""

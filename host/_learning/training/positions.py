@@ -106,8 +106,10 @@ def fit_positions(recordings: Recordings, settings: Settings, filters: tuple[Fil
     _check_targets(targets, recordings, front_end)
     first = standardiser(np.concatenate(sound)["vector"])
     keeps = tuple(float(np.exp(-front_end.step / front_end.rate / seconds)) for seconds in HISTORY_S)
+    # The core starts its averages afresh after bad samples.
+    runs = (run for each in sound for run in np.split(each, 1 + np.flatnonzero(np.diff(each["end"]) > front_end.step)))
     inputs = np.concatenate(
-        [_with_history((each["vector"] - first.values[0]) * first.values[1], keeps) for each in sound if len(each)]
+        [_with_history((run["vector"] - first.values[0]) * first.values[1], keeps) for run in runs if len(run)]
     )
     # Averages vary less than single windows, and would count for less.
     second, entry, *others = fit_table(settings.classifier, inputs, targets, seed)

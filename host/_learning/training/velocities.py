@@ -40,9 +40,11 @@ def signs_of(plan: Blueprint) -> Floats:
 
 def _with_mixed_pairs(plan: Blueprint, recordings: Recordings) -> Recordings:
     """Two joints at once, as the sum of their signals. It stands in for a calibration that has no such takes."""
-    names = [each.name for each in plan.movements]
-    pairs = [(names[a], names[b]) for one, other in combinations(plan.directions, 2) for a in one for b in other]
-    return mix(recordings, [*((name,) for name in names), *pairs])
+    # Numbers stand in for the names, which may hold a + of their own.
+    numbers = {each.name: str(k) for k, each in enumerate(plan.movements)}
+    numbered = Recordings(tuple(replace(take, label=numbers[take.label]) for take in recordings.takes), recordings.rate)
+    pairs = [(str(a), str(b)) for one, other in combinations(plan.directions, 2) for a in one for b in other]
+    return mix(numbered, [*((number,) for number in numbers.values()), *pairs])
 
 
 def full_effort(efforts: Floats, repetitions: NDArray[np.intp]) -> float:

@@ -10,7 +10,7 @@ import continuous
 from models import joined, real, synthetic, synthetic_model
 from myoloop import Decoder, MyoloopError
 from myoloop.host import Controller, Recordings, Take, evaluate, simulate, train
-from myoloop.host._data import mix
+from myoloop.host._data import Coding, mix
 from myoloop.host.hardware import ReplayedArm, SyntheticArm, changed
 from support import data
 
@@ -45,6 +45,29 @@ def test_two_joints_move_at_once_though_they_were_never_recorded_together():
     closing, extending = np.median(joints_of(synthetic_model(control="continuous"), both), axis=0)
     assert closing > 0.25
     assert extending < -0.25
+
+
+def test_a_plus_in_a_movement_s_own_name_changes_nothing():
+    takes = [replace(take, label=take.label.replace("Hand_", "C++ ")) for take in synthetic().takes]
+    renamed, signal = train(Recordings(takes, 200), control="continuous"), joined(synthetic())
+    assert renamed.joints[0] == "C++ Close/C++ Open"
+    assert np.array_equal(joints_of(renamed, signal), joints_of(synthetic_model(control="continuous"), signal))
+    assert Coding(renamed.classes).parts("C++ Open+Wrist_Flexion") == ("C++ Open", "Wrist_Flexion")
+    assert Coding(["a", "C++"]).parts("a+C++") == Coding(["a", "C++"]).parts("C+++a")[::-1] == ("a", "C++")
+
+
+def test_training_sees_a_gap_as_the_decoder_does():
+    (take,) = squeezes(0).takes
+    take.samples[500::1000] = np.nan
+    recordings = Recordings([take], 200)
+    residuals = [
+        each.joints - take.targets[each.end - 1]
+        for each in Decoder(train(recordings, regressor="linear")).push(take.samples)
+        if not each.fault
+    ]
+    # Least squares leave no mean error on their own examples, but for the clipping to the targets' range.
+    assert np.mean(residuals, axis=0) == pytest.approx((0, 0), abs=0.25)
+    assert np.var(residuals) < 0.15 * np.var(take.targets)
 
 
 def test_r2_is_pooled_over_joints_as_scikit_learn_does_it():
