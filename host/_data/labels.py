@@ -23,9 +23,10 @@ class Coding:
         """The single movements in `label`. A class whose own name holds a + stays whole."""
         if label in self.classes:
             return (label,)
-        # Only such a class needs more than a split. The longest is tried first.
-        whole = [re.escape(name) for name in sorted(self.classes, key=len, reverse=True) if "+" in name]
-        return tuple(re.findall(rf"({'|'.join([*whole, '[^+]*'])})\+", f"{label}+") if whole else label.split("+"))
+        if not (whole := [name for name in self.classes if "+" in name]):
+            return tuple(label.split("+"))
+        longest_first = "|".join(map(re.escape, sorted(whole, key=len, reverse=True)))
+        return tuple(re.findall(rf"({longest_first}|[^+]*)\+", f"{label}+"))
 
     def label(self, parts: Collection[str | None]) -> str:
         """The label of these movements at once, spelled in the order of the classes, as a decision spells it."""

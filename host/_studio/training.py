@@ -68,7 +68,7 @@ def missing_pairs(movements: Sequence[str], source: BufferedSource) -> list[str]
 
 def has_statistics(model: Model) -> bool:
     """Whether it keeps a mean for each movement, so that they can be drawn, and taught one by one."""
-    return bool(blueprint_of(model).statistics.size) and not blueprint_of(model).positions
+    return bool(blueprint_of(model).statistics.size)
 
 
 def is_pooled(model: Model) -> bool:

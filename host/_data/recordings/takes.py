@@ -174,6 +174,8 @@ class Recordings:
         object.__setattr__(self, "joints", _joints_of(takes, tuple(map(str, self.joints))))
 
     def _without_targets(self) -> "Recordings":
+        if not self.joints:
+            return self
         return replace(self, takes=tuple(replace(take, targets=None) for take in self.takes), joints=())
 
     @property

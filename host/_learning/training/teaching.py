@@ -16,8 +16,7 @@ from myoloop.host._learning.training.lda import ONSET
 from myoloop.host._learning.training.moments import Moments, template_classes, template_numbers, with_moments
 from myoloop.host._learning.training.movements import check_name, speed_range
 from myoloop.host._learning.training.new_takes import contractions, resting_effort, takes_of
-from myoloop.host._learning.training.opposites import find_opposites
-from myoloop.host._learning.training.outputs import Outputs
+from myoloop.host._learning.training.opposites import sound_opposite
 from myoloop.host._learning.training.space import Doubles
 
 Classes = tuple[int, ...]
@@ -150,8 +149,7 @@ def _opposite_of(plan: Blueprint, name: str, given: str | None) -> int:
             f"The model's movements that have none yet are: {', '.join(alone) or 'none'}."
         )
     for other, k in alone.items():
-        pair = Outputs((name, other), (None, None), np.eye(2, dtype=bool), {})
-        if other == given or (given is None and fmt.NONE not in find_opposites(pair, fmt.NONE, None)):
+        if other == given or (given is None and sound_opposite(name, other)):
             return k
     return fmt.NONE
 
