@@ -11,6 +11,7 @@ from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop._names import C_TARGETS
 from myoloop._packing import aligned, header_of, pack, unpack
+from myoloop._people import is_code
 from myoloop._refusals import REASONS
 from myoloop.core import entries, status
 from myoloop.core import format as fmt
@@ -156,6 +157,12 @@ class Model:
     @property
     def classifier(self) -> str:
         return str(self._plan.notes.get("classifier", "unnamed"))
+
+    @property
+    def person(self) -> str | None:
+        """The code of the person whose model it is, if it was trained with one."""
+        noted = self._plan.notes.get("person")
+        return noted if is_code(noted) else None
 
     @property
     def ring(self) -> bool:

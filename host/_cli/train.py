@@ -53,6 +53,7 @@ SETTINGS = (
     "trim",
     "command_stage",
     "seed",
+    "person",
 )
 
 
@@ -66,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     # A setting that is left out stays out of the namespace, so `train` alone holds the defaults.
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
+    add("--person", metavar="CODE", help="whose model it is, such as P07; a device that another wears refuses it")
     add("--control", choices=CONTROLS, help="a movement or a value for each joint (default: discrete, if no targets)")
     add("--preset", choices=tuple(PRESETS), help="a paper's settings, which the flags below override")
     add("--start", metavar="MODEL", help="a model from `myoloop pool`, as the prior of a short calibration")
@@ -129,7 +131,8 @@ def execute(args: argparse.Namespace) -> None:
         _say_classes(model, recordings, checked)
     if model.joints:
         _say_joints(model, checked)
-    say(f"Saved {args.output}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
+    whose = f" for {model.person}" if model.person else ""
+    say(f"Saved {args.output}{whose}: {model.channels} channels at {model.rate:g} Hz, model id {model.model_id}")
     for warning in checked.warnings:
         warn(warning)
 

@@ -1,10 +1,12 @@
 """`train`: recordings in, a model out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from myoloop._blueprint import Blueprint
 from myoloop._errors import MyoloopError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of, model_from
+from myoloop._people import checked_person
 from myoloop.host._data import Recordings
 from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
 from myoloop.host._learning.training.control import is_continuous, regressor_defaults
@@ -43,6 +45,7 @@ def train(
     command_stage: bool | None = None,
     seed: int = 0,
     start: Model | None = None,
+    person: str | None = None,
 ) -> Model:
     """Calibrate a model on one person's recordings. docs/decoding.md describes each setting.
 
@@ -70,6 +73,7 @@ def train(
     seed : fixes all chance.
     start : a model from `pool`, as the prior of a short calibration. It gives the control, features, window, step and
         ring, unless they are given. It serves `lda`, `spatial` and the regressor `mixture`.
+    person : a code such as `P07` for whose model it is. A device that someone else wears then refuses it.
 
     Examples
     --------
@@ -82,6 +86,10 @@ def train(
     given = dict(locals())
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
+    if person is not None:
+        whose = {"person": checked_person(person)}
+        unowned = blueprint_of(train(**given | {"person": None}))
+        return model_from(replace(unowned, notes=unowned.notes | whose))
     if start is not None:
         return with_prior(train(**settings_for(start, recordings, given)), start, recordings)
     if continuous := is_continuous(control, regressor, recordings):
