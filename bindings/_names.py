@@ -6,7 +6,8 @@ STRATEGIES = ("auto", "none", "uhc", "p", "n", "p+n")
 CONTROLS, REGRESSORS = ("discrete", "continuous"), ("mixture", "linear", "mlp")
 TUNINGS = ("awac", "awac-exact", "supervised")  # the strategies that train between the songs of the rhythm game
 ENGINES = ("numba", "onnx", "cortex-m4")
-C_TARGETS = ("cortex-m4", "aarch64", "native")
+ARCHIVE_TARGETS = ("cortex-m4", "aarch64", "native")
+C_TARGETS = (*ARCHIVE_TARGETS, "c")
 
 # Each feature's kind and rows. A kind with a choice of orders has a second name for the highest, such as `ar6`.
 FEATURES = {

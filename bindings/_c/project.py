@@ -6,20 +6,18 @@ import os
 import shutil
 import warnings
 from collections.abc import Mapping
-from importlib import resources
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from myoloop._c import sources
+from myoloop._c.contents import EVERY_NAME, contents_of
 from myoloop._c.selfcheck import check_library
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop._model import Model
-from myoloop._targets.library import static_library
 
 # The digest of each file as it was exported, by which the next export tells its own files from a user's.
 MANIFEST = "myoloop-export.json"
-BOARD_FILES = {"cortex-m4": ("startup.c", "mps2-an386.ld")}
 
 
 def export_c(model: Model, target: str, folder: StrPath) -> list[Path]:
@@ -31,25 +29,9 @@ def export_c(model: Model, target: str, folder: StrPath) -> list[Path]:
         if not place.parent.is_dir():
             raise MyoloopError(f"Cannot export to {folder}: {place.parent} is not a folder. Create it first.")
         check_library(target, model)
-        return _update(place, _contents(model, target))
+        return _update(place, contents_of(model, target))
     except OSError as error:
         raise MyoloopError(f"Cannot export to {folder}: {error.strerror or error}.") from error
-
-
-def _contents(model: Model, target: str) -> dict[str, bytes]:
-    def shipped(name: str) -> bytes:
-        return (resources.files("myoloop._c") / "files" / name).read_bytes()
-
-    return {
-        "libmyoloop.a": static_library(target),
-        "myoloop.h": shipped("myoloop.h"),
-        "model.c": sources.model_source(model).encode(),
-        "model.h": sources.model_header(model).encode(),
-        "example.c": shipped("example.c"),
-        "example_signal.h": sources.example_signal(model).encode(),
-        **{name: shipped(name) for name in BOARD_FILES.get(target, ())},
-        "Makefile": shipped(f"{target}.mk") + shipped("rules.mk"),
-    }
 
 
 def _digest(content: bytes) -> str:
@@ -82,9 +64,11 @@ def _update(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
     wanted = {name: content for name, content in contents.items() if name not in edited}
     wanted[MANIFEST] = json.dumps(now, indent=2).encode() + b"\n"
     _write_together(folder, wanted)
-    for name in {name for names in BOARD_FILES.values() for name in names} - set(contents):
-        if name in before and _digest_at(folder / name) == before[name]:
+    for name in set(before) & (EVERY_NAME - set(contents)):  # Another target's files.
+        if _digest_at(folder / name) == before[name]:
             (folder / name).unlink()
+            with suppress(OSError):
+                os.removedirs((folder / name).parent)
     if edited:
         warnings.warn(f"Kept your edits to {', '.join(edited)} in {folder}.", stacklevel=4)
     return [folder / name for name in wanted]
@@ -97,9 +81,10 @@ def _write_together(folder: Path, contents: Mapping[str, bytes]) -> None:
     try:
         with TemporaryDirectory(prefix=".myoloop-", dir=folder) as drafts:
             for name, content in contents.items():
-                write_atomically(Path(drafts, name), content)
+                write_atomically(Path(drafts, Path(name).name), content)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
             for name in contents:
-                Path(drafts, name).replace(folder / name)
+                Path(drafts, Path(name).name).replace(folder / name)
     except BaseException:
         if is_new:
             shutil.rmtree(folder, ignore_errors=True)

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from myoloop._c.exercise import noise_for
 from myoloop._engines import start_engine
 from myoloop._model import Model
+from myoloop._names import ARCHIVE_TARGETS
 from myoloop._packing import aligned
 from myoloop._targets.library import object_code
 from myoloop._targets.retarget import ExportError
@@ -29,11 +30,12 @@ def _trace(engine_name: str, model: Model) -> list[bytes]:
 
 
 def check_library(target: str, model: Model) -> None:
-    """Build a target's library, and raise ExportError unless the code decides and adapts exactly as Numba does.
+    """Raise ExportError unless a target's code decides and adapts exactly as Numba does.
 
     Every target comes from one IR, which is run here as native code. Cortex-M4 code runs too, given the emulator.
     """
-    object_code(target)
+    if target in ARCHIVE_TARGETS:
+        object_code(target)
     emulated = target == "cortex-m4" and find_spec("unicorn") and find_spec("elftools")
     expected = _trace("numba", model)
     for engine in ("native", "cortex-m4") if emulated else ("native",):

@@ -122,7 +122,7 @@ def _host_crc(model: Model, samples: Floats, movements: NDArray[np.intp], adapti
     return crc
 
 
-def example_signal(model: Model) -> str:
+def example_signal(model: Model, has_startup: bool) -> str:
     """Noise as loud as each movement in turn, for long enough that an adapter updates."""
     rng, step = np.random.default_rng(0), model.step_samples
     noise = rng.normal(0, NOISE_SPREAD, NOISE_VALUES).round().clip(-127, 127).astype(np.int8)
@@ -141,6 +141,7 @@ def example_signal(model: Model) -> str:
 #define EXAMPLE_MOVEMENTS {len(levels)}u
 #define EXAMPLE_HOLD_SAMPLES {hold}u
 #define EXAMPLE_ADAPTS {int(adapts)}
+#define EXAMPLE_HAS_STARTUP {int(has_startup)}
 #define EXAMPLE_HOST_CRC 0x{_host_crc(model, samples, movements, False):08x}u
 #define EXAMPLE_HOST_ADAPTING_CRC 0x{_host_crc(model, samples, movements, True) if adapts else 0:08x}u
 

@@ -1,7 +1,9 @@
 """From portable IR to one processor's object code, refusing anything that the core must not contain."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numba
@@ -16,6 +18,7 @@ class Target:
     cpu: str = ""
     features: str = ""
     relocation: str = "pic"
+    layout: str = ""  # In place of the processor's own.
 
 
 TARGETS = {
@@ -23,6 +26,9 @@ TARGETS = {
     "aarch64": Target("aarch64-unknown-linux-gnu"),
     "native": Target(llvm.get_process_triple()),
 }
+# C source is tuned for a small chip. It takes pointers as 8 bytes, which is the room that structures leave them, and
+# offsets as 32 bits: what LLVM proves of that layout holds for pointers of either width.
+_ANY_CHIP = replace(TARGETS["cortex-m4"], layout="e-p:64:32:32:32-i64:32-n32")
 # Without "no-builtins", LLVM would turn loops into calls of the C library's memcpy and memset.
 _ATTRIBUTES = 'nounwind "no-builtins"'
 _FORBIDDEN = {
@@ -66,7 +72,7 @@ def _with_attributes(portable: str) -> str:
 
 def _optimised(portable: str, machine: Any, target: Target) -> Any:
     module = llvm.parse_assembly(_with_attributes(portable))
-    module.triple, module.data_layout = target.triple, str(machine.target_data)
+    module.triple, module.data_layout = target.triple, target.layout or str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith(("myoloop_part_", "myoloop_has_")):
             value.linkage = "weak_any"  # MYOLOOP_WITHOUT overrides it.
@@ -85,10 +91,13 @@ def _optimised(portable: str, machine: Any, target: Target) -> Any:
 def _readable_names(module: Any) -> None:
     """Name each kernel `module.function`, for the reader of a map file or a debugger."""
     for function in module.functions:
-        if found := re.match(r"_ZN7myoloop4core(\d+)(\w+)", function.name):
-            home, rest = found[2][: int(found[1])], found[2][int(found[1]) :]
-            length = rest[: len(rest) - len(rest.lstrip("0123456789"))]
-            function.name = f"core.{home}.{rest[len(length) :][: int(length)]}"
+        names, rest = [], function.name.removeprefix("_ZN7myoloop")
+        while length := re.match(r"\d+", rest):
+            end = length.end() + int(length[0])
+            names.append(rest[length.end() : end])
+            rest = rest[end:]
+        if names:
+            function.name = re.sub(r"[^\w.]", "_", ".".join(names))
 
 
 def _in_sections(text: str) -> str:
@@ -101,33 +110,46 @@ def _for_gcc_arm(code: bytes) -> bytes:
     """Mark a Thumb object as GCC marks its own, which llvmlite has no option for."""
     start = code.rindex(b"aeabi\0") - 4
     end = start + int.from_bytes(code[start : start + 4], "little")
-    # The linker wants Tag_ABI_VFP_args = 1 (hard float). It takes the place of the half-float format, which is unused.
-    half_float, hard_float = bytes([38, 1]), bytes([28, 1])
+    # The API passes no float by value, so Tag_ABI_VFP_args is 3: it suits both hard and softfp callers.
+    # It takes the place of the half-float format, which is unused.
+    half_float, either_abi = bytes([38, 1]), bytes([28, 3])
     if code.count(half_float, start, end) != 1:
         raise ExportError("the object's ARM attributes are not as expected")
-    code = code[:start] + code[start:end].replace(half_float, hard_float) + code[end:]
+    code = code[:start] + code[start:end].replace(half_float, either_abi) + code[end:]
     # Newlib's objects have no stack note, and the linker warns if only some do.
     return code.replace(b".note.GNU-stack\0", b".comment.unused\0")
+
+
+@contextmanager
+def _llvm_errors() -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        raise ExportError(f"LLVM does not accept its IR ({str(error).strip()[:200]})") from error
+
+
+def optimised_ir(portable: str, target: Target = _ANY_CHIP) -> str:
+    """The library's IR, optimised and checked. By default it is fit to be translated to C."""
+    with _llvm_errors():
+        module = _optimised(portable, _machine(target), target)
+    _readable_names(module)
+    text = str(module)
+    for what, pattern in _FORBIDDEN.items():
+        if found := re.search(pattern, text, re.M):
+            raise ExportError(f"the code holds {what} ({found[0].strip()[:100]})")
+    return text
 
 
 def compile_for(portable: str, name: str) -> tuple[bytes, list[str]]:
     """The object file for a target, and the symbols that it offers."""
     target = TARGETS[name]
-    machine = _machine(target)
-    try:
-        module = _optimised(portable, machine, target)
-        _readable_names(module)
-        text = str(module)
-        for what, pattern in _FORBIDDEN.items():
-            if found := re.search(pattern, text, re.M):
-                raise ExportError(f"the code holds {what} ({found[0].strip()[:100]})")
-        if "linux" in target.triple or "none" in target.triple:
-            text = _in_sections(text)
+    text = optimised_ir(portable, target)
+    if "linux" in target.triple or "none" in target.triple:
+        text = _in_sections(text)
+    with _llvm_errors():
         module = llvm.parse_assembly(text)
         module.verify()
-    except RuntimeError as error:
-        raise ExportError(f"LLVM does not accept its IR ({str(error).strip()[:200]})") from error
     values = (*module.functions, *module.global_variables)
-    code = machine.emit_object(module)
+    code = _machine(target).emit_object(module)
     symbols = [value.name for value in values if value.name.startswith("myoloop_")]
     return _for_gcc_arm(code) if name == "cortex-m4" else code, symbols

@@ -5,8 +5,8 @@
 #include "model.h"
 #include "myoloop.h"
 
-#ifdef __ARM_ARCH_7EM__
-void board_put(char letter); /* in startup.c */
+#if EXAMPLE_HAS_STARTUP || !__STDC_HOSTED__
+void board_put(char letter); /* in startup.c, or yours */
 #else
 #include <stdio.h>
 #define board_put putchar

@@ -4,12 +4,13 @@
 # make TRIM=1   leaves out the kernels that this model does not use, with MYOLOOP_WITHOUT
 CFLAGS = -std=c99 -O2 -Wall -Wextra -Werror
 LDFLAGS = -Wl,--gc-sections -Wl,--fatal-warnings
+LIBRARY ?= libmyoloop.a
 
 # The program is always built afresh, since a variable may have changed.
 .PHONY: $(PROGRAM) run clean
 
 $(PROGRAM):
-	$(CC) $(TARGET_FLAGS) $(CFLAGS) $(if $(filter 1,$(TRIM)),-DTRIM) $(SOURCES) libmyoloop.a $(LDFLAGS) $(LDLIBS) -o $@
+	$(CC) $(TARGET_FLAGS) $(CFLAGS) $(if $(filter 1,$(TRIM)),-DTRIM) $(SOURCES) $(LIBRARY) $(LDFLAGS) $(LDLIBS) -o $@
 
 run: $(PROGRAM)
 	$(RUN) ./$(PROGRAM)

@@ -1,12 +1,15 @@
-/* Just enough to run the example on QEMU's mps2-an386. Your own firmware has all of this already. */
+/* Just enough to run the example on QEMU's mps2 boards. Your own firmware has all of this already. */
 #include <stdint.h>
 
 #define CPACR (*(volatile uint32_t *)0xE000ED88u)
 #define CPACR_FPU_FULL_ACCESS (0xFu << 20)
-#define UART_DATA (*(volatile uint32_t *)0x40004000u)
-#define UART_STATE (*(volatile uint32_t *)0x40004004u)
-#define UART_CTRL (*(volatile uint32_t *)0x40004008u)
-#define UART_BAUDDIV (*(volatile uint32_t *)0x40004010u)
+#ifndef UART
+#define UART 0x40004000u
+#endif
+#define UART_DATA (*(volatile uint32_t *)UART)
+#define UART_STATE (*(volatile uint32_t *)(UART + 4))
+#define UART_CTRL (*(volatile uint32_t *)(UART + 8))
+#define UART_BAUDDIV (*(volatile uint32_t *)(UART + 16))
 #define UART_TX_FULL 1u
 #define UART_TX_ENABLE 1u
 

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from models import altered, position_model, puppet, random_network, synthetic_model
-from myoloop._names import C_TARGETS
+from myoloop._names import ARCHIVE_TARGETS
 from support import ROOT, tool
 
 TOOLS = {
@@ -31,7 +31,7 @@ def failing_run(folder, *variables):
     return done.stdout
 
 
-@pytest.mark.parametrize("target", C_TARGETS)
+@pytest.mark.parametrize("target", ARCHIVE_TARGETS)
 @pytest.mark.parametrize("settings", [{}, {"features": EVERY_FEATURE, "mains_hz": 50}], ids=["default", "every-kernel"])
 def test_the_example_builds_without_a_warning_and_decodes_and_adapts_as_the_host_does(sh, tmp_path, target, settings):
     model = synthetic_model(**settings)
@@ -42,7 +42,7 @@ def test_the_example_builds_without_a_warning_and_decodes_and_adapts_as_the_host
     assert len(set(re.findall(r": (\w+), confidence", printed)) & set(model.classes)) > 1
 
 
-@pytest.mark.parametrize("target", C_TARGETS)
+@pytest.mark.parametrize("target", ARCHIVE_TARGETS)
 def test_the_example_runs_a_network_and_does_not_adapt_it(sh, tmp_path, target):
     export(random_network(synthetic_model()._plan.front_end, (*[128] * 6, 7)), target, tmp_path)
     printed = sh("make", "run", cwd=tmp_path)
@@ -67,7 +67,7 @@ def test_the_example_fails_when_its_scores_are_not_the_hosts(tmp_path):
     assert "DIFFER" in failing_run(tmp_path)
 
 
-@pytest.mark.parametrize("target", C_TARGETS)
+@pytest.mark.parametrize("target", ARCHIVE_TARGETS)
 def test_the_library_refers_to_nothing_outside_itself_and_defines_only_its_own_names(sh, tmp_path, target):
     synthetic_model().export(tmp_path, to=target)
     rows = [line.split() for line in sh("readelf", "--syms", "--wide", "libmyoloop.a", cwd=tmp_path).splitlines()]

@@ -1,0 +1,3 @@
+name: myoloop
+build:
+  cmake: .
