@@ -7,7 +7,7 @@ CONTROLS, REGRESSORS = ("discrete", "continuous"), ("mixture", "linear", "mlp")
 TUNINGS = ("awac", "awac-exact", "supervised")  # the strategies that train between the songs of the rhythm game
 ENGINES = ("numba", "onnx", "cortex-m4")
 ARCHIVE_TARGETS = ("cortex-m4", "aarch64", "native")
-C_TARGETS = (*ARCHIVE_TARGETS, "c")
+C_TARGETS = (*ARCHIVE_TARGETS, "c", "arduino")
 
 # Each feature's kind and rows. A kind with a choice of orders has a second name for the highest, such as `ar6`.
 FEATURES = {

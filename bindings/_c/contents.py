@@ -2,12 +2,15 @@
 
 from importlib import resources
 from pathlib import PurePosixPath
+from string import Template
 
-from myoloop._c import sources
+from myoloop import __version__
+from myoloop._c import arduino, sources
 from myoloop._model import Model
 from myoloop._targets.c_library import kernels_in_c, with_header_types
 from myoloop._targets.library import static_library
 
+SKETCH = "examples/ServoHand/ServoHand.ino"
 _MODEL = ("myoloop.h", "model.c", "model.h")
 _EXAMPLE = ("example.c", "example_signal.h", "Makefile")
 _ARCHIVE = ("libmyoloop.a", *_MODEL, *_EXAMPLE)
@@ -16,6 +19,7 @@ NAMES = {
     "aarch64": _ARCHIVE,
     "native": _ARCHIVE,
     "c": ("myoloop.c", *_MODEL, *_EXAMPLE, "CMakeLists.txt", "zephyr/module.yml"),
+    "arduino": ("library.properties", "library.json", *(f"src/{name}" for name in ("myoloop.c", *_MODEL)), SKETCH),
 }
 EVERY_NAME = frozenset(name for names in NAMES.values() for name in names)
 
@@ -44,6 +48,10 @@ def contents_of(model: Model, target: str) -> dict[str, bytes]:
                 return sources.example_signal(model, "startup.c" in NAMES[target])
             case "Makefile":
                 return _shipped(f"{target}.mk") + _shipped("rules.mk")
+            case "ServoHand.ino":
+                return arduino.sketch(_shipped(name), model)
+            case "library.properties" | "library.json":
+                return Template(_shipped(name)).substitute(version=__version__)
         return _shipped(name)
 
     return {

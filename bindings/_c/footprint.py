@@ -29,6 +29,7 @@ class Footprint:
 
     code_bytes: int
     adapting_code_bytes: int | None
+    device_code_bytes: int
     model_bytes: int
     arena_bytes: int
     stack_bytes: int
@@ -67,6 +68,13 @@ def _adapting_instructions(emulator: Emulator, engine: LibraryEngine, model: Mod
     return most
 
 
+def _device_code_bytes(model: Model) -> int:
+    """The take-home device's share of the library, without the parts that the model does not use."""
+    code, symbols = object_code("cortex-m4")
+    functions = [name for name in symbols if name.startswith("myoloop_device_")]
+    return len(link(code, FLASH, functions, set(PARTS) - set(parts_of(model))).code)
+
+
 def measure(model: Model, signal: Floats | None = None) -> Footprint:
     """On `signal`, or on noise. Only a network's cost depends on it, since inputs that a ReLU zeroed are skipped."""
     code, unused = object_code("cortex-m4")[0], set(PARTS) - set(parts_of(model))
@@ -80,6 +88,7 @@ def measure(model: Model, signal: Floats | None = None) -> Footprint:
     return Footprint(
         code_bytes=len(decoding.code),
         adapting_code_bytes=len(adapting.code) if adapts else None,
+        device_code_bytes=_device_code_bytes(model),
         model_bytes=len(model.to_bytes()),
         arena_bytes=model.arena_bytes,
         stack_bytes=emulator.stack_bytes(),

@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,15 +21,22 @@ MANIFEST = "myoloop-export.json"
 
 
 def export_c(model: Model, target: str, folder: StrPath) -> list[Path]:
-    """Write the project into `folder`, and return the files written. Nothing that a user wrote there is lost."""
+    def checked_contents() -> dict[str, bytes]:
+        check_library(target, model)
+        return contents_of(model, target)
+
+    return write_project(folder, checked_contents)
+
+
+def write_project(folder: StrPath, contents: Callable[[], Mapping[str, bytes]]) -> list[Path]:
+    """Write files into `folder`, and return those written. Nothing that a user wrote there is lost."""
     place = Path(folder)
     try:
         if os.path.lexists(place) and not place.is_dir():
             raise MyoloopError(f"Cannot export to {folder}: it is a file, and a C export is a folder. Name a folder.")
         if not place.parent.is_dir():
             raise MyoloopError(f"Cannot export to {folder}: {place.parent} is not a folder. Create it first.")
-        check_library(target, model)
-        return _update(place, contents_of(model, target))
+        return _update(place, contents())
     except OSError as error:
         raise MyoloopError(f"Cannot export to {folder}: {error.strerror or error}.") from error
 
@@ -70,7 +77,7 @@ def _update(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
             with suppress(OSError):
                 os.removedirs((folder / name).parent)
     if edited:
-        warnings.warn(f"Kept your edits to {', '.join(edited)} in {folder}.", stacklevel=4)
+        warnings.warn(f"Kept your edits to {', '.join(edited)} in {folder}.", stacklevel=5)
     return [folder / name for name in wanted]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._blueprint import Floats
+from myoloop._c.device_size import LEAST_JOURNAL_PAGES, device_size
 from myoloop._c.parts import PARTS, parts_of
 from myoloop._decoder import Decoder
 from myoloop._engines.compiled import NumbaLearner
@@ -16,6 +17,7 @@ from myoloop._model import Model
 from myoloop.core import format as fmt
 from myoloop.core import published
 from myoloop.core.auto.steps import SOLVE_EVERY_S
+from myoloop.core.device.protocol import SLOTS
 
 PLAIN = frozenset((string.ascii_letters + string.digits + " _+-.,:()").encode())
 NOISE_VALUES = 1021  # A prime, so that no two channels get the same noise.
@@ -53,6 +55,7 @@ def model_header(model: Model) -> str:
             "MYOLOOP_MODEL_JOINT_NAMES", model.joints
         )
     unused = "".join(f" \\\n    MYOLOOP_WITHOUT({part})" for part in PARTS if part not in parts_of(model))
+    device = device_size(model)
     return f"""\
 /* What firmware needs to know of the model in model.c. */
 #ifndef MYOLOOP_MODEL_H
@@ -72,6 +75,16 @@ def model_header(model: Model) -> str:
 #define MYOLOOP_MODEL_REST ({model._plan.rest}) /* the label at rest */
 #define MYOLOOP_MODEL_JOINTS {len(model.joints)} /* 0 for a classifier */
 #define MYOLOOP_MODEL_POSITIONS {int(model._plan.positions)} /* 1 if the joints are positions, not velocities */
+
+/* The smallest take-home device that runs this model and adapts it. Its myoloop_board has the arena_size above and the
+ * next two sizes; RAM is then myoloop_device_size. Flash is the journal and the slots. Code and stack come on top. */
+#define MYOLOOP_MODEL_DEVICE_RAM_MODEL_BYTES {device.ram_model_size}
+#define MYOLOOP_MODEL_DEVICE_ADAPTER_BYTES {device.adapter_size}
+#define MYOLOOP_MODEL_DEVICE_RAM_BYTES {device.ram_bytes}
+#define MYOLOOP_MODEL_DEVICE_FLASH_BYTES {device.storage_bytes} /* in pages of {device.page_size} bytes */
+#define MYOLOOP_MODEL_DEVICE_SLOT_PAGES(page_size) ((MYOLOOP_MODEL_BYTES + (page_size) - 1) / (page_size))
+#define MYOLOOP_MODEL_DEVICE_FLASH_PAGES(page_size) \\
+    ({LEAST_JOURNAL_PAGES} + {SLOTS} * MYOLOOP_MODEL_DEVICE_SLOT_PAGES(page_size))
 
 /* An initialiser for an array of `const char *`, in the order of the labels. The text is UTF-8. */
 {names}

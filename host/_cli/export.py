@@ -1,11 +1,13 @@
 """Write a model for another runtime: as ONNX graphs, or as a C library with an example.
 
-For onnx, PATH is a file, and the other graphs are written beside it. For the rest it is a folder, where
-`make run` builds and runs the example. Exporting needs no C compiler.
+For onnx, PATH is a file, and the other graphs are written beside it. For the rest it is a folder.
+cortex-m4, aarch64 and native are compiled libraries. c is portable source, for CMake, ESP-IDF and Zephyr too, and
+arduino is that source as an Arduino and PlatformIO library. Exporting needs no C compiler.
 
 Examples:
   myoloop export arm.myo --to onnx -o arm.onnx
   myoloop export arm.myo --to cortex-m4 -o firmware
+  myoloop export arm.myo --to c -o components/myoloop
 """
 
 import argparse
@@ -39,5 +41,7 @@ def execute(args: argparse.Namespace) -> None:
         return
     for path in written:
         say(f"Wrote {path}")
-    if args.to in C_TARGETS:
+    if args.to == "arduino":
+        say("Try it: put the folder in your sketchbook's libraries/, and open File > Examples > myoloop > ServoHand.")
+    elif args.to in C_TARGETS:
         say(f"Try it: make -C {shlex.quote(args.output)} run")

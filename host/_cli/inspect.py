@@ -1,4 +1,4 @@
-"""Show what a model holds: its classes or joints, its signal path and its size.
+"""Show what a model holds: its classes or joints, its signal path and its size, alone and in a take-home device.
 
 With the `emulator` extra, it also links the C library for a Cortex-M4 and runs it, to measure flash, RAM and
 instructions.
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 FIELDS = (
     "model_id",
+    "person",
     "classes",
     "class_numbers",
     "joints",
@@ -83,6 +84,7 @@ def execute(args: argparse.Namespace) -> None:
             "speed_efforts": [(movement.effort_low, movement.effort_high) for movement in plan.movements],
             "file_bytes": file_bytes,
             "cortex_m4": costs,
+            "device": whole_device(model, costs),
         }
         say_json({name: getattr(model, name) for name in FIELDS} | details | stage_details(model))
         return
@@ -110,6 +112,7 @@ def execute(args: argparse.Namespace) -> None:
     say_table(
         [
             ("model id", model.model_id),
+            *([("person", model.person)] if model.person else []),
             *([("preset", str(plan.notes["preset"]))] if "preset" in plan.notes else []),
             ("signal", f"{model.channels} channels{' in a ring' if model.ring else ''} at {model.rate:g} Hz"),
             *(("trimmed" * (not k), f"{name}: {cut}") for k, (name, cut) in enumerate(trimming(model).items())),
@@ -134,6 +137,8 @@ def execute(args: argparse.Namespace) -> None:
     if costs:
         say()
         say_costs(costs)
+    say()
+    say_device(whole_device(model, costs))
 
 
 def say_classes(model: Model) -> None:
@@ -262,6 +267,31 @@ def cost_fields(used: Footprint) -> dict[str, int | None]:
         "adapting_flash_bytes": used.adapting_code_bytes and used.adapting_code_bytes + used.model_bytes,
         "adapting_ram_bytes": used.adapter_bytes and used.adapter_bytes + ram_bytes,
     }
+
+
+def whole_device(model: Model, costs: dict[str, int | None] | None) -> dict[str, int | None]:
+    """The smallest take-home device that runs the model and adapts it. Its code is known only if `costs` are."""
+    from dataclasses import asdict
+
+    from myoloop._c.device_size import device_size
+
+    size, code_bytes = device_size(model), costs["device_code_bytes"] if costs else None
+    return asdict(size) | {
+        "decoding_ram_bytes": device_size(model, adapting=False).ram_bytes,
+        "code_bytes": code_bytes,
+        "flash_bytes": code_bytes and code_bytes + size.storage_bytes,
+    }
+
+
+def say_device(device: dict[str, int | None]) -> None:
+    rows = [
+        ("RAM, besides the stack", device["ram_bytes"]),
+        ("  if it never adapts", device["decoding_ram_bytes"] if device["adapter_size"] else None),
+        ("flash, besides the board's drivers", device["flash_bytes"]),
+        ("  code", device["code_bytes"]),
+        (f"{'  ' if device['code_bytes'] else 'flash for '}journal and slots, in 4 KiB pages", device["storage_bytes"]),
+    ]
+    say_table([(name, f"{count:,}") for name, count in rows if count], ("smallest take-home device", "bytes"))
 
 
 def say_costs(costs: dict[str, int | None]) -> None:

@@ -1,13 +1,9 @@
 /* myoloop's library as C99, for GCC or Clang. It is generated from the same kernels that run on the host: do not edit it.
  * myoloop.h documents it. It gives the host's results bit for bit, or refuses to compile. */
-#include <float.h>
-#include <limits.h>
-#include <stdint.h>
-
 #if !defined(__GNUC__) && !defined(__clang__) || defined(__INTEL_COMPILER) || defined(__INTEL_LLVM_COMPILER) || \
     defined(__NVCOMPILER) || defined(__ICCARM__) || defined(__CC_ARM) || defined(__TI_COMPILER_VERSION__)
 #error "myoloop needs GCC or Clang: it cannot hold another compiler to the host's arithmetic."
-#elif UINT_MAX != 0xFFFFFFFF || UINTPTR_MAX < 0xFFFFFFFF
+#elif __SIZEOF_INT__ != 4 || __SIZEOF_POINTER__ != 4 && __SIZEOF_POINTER__ != 8
 #error "myoloop needs a 32-bit or 64-bit chip. An 8-bit or 16-bit one, such as an Arduino Uno's, cannot run it."
 #elif __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "myoloop needs a little-endian chip, since it reads models in place."
@@ -75,6 +71,17 @@ HELPER float from_bits(u32 bits) {
     union { float value; u32 bits; } both;
     both.bits = bits;
     return both.value;
+}
+
+/* Some parts of -ffast-math define no macro. They show when the optimiser knows one of these answers for any x. */
+__attribute__((used)) static void refuse_inexact_arithmetic(float x) {
+    int never_nan = x != x, never_infinite = __builtin_fabsf(x) == __builtin_inff();
+    int no_minus_zero = bits_of(x + 0.0f) == bits_of(x);
+    int reciprocals = bits_of(x / 3.0f) == bits_of(x * (1.0f / 3.0f));
+    int regrouping = bits_of(x * 3.0f * 5.0f) == bits_of(x * 15.0f);
+    if (__builtin_constant_p(never_nan) || __builtin_constant_p(never_infinite) || __builtin_constant_p(no_minus_zero) ||
+        __builtin_constant_p(reciprocals) || __builtin_constant_p(regrouping))
+        __asm__(".error \"myoloop needs exact arithmetic. Compile this file with -fno-fast-math.\"");
 }
 
 /* A kernel may convert a float that is out of range, and then discard the result. */
