@@ -11,7 +11,7 @@ from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop._names import C_TARGETS
 from myoloop._packing import aligned, header_of, pack, unpack
-from myoloop._people import is_code
+from myoloop._people import person_in
 from myoloop._refusals import REASONS
 from myoloop.core import entries, status
 from myoloop.core import format as fmt
@@ -161,8 +161,7 @@ class Model:
     @property
     def person(self) -> str | None:
         """The code of the person whose model it is, if it was trained with one."""
-        noted = self._plan.notes.get("person")
-        return noted if is_code(noted) else None
+        return person_in(self._plan.notes)
 
     @property
     def ring(self) -> bool:

@@ -10,6 +10,12 @@ def is_code(text: object) -> bool:
     return isinstance(text, str) and 0 < len(text) <= MAX_LENGTH and text.isprintable() and text == text.strip()
 
 
+def person_in(notes: object) -> str | None:
+    """Whose model it is, by its notes, which may hold anything."""
+    noted = notes.get("person") if isinstance(notes, dict) else None
+    return noted if is_code(noted) else None
+
+
 def checked_person(person: object) -> str:
     if not is_code(person):
         raise MyoloopError(

@@ -1,13 +1,14 @@
 """The first version of each small stored format still reads. The larger ones are tested beside their code."""
 
+import json
 import shutil
 
 from myoloop import Decision, Model
 from myoloop.firmware_sim.board import BoardSpec
 from myoloop.firmware_sim.state import StateFolder
-from myoloop.host._control import open_context
+from myoloop.host._control import last_heard, open_context
 from myoloop.host._data import read_grips
-from myoloop.host.hardware import DeviceFolder, known_serials
+from myoloop.host.hardware import DeviceFolder, DeviceRecord, device_record, known_serials
 from myoloop.host.hardware._link.device_folder import Event
 from myoloop.host.hardware._link.pairing import read_key
 from support import ROOT
@@ -30,6 +31,23 @@ def test_a_devices_folder_gives_its_key_its_models_and_its_history_past_a_torn_l
         Event("2026-12-02T10:30:00+00:00", "rollback", "5ae7be7f4e7afb2b"),
     ]
     assert (new.action, new.model_id) == ("push", "0123456789abcdef")
+
+
+def test_a_devices_folder_of_either_version_says_what_was_last_heard(tmp_path, monkeypatch):
+    monkeypatch.setenv("MYOLOOP_DEVICES", str(shutil.copytree(GOLDEN / "devices-1", tmp_path / "1")))
+    heard = {"last_contact": "2026-12-02T10:30:00+00:00", "model_id": "5ae7be7f4e7afb2b"}
+    assert last_heard(DeviceFolder(SERIAL)) == DeviceRecord(**heard)
+    shutil.copy(GOLDEN / "use-log-1.json", DeviceFolder(SERIAL).log_path)
+    pulled = json.loads((GOLDEN / "use-log-1.json").read_text("utf-8"))["pulls"][-1]["use"]
+    with_log = last_heard(DeviceFolder(SERIAL))
+    assert (with_log.worn_s, with_log.faults) == (pulled["worn_s"], pulled["faults"])
+
+    monkeypatch.setenv("MYOLOOP_DEVICES", str(shutil.copytree(GOLDEN / "devices-2", tmp_path / "2")))
+    store = device_record.find_device("arm-07")
+    assert (store.serial, store.find("5ae7")) == (SERIAL, MODEL)
+    versions = {"library_version": "0.2.0", "firmware_version": "1.4.0"}
+    use = {"worn_s": 7260, "fault": "lead_off", "faults": {"lead_off": 3}}
+    assert last_heard(store) == DeviceRecord("arm-07", "Zoë", "/dev/ttyACM0", 115_200, **heard, **versions, **use)
 
 
 def test_grips_give_their_settings_and_poses():

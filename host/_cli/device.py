@@ -1,13 +1,15 @@
 """Work with a take-home device, over a serial port or Bluetooth LE.
 
 ADDRESS is a serial port such as /dev/ttyACM0 or COM3, a pyserial URL such as socket://127.0.0.1:7000, or
-ble:ADDRESS. The device keeps deciding whatever happens here.
+ble:ADDRESS. A device's name or serial stands for the address that it last had. The device keeps deciding
+whatever happens here.
 
 Examples:
-  myoloop device pair /dev/ttyACM0
-  myoloop device push /dev/ttyACM0 arm.myo
+  myoloop device pair /dev/ttyACM0 --name arm-07
+  myoloop device push arm-07 arm.myo
   myoloop device adapt /dev/ttyACM0 --context udp:12350 --seconds 300
   myoloop device rollback /dev/ttyACM0 --to calibration
+  myoloop device collect -o fleet.html
 """
 
 import argparse
@@ -18,7 +20,7 @@ from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
 from myoloop._names import STRATEGIES
-from myoloop.host._cli import arguments, device_serve, device_tables
+from myoloop.host._cli import arguments, device_fleet, device_serve, device_tables
 from myoloop.host._cli.output import progress, say, say_aside, say_json, warn
 from myoloop.host._cli.signals import on_first_signal
 
@@ -29,19 +31,27 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def verb(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+    def add(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         command = arguments.add_command(verbs, name, summary, act.__doc__)
         command.set_defaults(act=act)
-        if act is _history:
-            command.add_argument("address", nargs="?", metavar="DEVICE", help="a serial or an address (default: all)")
-        else:
-            command.add_argument("address", metavar="ADDRESS", help="a serial port, a pyserial URL or ble:ADDRESS")
-        command.add_argument("--key", metavar="FILE", help="the key file (default: found by the device's serial)")
-        command.add_argument("--baud", type=_baud, default=115_200, metavar="N", help="(default: 115200)")
         arguments.add_json(command)
         return command
 
-    verb("pair", "give a device this host's key", _pair)
+    def verb(name: str, summary: str, act: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        command = add(name, summary, act)
+        if act is _history:
+            command.add_argument(
+                "address", nargs="?", metavar="DEVICE", help="a name, serial or address (default: all)"
+            )
+        else:
+            command.add_argument("address", metavar="ADDRESS", help="a port, a pyserial URL, ble:ADDRESS or a name")
+        command.add_argument("--key", metavar="FILE", help="the key file (default: found by the device's serial)")
+        command.add_argument("--baud", type=_baud, default=115_200, metavar="N", help="(default: 115200)")
+        return command
+
+    pair = verb("pair", "give a device this host's key", _pair)
+    pair.add_argument("--name", metavar="NAME", help="a name for it, which then serves as its address")
+    verb("name", "give it a name, which then serves as its address", _name).add_argument("name", metavar="NAME")
     verb("status", "show its model, and why it is at rest", _status)
     push = verb("push", "send it a model", _push)
     arguments.add_model(push)
@@ -53,12 +63,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     rollback.add_argument(
         "--to", default="previous", metavar="WHICH", help="previous (the default), calibration, or an id from history"
     )
+    for command in (push, rollback):
+        command.add_argument("--reassign", action="store_true", help="give the device to the model's person")
     verb("history", "list the models that this host keeps", _history)
     adapt = verb("adapt", "adapt its model from the host, or let it adapt alone", _adapt)
     arguments.add_context(adapt)
     adapt.add_argument("--strategy", choices=STRATEGIES, help="how to learn (default: auto)")
     adapt.add_argument("--seconds", type=arguments.seconds, metavar="S", help="of its time (default: until Ctrl-C)")
     adapt.add_argument("--alone", choices=("on", "off"), help="only set whether it adapts with no host")
+    encrypt = verb("encrypt", "set whether it refuses hosts that do not encrypt", _encrypt)
+    encrypt.add_argument("--require", required=True, choices=("on", "off"), help="on refuses them")
+    add("list", "list all devices, with their wearers and their use", device_fleet.list_devices)
+    collect = add("collect", "pull from all devices, and report on them", device_fleet.collect)
+    collect.add_argument("addresses", nargs="*", metavar="ADDRESS", help="more places to look, for a device that moved")
+    collect.add_argument("-o", "--output", metavar="PAGE.html", help="also write a report; PAGE.csv goes beside it")
+    collect.add_argument("--baud", type=_baud, default=115_200, metavar="N", help="of each ADDRESS (default: 115200)")
     serve = arguments.add_command(verbs, "serve", "run a simulated device", device_serve.__doc__)
     serve.set_defaults(act=device_serve.execute)
     device_serve.add_arguments(serve)
@@ -87,34 +106,87 @@ def _report(args: argparse.Namespace, sentence: str, **fields: object) -> None:
         say(sentence)
 
 
+def _serial(args: argparse.Namespace, ask: Callable[["Device"], str]) -> str:
+    """Only an address needs the device to be there, to be asked."""
+    from myoloop.host.hardware import device_record
+
+    if store := device_record.find_device(args.address):
+        return store.serial
+    with _device(args) as device:
+        return ask(device)
+
+
 def _pair(args: argparse.Namespace) -> None:
-    """Make a key and give it to a new device, or to one whose pairing button was pressed in the last minute. The key
-    crosses the link in the clear, so pair over a cable. A key file that exists is used, never replaced."""
+    """Make a key and give it to a new device, or to one whose pairing button was pressed in the last minute. A listener
+    cannot read the key, but someone who poses as the device could, so pair in the lab. Firmware of the first release
+    takes its key in the clear, and so only over a cable. A key file that exists is used, never replaced."""
+    from myoloop.host.hardware import device_record
+
     with progress("Pairing"), _device(args) as device:
+        if args.name is not None:
+            device_record.check_name(args.name, device._folder().serial)
         key, status = device.pair(), device.status()
-    sentence = f"Paired with device {status.serial}. Its key is in {key}: keep that private, and keep a copy."
+    if args.name is not None:
+        device_fleet.give_name(status.serial, args.name)
+    named = f", now named {args.name}" if args.name else ""
+    sentence = f"Paired with device {status.serial}{named}. Its key is in {key}: keep that private, and keep a copy."
     _report(args, sentence, serial=status.serial, key_file=str(key), model_id=status.model_id)
 
 
+def _name(args: argparse.Namespace) -> None:
+    """Name a device on this host, or rename it. Given by its serial or its old name, it need not be connected."""
+    from myoloop.host.hardware import device_record
+
+    device_record.check_name(args.name, None)
+    serial = _serial(args, lambda device: device.status().serial)
+    device_fleet.give_name(serial, args.name)
+    _report(args, f"Device {serial} is named {args.name}.", serial=serial, name=args.name)
+
+
 def _status(args: argparse.Namespace) -> None:
-    """Show the device's models, its limits, its use so far, and why it is at rest if it is."""
+    """Show the device's wearer, models, firmware, battery, link, limits and use, and why it is at rest if it is."""
+    from myoloop.host.hardware import DeviceError, DeviceFolder, device_record
+
+    name = wearer = None
     with progress("Connecting"), _device(args) as device:
         status = device.status()
+        try:
+            wearer, name = device.wearer(), device_record.read_record(DeviceFolder(status.serial)).name
+        except DeviceError:
+            raise
+        except MyoloopError as error:  # The host's folder is at fault, which must not hide the device's own word.
+            warn(str(error))
     if args.json:
-        say_json(asdict(status))
+        say_json({"name": name, "wearer": wearer, **asdict(status)})
     else:
-        device_tables.say_status(status)
+        device_tables.say_status(status, name, wearer)
 
 
 def _push(args: argparse.Namespace) -> None:
     """Send a model. The device checks and tests it, and swaps it in between two decisions. If anything fails, it
-    stays on its old model."""
+    stays on its old model. A model of another person than its wearer is refused without --reassign, which also makes
+    it the calibration."""
     from myoloop import Model
 
-    model = Model.load(args.model)
+    model, notices = Model.load(args.model), list[str]()
     with progress("Pushing") as advance, _device(args) as device:
-        device.push(model, calibration=args.calibration, on_progress=advance)
-    _report(args, f"The device runs model {model.model_id}, and has saved it.", model_id=model.model_id)
+        sent = device.push(
+            model, calibration=args.calibration, reassign=args.reassign, on_progress=advance, on_notice=notices.append
+        )
+    whose = f"{sent.person}'s " if sent.person else ""
+    _report(args, f"The device runs {whose}model {sent.model_id}, and has saved it.", model_id=sent.model_id)
+    for notice in notices:
+        warn(notice)
+
+
+def _encrypt(args: argparse.Namespace) -> None:
+    """This host always encrypts if the device can. With --require on, the device also refuses a host that does not,
+    such as one of the first release. It remembers."""
+    required = args.require == "on"
+    with progress("Connecting"), _device(args) as device:
+        device.require_encryption(required)
+    sentence = f"The device {'refuses' if required else 'answers'} hosts that do not encrypt."
+    _report(args, sentence, encryption_required=required)
 
 
 def _pull(args: argparse.Namespace) -> None:
@@ -147,7 +219,7 @@ def _pull(args: argparse.Namespace) -> None:
 def _rollback(args: argparse.Namespace) -> None:
     """Return to the previous model or the calibration, which the device holds, or to any that this host keeps."""
     with progress("Rolling back") as advance, _device(args) as device:
-        model_id = device.rollback(args.to, on_progress=advance)
+        model_id = device.rollback(args.to, reassign=args.reassign, on_progress=advance, on_notice=warn)
     _report(args, f"The device runs model {model_id}." if model_id else "The device has no model.", model_id=model_id)
 
 
@@ -156,12 +228,7 @@ def _history(args: argparse.Namespace) -> None:
     address needs the device to be there."""
     from myoloop.host.hardware import DeviceFolder, known_serials
 
-    serials = known_serials()
-    if args.address in serials:
-        serials = [args.address]
-    elif args.address:
-        with _device(args) as device:
-            serials = [device._folder().serial]
+    serials = [_serial(args, lambda device: device._folder().serial)] if args.address else known_serials()
     stores = [DeviceFolder(serial) for serial in serials]
     if args.json:
         devices = [

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from myoloop.host._control.contexts import open_context
     from myoloop.host._control.controller import Controller
     from myoloop.host._control.device import Device
+    from myoloop.host._control.device_fleet import collect, last_heard
+    from myoloop.host._control.device_wearer import OtherPersonError
     from myoloop.host._control.live import POLL_S, LiveRun
     from myoloop.host._control.play_log import PlayLog
     from myoloop.host._control.replaying import Replay, Step

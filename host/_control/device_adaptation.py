@@ -3,16 +3,18 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from pathlib import Path
 from threading import Event
 
 from myoloop._decision import Decision, Labels, is_sound, record_dtype
 from myoloop._errors import ModelError
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of
 from myoloop.core import state
 from myoloop.core.device import protocol as wire
 from myoloop.host._control.advice import Adviser
 from myoloop.host._control.contexts import ContextSource, open_context
 from myoloop.host._control.controller import Controller
+from myoloop.host._control.device_formats import model_format, readable_form
 from myoloop.host._control.listener import is_listening_address
 from myoloop.host._data import Context, checked_context
 from myoloop.host.hardware import DeviceError, DeviceFolder, Frame, Link, Notify, Status, read_id, transfers
@@ -74,7 +76,13 @@ class DeviceAdaptation:
         self._received: deque[tuple[Decision, Context]] = deque()
         self._ours = {model.model_id, status.model_id, status.saved_id}
         self._on_device = status.model_id
+        self._store = DeviceFolder(status.serial)
+        self._form = (model, model)  # The adapter's latest model, and what the device is sent for it.
+        self._unkept: deque[Model] = deque(maxlen=2)
+        self._entry = status.use.sequence
         self._decisions = self._pushes = 0
+        if model_format(status) == 1 and strategy == "auto":
+            notify("The device's firmware cannot be held still, so the hand goes on moving if adapting gets lost.")
         self._pushed_s = self._renewed_s = self._renewed_host_s = 0.0
 
     @property
@@ -107,12 +115,39 @@ class DeviceAdaptation:
         self._finish()
         control, missed = self._control, link.frames_missed - missed_before
         return Adaptation(
-            control.model, self._seconds, self._decisions, missed, control.updates, self._pushes, self._live
+            self._latest(), self._seconds, self._decisions, missed, control.updates, self._pushes, self._live
         )
 
+    def _latest(self) -> Model:
+        """The adapter's model, as the device can read it."""
+        if self._form[0] is not self._control.model:
+            self._form = self._control.model, readable_form(self._control.model, self._start)
+        return self._form[1]
+
+    def _keep_latest(self) -> Path:
+        """For when the spell ends, however that is. The models that the device last got are kept as well."""
+        self._keep_pushed()
+        latest = self._latest()
+        if self._store.held(latest.model_id) is None:
+            self._store.enter("unconfirmed", latest)
+        return self._store.model_path(latest.model_id)
+
+    def _keep_pushed(self) -> None:
+        while self._unkept:
+            self._store.enter("adapt", self._unkept.popleft())
+
+    def _status(self) -> Status:
+        """Most live models are never kept. Those that the device may have saved, or named in its log, are."""
+        status = self._link.status()
+        if status.use.sequence != self._entry:  # It wrote an entry just before the latest push, or after it.
+            self._entry = status.use.sequence
+            self._keep_pushed()
+        self._check_running_model(status)
+        return status
+
     def _kept(self, error: DeviceError) -> DeviceError:
+        path = self._keep_latest()
         self._link.stop_stream()
-        path = DeviceFolder(self._start.serial).keep(self._control.model)
         return DeviceError(f"{error} The model as adapted so far is kept at {path}.")
 
     def _receive(self, frame: Frame) -> None:
@@ -138,17 +173,22 @@ class DeviceAdaptation:
             link.listen()
         if link.opening is not self._session:
             self._session = link.opening
-            self._check_running_model(link.status())
+            self._status()
 
     def _check_running_model(self, status: Status) -> None:
         """After a break the device may have restarted, adapted alone, or been given another model."""
-        if status.model_id not in self._ours and not (status.adapting_alone and status.unsaved):
+        if status.model_id not in self._ours and not self._is_its_own_work(status):
             raise DeviceError(
                 f"{self._link.address}: the device now runs model {status.model_id}, which did not come from this "
                 "spell of adapting, so it is left alone."
             )
         self._ours.add(status.model_id)
         self._on_device = status.model_id
+
+    def _is_its_own_work(self, status: Status) -> bool:
+        """Whether it adapted alone, and from this wearer's model."""
+        alone = status.adapting_alone and status.unsaved and status.calibration_id == self._start.calibration_id
+        return alone and transfers.running_person(self._link, status) == self._control.model.person
 
     def _learn(self) -> None:
         while self._received:
@@ -159,18 +199,18 @@ class DeviceAdaptation:
             self._decisions += 1
 
     def _push(self) -> None:
-        model = self._control.model
+        model = self._latest()
         if model.model_id != self._on_device:
             self._ours.add(model.model_id)
-            status = self._link.persist(self._link.status)
-            self._check_running_model(status)
-            transfers.push(self._link, status, model, "adapt", wire.LIVE if self._live else 0)
+            status = self._link.persist(self._status)
+            kept = not (self._live and self._pushes)
+            transfers.push(self._link, status, model, "adapt" if kept else None, wire.LIVE if self._live else 0)
+            self._unkept.extend([] if kept else [model])
             self._on_device, self._pushed_s = model.model_id, self._seconds
             self._pushes += 1
 
     def _save(self) -> None:
-        status = self._link.status()
-        self._check_running_model(status)
+        status = self._status()
         self._push()
         if status.saved_id != self._on_device and self._live:
             self._link.ask(wire.SAVE)
@@ -181,11 +221,15 @@ class DeviceAdaptation:
             self._link.persist(self._save)
         except DeviceError as error:
             raise self._kept(error) from error
+        finally:
+            self._keep_latest()
         self._link.stop_stream()
 
 
 def check_can_adapt_alone(model: Model, status: Status) -> None:
-    if model._auto_bytes < 0:
+    if model_format(status) == 1 and not blueprint_of(model).is_lda:
+        fault = "is not an LDA or a Spatial Classifier, and its firmware adapts only those"
+    elif model._auto_bytes < 0:
         fault = "holds no statistics of its movements. `myoloop upgrade` adds them"
     elif model._auto_bytes > status.adapter_bytes:
         fault = f"needs {model._auto_bytes:,} bytes to adapt, but the device has {status.adapter_bytes:,}"

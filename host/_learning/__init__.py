@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from myoloop.host._learning.training.calibration import fit_classifier, train
     from myoloop.host._learning.training.control import is_envelope
     from myoloop.host._learning.training.filters import choose_filters
+    from myoloop.host._learning.training.format_1 import in_format_1, lacking_in_format_1
     from myoloop.host._learning.training.lda import fit_lda, single_movement_lda
     from myoloop.host._learning.training.movements import (
         SPEED_FROM,

@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from myoloop.host.hardware._arms.onsets import OnsetArm
     from myoloop.host.hardware._arms.synthetic import SyntheticArm
     from myoloop.host.hardware._capture import STALL_S, Capture, Phase, SignalLostError
-    from myoloop.host.hardware._link import device_folder, pairing, transfers, use_log
+    from myoloop.host.hardware._link import device_folder, device_record, pairing, transfers, use_log
     from myoloop.host.hardware._link.addresses import transport_to
     from myoloop.host.hardware._link.device_folder import DeviceFolder, known_serials, make_private_folder
+    from myoloop.host.hardware._link.device_record import DeviceRecord
     from myoloop.host.hardware._link.errors import DeviceError, Refused
     from myoloop.host.hardware._link.frames import Frame, words
     from myoloop.host.hardware._link.link import Clock, Link

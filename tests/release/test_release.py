@@ -5,31 +5,24 @@ the history is at hand, against git's own copy of the release, which no later co
 """
 
 import hashlib
-import io
 import json
 import os
-import shutil
 import subprocess
 import sys
-import tarfile
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
 from release import surface
+from release.first_release import git, make_package, unpack
 
 from myoloop import Decoder, Model
 from support import ROOT
 
-RELEASE = "e433c24062dbe2037e01fde13454ebad1f58c849"
 RECORD_PATH = Path(__file__).with_name("e433c24.json")
 RECORD_SHA256 = "31c5f9e30e2caa1488f1354f91b28edf478d258728f5ef2f111b74b70bf01c2b"
 RECORD = json.loads(RECORD_PATH.read_text("utf-8"))
-
-
-def git(*words):
-    return subprocess.run(["git", "-C", ROOT, *words], capture_output=True, check=True).stdout
 
 
 def digests(root):
@@ -44,14 +37,7 @@ def extras(root):
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
     """A folder with the release's files, from git."""
-    try:
-        archive = git("archive", RELEASE)
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip("this copy has no history, so only the digest guards the record")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extraction_filter = getattr(tarfile, "data_filter", None)
-        files.extractall(folder)
+    unpack(folder := tmp_path_factory.mktemp("release"))
     return folder
 
 
@@ -65,9 +51,7 @@ def test_the_record_has_its_digest():
 
 
 def test_the_record_is_what_the_release_itself_declares(release):
-    package = shutil.copytree(release / "bindings", release / "myoloop")
-    for name in ("core", "firmware_sim", "host"):
-        shutil.copytree(release / name, package / name)
+    make_package(release, release / "myoloop")
     command, environment = [sys.executable, surface.__file__, "--declared"], os.environ | {"PYTHONPATH": str(release)}
     then = json.loads(subprocess.check_output(command, env=environment))
     assert then | {"golden": digests(release), "extras": extras(release), "json": RECORD["json"]} == RECORD

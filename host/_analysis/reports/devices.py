@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import zip_longest
 
+from myoloop._errors import MyoloopError
 from myoloop.host._analysis.reports.section import Section
 from myoloop.host._analysis.reports.timeline import Timeline
-from myoloop.host.hardware import Use, UseLog
+from myoloop.host.hardware import DeviceRecord, Use, UseLog, device_record
 
 _NEW = Use(0, None, 0, 0, 0, 0, 0, 0, {}, [])
 _COUNTS = ("boots", "powered_s", "worn_s", "decisions", "rejected", "updates")
@@ -31,7 +32,10 @@ def device_section(name: str, log: UseLog) -> Section:
         if model_id:
             models.setdefault(model_id, Counter()).update(grown)
     total, spans = timeline.total(), timeline.spans
-    section.facts({"Device": log.serial, "Last pulled": log.pulls[-1].time if log.pulls else None})
+    known = _record_of(log.serial)
+    section.title = known.name or section.title
+    whose = {"Wearer now": known.wearer} if known.wearer else {}
+    section.facts({"Device": log.serial, **whose, "Last pulled": log.pulls[-1].time if log.pulls else None})
     section.figures(
         {key: total.counts[key] for key in ("worn_s", "powered_s", "decisions")}
         | {"rejected_share": total.share("rejected", "decisions"), "model_changes": total.counts["updates"]}
@@ -52,6 +56,15 @@ def device_section(name: str, log: UseLog) -> Section:
     rows = [(model_id, {key: counts[key] for key in ("worn_s", "decisions")}) for model_id, counts in models.items()]
     section.table("Models", "In the order of their first use.", "Model id", rows, "model_")
     return section
+
+
+def _record_of(serial: str) -> DeviceRecord:
+    """What this host calls the device, and who has it. An older part of the log may be a former wearer's."""
+    try:
+        store = device_record.find_device(serial)
+        return device_record.read_record(store) if store else DeviceRecord()
+    except MyoloopError:
+        return DeviceRecord()
 
 
 def _intervals(log: UseLog) -> Iterator[tuple[Use, Use]]:

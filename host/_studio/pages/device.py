@@ -8,7 +8,7 @@ from serial.tools.list_ports import comports
 
 from myoloop._errors import MyoloopError
 from myoloop.core.device import protocol as wire
-from myoloop.host._control import Device
+from myoloop.host._control import Device, OtherPersonError
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.simulator import Simulator
@@ -74,12 +74,16 @@ class DevicePage:
             raise MyoloopError("This model may have learned from a simulated arm. Switch on Push anyway to send it.")
         self._use(
             "Pushing",
-            lambda device: device.push(model, calibration=calibration, on_progress=self._advance),
-            f"The device runs model {model.model_id[:8]}, and has saved it.",
+            lambda device: device.push(model, calibration=calibration, on_progress=self._advance, on_notice=self._note),
+            "The device runs the model, and has saved it.",
         )
 
     def rollback(self, to: Entry) -> None:
-        self._use("Rolling back", lambda device: device.rollback(to, on_progress=self._advance), "Rolled back.")
+        self._use(
+            "Rolling back",
+            lambda device: device.rollback(to, on_progress=self._advance, on_notice=self._note),
+            "Rolled back.",
+        )
 
     def adapt_alone(self, on: bool) -> None:
         self._use("Changing the setting", lambda device: device.adapt_alone(on))
@@ -91,12 +95,15 @@ class DevicePage:
     def _advance(self, share: float) -> None:
         self._show(progress=share)
 
+    def _note(self, notice: str) -> None:
+        self._show(notice=" ".join(filter(None, (str(self._shown.get("notice") or ""), notice))))
+
     @contextmanager
     def _step(self, doing: str, done: str | None = None) -> Iterator[None]:
         if not self._lock.acquire(timeout=_TURN_S):
             raise MyoloopError("The device is busy with the last step. Wait until that ends.")
         try:
-            self._show(doing=doing, progress=None, problem=None, done=None)
+            self._show(doing=doing, progress=None, problem=None, done=None, notice=None)
             yield
             self._show(done=done)
         except MyoloopError as error:
@@ -108,6 +115,8 @@ class DevicePage:
     def _explain(self, error: MyoloopError) -> str:
         if self._address and self._simulator and not self._simulator.running:
             return "The simulated device has stopped. Disconnect, and start it again."
+        if isinstance(error, OtherPersonError):
+            return f"{error.conflict} To hand it over, use `myoloop device push --reassign`."
         return _REFUSALS.get(error.status, str(error)) if isinstance(error, Refused) else str(error)
 
     def _use(self, doing: str, act: Callable[[Device], object], done: str | None = None) -> None:

@@ -1,4 +1,4 @@
-"""What the host keeps for each device: a folder with its key, its models, their history and its log of use."""
+"""What the host keeps for each device: a folder with its key, record, models, history and log of use."""
 
 import json
 import os
@@ -48,6 +48,7 @@ class DeviceFolder:
         self.serial, self.folder = serial, devices_folder() / serial
         self.key_path, self.log_path = self.folder / "key", self.folder / "use.json"
         self.models_folder, self._history_path = self.folder / "models", self.folder / "history.jsonl"
+        self.record_path = self.folder / "about.json"
 
     def model_path(self, model_id: str) -> Path:
         return self.models_folder / f"{model_id}.myo"
@@ -88,6 +89,12 @@ class DeviceFolder:
                 file.write("\n" + json.dumps(asdict(Event(now_text(), action, model_id))))
         except OSError as error:
             raise MyoloopError(f"Cannot write {self._history_path}: {error.strerror}.") from error
+
+    def enter(self, action: str, model: Model) -> Path:
+        """Keep a model and then note it, so that every id in the history can be restored."""
+        path = self.keep(model)
+        self.note(action, model.model_id)
+        return path
 
     def history(self) -> list[Event]:
         events = []

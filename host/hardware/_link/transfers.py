@@ -1,5 +1,6 @@
 """Moving models to and from a device. Each step is safe to repeat, so a transfer goes on through lost sessions."""
 
+import json
 import struct
 from collections.abc import Callable
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from myoloop._errors import ModelError
 from myoloop._model import Model
-from myoloop._packing import aligned
+from myoloop._packing import aligned, header_of
+from myoloop._people import person_in
 from myoloop.core import entries
+from myoloop.core import format as fmt
 from myoloop.core.device import protocol as wire
 from myoloop.host._data import same_rate
 from myoloop.host.hardware._link.device_folder import DeviceFolder
@@ -99,21 +102,23 @@ class _Push:
 
 
 def push(
-    link: Link, status: Status, model: Model, action: str, flags: int = 0, on_progress: Progress = unwatched
+    link: Link, status: Status, model: Model, action: str | None, flags: int = 0, on_progress: Progress = unwatched
 ) -> None:
-    """Stage, try and confirm a model. The host keeps it first, and notes `action` in the history after."""
+    """Stage, try and confirm a model. Given an `action` for the history, the host keeps the model first."""
     check_fit(model, status)
     store = DeviceFolder(status.serial)
-    store.keep(model)
+    if action:
+        store.keep(model)
     transfer = _Push(link, model, flags, on_progress, status)
     try:
         _until_done(link, transfer.attempt)
     except Lost as error:
         if not transfer.confirming:
             raise Lost(f"{error} The device stays on its old model; pushing again within a minute resumes.") from error
-        store.note("unconfirmed", model.model_id)
+        store.enter("unconfirmed", model)
         raise Lost(f"{error} It runs the old model or the new: `myoloop device status` says which.") from error
-    store.note(action, model.model_id)
+    if action:
+        store.note(action, model.model_id)
 
 
 def roll_back(link: Link, which: int) -> None:
@@ -163,6 +168,31 @@ def running_model(link: Link, on_progress: Progress = unwatched) -> Model | None
     model = Model(bytes(content), _place=link.address)
     if model.model_id != reading.hex():
         raise DeviceError(f"{link.address}: the model that was read does not match its id. Pull again.")
-    store.keep(model)
-    store.note("pull", model.model_id)
+    store.enter("pull", model)
     return model
+
+
+def running_person(link: Link, status: Status) -> str | None:
+    """Whose model the device runs. Of one that the host lacks, only the header and the notes cross the link."""
+    if status.model_id is None:
+        return None
+    if model := DeviceFolder(status.serial).held(status.model_id):
+        return model.person
+
+    def read(start: int, count: int) -> bytes:
+        content = b""
+        while len(content) < count:
+            if not (more := link.ask(wire.READ_MODEL, words(start + len(content)))[12:]):
+                raise Refused(link.address, wire.BAD_REQUEST)
+            content += more
+        return content[:count]
+
+    def attempt() -> bytes:
+        # A device that adapts alone changes its model between two reads, but never the notes or their place.
+        header = header_of(np.frombuffer(read(0, fmt.Header.BYTES), np.uint8))
+        return read(int(header["notes"]), min(int(header["note_bytes"]), status.model_bytes))
+
+    try:
+        return person_in(json.loads(link.persist(attempt)))
+    except (ValueError, RecursionError):  # The device does not check the notes, so they may hold anything.
+        return None

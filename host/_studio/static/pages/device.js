@@ -70,9 +70,10 @@ function paired(studio, device, here) {
   return h("div", { class: "split" }, facts, steps);
 }
 
-function news({ doing, progress, problem, done }) {
+function news({ doing, progress, problem, done, notice }) {
   if (doing) return banner("info", doing, h("progress", { value: progress || null, "aria-label": doing }));
-  return problem ? banner("problem", problem) : done && banner("good", done);
+  if (problem) return banner("problem", problem);
+  return notice ? banner("warning", `${done ?? ""} ${notice}`) : done && banner("good", done);
 }
 
 export function mount(element, studio) {
@@ -88,11 +89,11 @@ export function mount(element, studio) {
   let device;
   const draw = () => {
     if (!device) return;
-    const { doing, progress, problem, done, ...lasting } = device;
+    const { doing, progress, problem, done, notice, ...lasting } = device;
     const { person, model, source } = studio.status;
     const made_up = person?.simulated || Boolean(source?.movements);
     const here = { person: person?.name, model: model !== null, made_up };
-    fill(strip, news({ doing, progress, problem, done }));
+    fill(strip, news({ doing, progress, problem, done, notice }));
     // After a refusal the controls must show the device's settings again, not what was asked for.
     drawBody(lasting, lasting.status && { ...here, problem });
     // It changes as the model adapts, which must not reset the switches.

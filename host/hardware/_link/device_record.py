@@ -1,0 +1,104 @@
+"""What the host remembers of a device while it is away: `about.json` in its folder. See docs/device.md."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, get_type_hints
+
+from myoloop._errors import MyoloopError
+from myoloop._files import write_atomically
+from myoloop._people import MAX_LENGTH, is_code
+from myoloop.host.hardware._link.device_folder import DeviceFolder, known_serials, make_private_folder
+
+# The version is the folder's. One of version 1 has no record.
+FORMAT, VERSION = "myoloop-device", 2
+_MAX_BYTES = 1 << 16
+_LIKE_AN_ADDRESS = re.compile(r"-.*|.*[/\\:].*|com\d+|[0-9a-f]{16}", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class DeviceRecord:
+    name: str | None = None
+    wearer: str | None = None
+    # How it was last reached. `key_file` is None for the key in its folder.
+    address: str | None = None
+    baud: int | None = None
+    key_file: str | None = None
+    # What it said then.
+    last_contact: str | None = None
+    model_id: str | None = None
+    library_version: str | None = None
+    firmware_version: str | None = None
+    worn_s: int | None = None
+    fault: str | None = None
+    faults: dict[str, int] = field(default_factory=dict)
+
+
+_TYPES = get_type_hints(DeviceRecord) | {"faults": dict}
+
+
+def _stored(store: DeviceFolder) -> dict[str, Any]:
+    path = store.record_path
+    try:
+        with path.open("rb") as file:
+            stored: dict[str, Any] = json.loads(file.read(_MAX_BYTES))
+        if stored["format"] != FORMAT:
+            raise ValueError("it has another format")
+        if stored["version"] > VERSION:
+            raise MyoloopError(f"{path} has version {stored['version']}, and this myoloop reads {VERSION}. Upgrade.")
+        if wrong := [key for key, kind in _TYPES.items() if key in stored and not isinstance(stored[key], kind)]:
+            raise ValueError(f"{wrong[0]} has the wrong type")
+        counts = [stored.get("worn_s") or 0, stored.get("baud") or 0, *stored.get("faults", {}).values()]
+        if not all(type(count) is int and 0 <= count < 2**32 for count in counts):
+            raise ValueError("a count is not a whole number in range")
+        if not all(stored.get(key) is None or is_code(stored[key]) for key in ("name", "wearer")):
+            raise ValueError("the name or the wearer is not a short line of text")
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except OSError as error:
+        raise MyoloopError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise MyoloopError(
+            f"{path} is damaged ({type(error).__name__}: {error}). Mend it, or move it away: "
+            "the device then loses its name, and its wearer is read from its model."
+        ) from error
+    return stored
+
+
+def read_record(store: DeviceFolder) -> DeviceRecord:
+    return DeviceRecord(**{key: value for key, value in _stored(store).items() if key in _TYPES})
+
+
+def update_record(store: DeviceFolder, **changes: object) -> None:
+    """Keys that a later release has added stay, and a file that cannot be read is never replaced."""
+    stored = _stored(store)
+    updated = {"format": FORMAT, "version": VERSION} | stored | changes
+    if updated != stored:
+        make_private_folder(store.folder)
+        write_atomically(store.record_path, json.dumps(updated, indent=1).encode() + b"\n")
+
+
+def find_device(text: str) -> DeviceFolder | None:
+    """The device with that serial or name, if this host knows one."""
+    found = []
+    for store in map(DeviceFolder, known_serials()):
+        if store.serial == text:
+            return store
+        with suppress(MyoloopError):  # One damaged record must not hide the others.
+            found += [store] if read_record(store).name == text else []
+    if len(found) > 1:  # Their folders came from different hosts.
+        serials = " and ".join(store.serial for store in found)
+        raise MyoloopError(f"Devices {serials} are both named {text}. Rename one: `myoloop device name SERIAL NAME`.")
+    return found[0] if found else None
+
+
+def check_name(name: str, serial: str | None) -> None:
+    """Whether the device with that serial may have the name."""
+    if not is_code(name) or _LIKE_AN_ADDRESS.fullmatch(name):
+        raise MyoloopError(
+            f"{name!r:.80} cannot be a device's name. Give 1 to {MAX_LENGTH} printable characters, such as arm-07, "
+            "that do not look like an address, a serial or a flag: no /, \\ or :, and no space at either end."
+        )
+    if serial and (other := find_device(name)) and other.serial != serial:
+        raise MyoloopError(f"Device {other.serial} is already named {name}. Choose another name, or rename that first.")
