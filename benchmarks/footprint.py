@@ -1,11 +1,15 @@
 """What typical models cost on the emulated Cortex-M4."""
 
+import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from myoloop._c.footprint import Footprint, measure
+from myoloop._c.footprint import Footprint, measure, step_instructions
+from myoloop._targets.emulator import FLASH
+from myoloop._targets.thumb import Image
 from myoloop.host import Recordings, train
 from myoloop.host._data import PAIRS_HOLD, read_pairs
 
@@ -38,6 +42,25 @@ def regressor() -> Footprint:
     return measure(model, np.concatenate([take.samples[:60] for take in read_pairs(home, (3,), PAIRS_HOLD).takes]))
 
 
+def portable(flags: str) -> tuple[int, int]:
+    """The code and the instructions of `lda()`, from `export --to c` and arm-none-eabi-gcc."""
+    model = train(real("training"), features="hudgins", filter="none")
+    functions = [f"myoloop_{name}" for name in ("arena_size", "init", "push", "swap", "class_name")]
+    with TemporaryDirectory() as folder:
+
+        def run(command: str) -> str:
+            return subprocess.check_output(f"arm-none-eabi-{command}".split(), cwd=folder, text=True)
+
+        model.export(folder, to="c")
+        Path(folder, "trim.c").write_text('#include "model.h"\nMYOLOOP_MODEL_WITHOUT_UNUSED\n')
+        linking = f"-nostartfiles -Wl,--gc-sections,-Ttext={FLASH:#x},-e,myoloop_push -u {' -u '.join(functions)}"
+        run(f"gcc -mthumb {flags} -O2 -ffunction-sections -fdata-sections {linking} myoloop.c trim.c")
+        run("objcopy -O binary -j .text -j .rodata a.out code")
+        symbols = [line.split() for line in run("nm --defined-only a.out").splitlines()]
+        image = Image(Path(folder, "code").read_bytes(), {name: int(at, 16) | 1 for at, _, name in symbols})
+    return len(image.code), step_instructions(model, joined(real("trial_1"))[:2000], image)
+
+
 def main() -> None:
     print("| model | code, bytes | model, bytes | RAM, bytes | instructions a step |\n| --- | --: | --: | --: | --: |")
     for name, cost in {"LDA alone": lda(stages=False), "LDA": lda(), "MLP": mlp(), "regressor": regressor()}.items():
@@ -46,6 +69,9 @@ def main() -> None:
         if cost.adapter_bytes and cost.adapting_instructions:
             sizes = f"{cost.adapting_code_bytes:,} | {cost.model_bytes:,} | {ram + cost.adapter_bytes:,}"
             print(f"| {name}, adapting | {sizes} | {cost.instructions + cost.adapting_instructions:,} |")
+    for chip, flags in {"M4": "-mcpu=cortex-m4 -mfloat-abi=hard", "M0+": "-mcpu=cortex-m0plus"}.items():
+        code, instructions = portable(flags)
+        print(f"| LDA, portable C for the {chip} | {code:,} | | | {instructions:,} |")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from myoloop._engines.library import LibraryEngine
 from myoloop._model import Model
 from myoloop._targets.emulator import FLASH, Emulator
 from myoloop._targets.library import object_code
-from myoloop._targets.thumb import link
+from myoloop._targets.thumb import Image, link
 from myoloop.core import published
 
 _DECODING = tuple(f"myoloop_{name}" for name in ("arena_size", "init", "push", "swap", "class_name"))
@@ -49,9 +49,9 @@ def _decide(emulator: Emulator, engine: LibraryEngine, model: Model, signal: Flo
     return records, most
 
 
-def step_instructions(model: Model, signal: Floats) -> int:
-    """Those of the costliest step after the first window."""
-    emulator = Emulator()
+def step_instructions(model: Model, signal: Floats, image: Image | None = None) -> int:
+    """Those of the costliest step after the first window, in the exported library or in another build of it."""
+    emulator = Emulator(image)
     return _decide(emulator, LibraryEngine(emulator, model), model, signal)[1]
 
 

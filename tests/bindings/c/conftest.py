@@ -31,3 +31,19 @@ def native(tmp_path_factory):
     folder = tmp_path_factory.mktemp("native")
     synthetic_model().export(folder, to="native")
     return folder
+
+
+@pytest.fixture(scope="session")
+def portable(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("portable")
+    synthetic_model().export(folder, to="c")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def portable_object(sh, portable, tmp_path_factory):
+    """myoloop.c for this machine. It is not optimised, which is quick."""
+    path = tmp_path_factory.mktemp("object") / "myoloop.o"
+    flags = "-std=c99 -Wall -Wextra -pedantic -fPIC -ffunction-sections -fdata-sections"
+    sh("gcc", *flags.split(), "-c", "myoloop.c", "-o", path, cwd=portable)
+    return path

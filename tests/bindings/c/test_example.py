@@ -1,5 +1,6 @@
 """The exported project, built and run with the tools that an engineer would use."""
 
+import math
 import re
 import subprocess
 
@@ -60,6 +61,23 @@ def test_the_example_prints_and_checks_a_regressors_joints(sh, tmp_path, build, 
     assert "DIFFER" in failing_run(tmp_path, "-B")
 
 
+@pytest.mark.parametrize("abi", ["hard", "softfp"])
+@pytest.mark.parametrize("cpu", ["cortex-m4", "cortex-m7", "cortex-m33"])
+def test_one_archive_serves_each_core_under_either_float_abi(sh, tmp_path, cpu, abi):
+    export(synthetic_model(), "cortex-m4", tmp_path)
+    assert sh("make", "run", f"CPU={cpu}", f"FLOAT_ABI={abi}", cwd=tmp_path).count(MATCH) == 2
+    built = sh("readelf", "--file-header", "--arch-specific", "example.elf", cwd=tmp_path)
+    assert ("hard-float ABI" in built, "v8-M" in built) == (abi == "hard", cpu == "cortex-m33")
+
+
+def test_no_function_passes_a_float_by_value_which_the_two_abis_do_differently(native):
+    functions = re.findall(r"^(\w+) myoloop_\w+\(([^)]*)\);", (native / "myoloop.h").read_text(), re.MULTILINE)
+    by_value = {
+        each.split()[0] for result, given in functions for each in (result, *given.split(",")) if "*" not in each
+    }
+    assert by_value == {"int32_t", "uint32_t"}
+
+
 def test_the_example_fails_when_its_scores_are_not_the_hosts(tmp_path):
     export(synthetic_model(), "cortex-m4", tmp_path)
     example = tmp_path / "example.c"
@@ -87,6 +105,23 @@ def test_the_headers_serve_c_and_cpp_and_state_the_librarys_sizes(sh, native, tm
     )
     sh(*compiler, *STRICT, "-I", native, "user.c", native / "model.c", "-xnone", native / "libmyoloop.a", cwd=tmp_path)
     assert sh("./a.out", cwd=tmp_path) == ""
+
+
+@pytest.mark.parametrize("settings", [{}, {"classifier": "svm"}, {"regressor": "mixture"}])
+def test_the_header_states_the_size_of_the_smallest_device(sh, tmp_path, settings):
+    export(model := synthetic_model(**settings), "native", tmp_path)
+    (tmp_path / "size.c").write_text(
+        '#include <stdio.h>\n#include "model.h"\nint main(void) {\n'
+        "myoloop_board board = {{0, 0}, MYOLOOP_MODEL_CHANNELS, MYOLOOP_MODEL_RATE_HZ, 4096, 2,\n"
+        "MYOLOOP_MODEL_DEVICE_SLOT_PAGES(4096), 10000, MYOLOOP_MODEL_ARENA_BYTES,\n"
+        "MYOLOOP_MODEL_DEVICE_RAM_MODEL_BYTES, MYOLOOP_MODEL_DEVICE_ADAPTER_BYTES};\n"
+        'printf("%d %d %d %d", myoloop_device_size(&board), MYOLOOP_MODEL_DEVICE_RAM_BYTES,\n'
+        "MYOLOOP_MODEL_DEVICE_FLASH_BYTES, MYOLOOP_MODEL_DEVICE_FLASH_PAGES(256)); }\n"
+    )
+    sh("cc", "size.c", "libmyoloop.a", cwd=tmp_path)
+    needed, ram, flash, pages = map(int, sh("./a.out", cwd=tmp_path).split())
+    size = len(model.to_bytes())
+    assert (ram, flash, pages) == (needed, 4096 * (2 + 3 * math.ceil(size / 4096)), 2 + 3 * math.ceil(size / 256))
 
 
 def test_leaving_kernels_out_shrinks_the_image(sh, tmp_path):

@@ -8,7 +8,7 @@ from myoloop._c import project
 
 
 def held(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -23,6 +23,13 @@ def test_exporting_again_gives_what_a_fresh_export_gives_beside_other_files(fold
     synthetic_model(votes=3).export(folder, to=target)
     written = synthetic_model(votes=3).export(tmp_path / "fresh", to=target)
     assert held(folder) == {path.name: path.read_bytes() for path in written} | {"notes.txt": b"mine"}
+
+
+def test_another_target_leaves_none_of_the_last_ones_files_or_folders(folder):
+    before = held(folder)
+    for target in ("c", "arduino", "cortex-m4"):
+        synthetic_model().export(folder, to=target)
+    assert held(folder) == before and all(path.is_file() for path in folder.iterdir())
 
 
 def test_an_edited_example_is_kept_with_a_warning_while_the_model_is_replaced(folder):

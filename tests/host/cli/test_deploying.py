@@ -10,7 +10,15 @@ import pytest
 from models import position_model, synthetic, synthetic_model, with_targets
 
 
-@pytest.mark.parametrize(("target", "output", "made"), [("onnx", "a.onnx", "a.onnx"), ("cortex-m4", "c", "c/model.c")])
+@pytest.mark.parametrize(
+    ("target", "output", "made"),
+    [
+        ("onnx", "a.onnx", "a.onnx"),
+        ("cortex-m4", "c", "c/model.c"),
+        ("c", "c", "c/myoloop.c"),
+        ("arduino", "a", "a/src/myoloop.c"),
+    ],
+)
 def test_export_names_the_files_that_it_wrote(myoloop, model, target, output, made):
     files = myoloop("export", model, "--to", target, "-o", output, "--json").json["files"]
     assert made in files and all(Path(name).stat().st_size for name in files)
@@ -31,6 +39,20 @@ def test_inspect_totals_what_it_measured(myoloop, model):
     assert costs["flash_bytes"] == costs["code_bytes"] + model.stat().st_size < costs["adapting_flash_bytes"]
     assert costs["arena_bytes"] < costs["ram_bytes"] < costs["adapting_ram_bytes"]
     assert all(f"{costs[key]:,}" in table for key in ("flash_bytes", "ram_bytes", "instructions"))
+
+
+def test_inspect_gives_the_whole_devices_size(myoloop, model):
+    device, table = myoloop("inspect", model, "--json").json["device"], myoloop("inspect", model).out
+    assert device["flash_bytes"] == device["code_bytes"] + device["storage_bytes"] > 3 * model.stat().st_size
+    assert device["decoding_ram_bytes"] + device["adapter_size"] + 2 * model.stat().st_size == device["ram_bytes"]
+    assert all(f"{device[key]:,}" in table for key in ("flash_bytes", "ram_bytes", "decoding_ram_bytes"))
+
+
+def test_inspect_says_whose_model_it_is(myoloop, model, monkeypatch):
+    monkeypatch.setattr("myoloop.host._cli.inspect.device_costs", lambda model: None)
+    synthetic_model(person="P07").save("own.myo")
+    assert [myoloop("inspect", name, "--json").json["person"] for name in ("own.myo", model)] == ["P07", None]
+    assert "P07" in myoloop("inspect", "own.myo").out
 
 
 def test_inspect_gives_a_regressors_joints_and_what_each_can_reach(myoloop, monkeypatch):
