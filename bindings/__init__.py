@@ -9,7 +9,7 @@ from myoloop._errors import ModelError, MyoloopError, RecordingError
 from myoloop._lazy import lazy_names as _lazy_names
 
 __all__ = ["Decision", "Decoder", "Model", "ModelError", "MyoloopError", "RecordingError"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from myoloop._decision import Decision

@@ -10,7 +10,7 @@ from myoloop._model import Model
 from myoloop.core import state
 
 GUARD_FAULTS = ("band_off", "wrong_unit", "clipping", "hum")
-FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model", "lost", *GUARD_FAULTS)
+FAULTS = (None, "bad_samples", "no_samples", "lead_off", "no_model", "lost", *GUARD_FAULTS, "flash_busy", "wrong_rate")
 _HEAD = state.Decision.BYTES
 
 

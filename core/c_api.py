@@ -82,6 +82,29 @@ def push(arena: State, samples: Floats, count: int, decision: Bytes) -> int:
     return taken
 
 
+@kernel
+def widen(samples: Bytes, row: Floats, count: int) -> None:
+    """Little-endian int16 to floats."""
+    for i in range(count):
+        row[i] = float(((samples[2 * i] | samples[2 * i + 1] << 8) ^ 0x8000) - 0x8000)
+
+
+@exported
+def push_int16(arena: State, samples: Bytes, count: int, decision: Bytes) -> int:
+    if not is_running(arena) or is_null(decision) or count < 0 or (count > 0 and is_null(samples)):
+        return status.BAD_ARGUMENT
+    if low_bits(samples) & 1 or low_bits(decision) & 3:
+        return status.MISALIGNED
+    taken, decided, channels = 0, False, arena.model.channels
+    while taken < count and not decided:
+        rows = min(count - taken, decoder.room(arena))
+        widen(samples + 2 * taken * channels, decoder.next_row(arena), rows * channels)
+        decided = decoder.take_rows(arena, rows)
+        taken += rows
+    give(decision, Bytes(arena.decision) if decided else null())
+    return taken
+
+
 @exported
 def swap(arena: State, model: Header, model_size: int) -> int:
     if not is_running(arena):

@@ -204,17 +204,34 @@ def _finish_step(state: State, model: Header) -> bool:
     return True
 
 
+@inline
+def room(state: State) -> int:
+    """Samples that can be written at `next_row`."""
+    return state.model.step - state.filled
+
+
+@inline
+def next_row(state: State) -> Floats:
+    return state.samples + state.filled * state.model.channels
+
+
+@inline
+def take_rows(state: State, count: int) -> bool:
+    """Take samples that have been written at `next_row`. Returns whether they closed a window."""
+    state.filled += count
+    state.pushed += count
+    return room(state) == 0 and _finish_step(state, state.model)
+
+
 @kernel
 def push(state: State, samples: Floats, rows: int) -> tuple[int, bool]:
     """Take `samples` (rows, channels) up to the next decision. Returns the rows taken, and whether it came."""
     model, taken = state.model, 0
     while taken < rows:
-        count = min(rows - taken, model.step - state.filled)
-        copy_apart(samples, state.samples + state.filled * model.channels, count * model.channels)
+        count = min(rows - taken, room(state))
+        copy_apart(samples, next_row(state), count * model.channels)
         samples += count * model.channels
         taken += count
-        state.filled += count
-        state.pushed += count
-        if state.filled == model.step and _finish_step(state, model):
+        if take_rows(state, count):
             return taken, True
     return taken, False

@@ -9,6 +9,12 @@ from numpy.typing import NDArray
 from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
 
+ECC_WORD = 8
+
+
+class EccFault(Exception):
+    """A torn word was read or programmed. A real chip would raise a non-maskable interrupt."""
+
 
 class PowerCut(Exception):
     """The power failed during a flash operation. Boot a new board on the same flash."""
@@ -17,10 +23,13 @@ class PowerCut(Exception):
 class NorFlash:
     """`cells` are its bytes, `wear` counts each page's erases, and `operations` counts erases and programs.
 
+    With `ecc`, `torn` marks each word of 8 bytes that a power cut left with a wrong code. Reading or programming one is
+    a fault until its page has been erased, whatever its cells hold.
+
     With a `path` it is a mapped file, the cells and then a word of wear for each page, so it outlives a killed process.
     """
 
-    def __init__(self, size: int, page_size: int, path: StrPath | None = None) -> None:
+    def __init__(self, size: int, page_size: int, path: StrPath | None = None, *, ecc: bool = False) -> None:
         if page_size <= 0 or size <= 0 or size % page_size:
             raise MyoloopError(f"A flash of {size} bytes is not a whole number of pages of {page_size}.")
         self.size, self.page_size = size, page_size
@@ -28,6 +37,7 @@ class NorFlash:
         blank = b"\xff" * size + bytes(4 * (size // page_size))
         image = np.frombuffer(blank, np.uint8).copy() if self.path is None else _mapped(self.path, blank)
         self.cells, self.wear = image[:size], image[size:].view("<u4")
+        self.ecc, self.torn = ecc, np.zeros(size // ECC_WORD, bool)
         self.operations = 0
         self._cut_at = 0
         self._chance = np.random.default_rng(0)
@@ -41,26 +51,43 @@ class NorFlash:
             raise ValueError(f"No page starts at {offset}.")
         page = self._span(offset, self.page_size)
         self.wear[offset // self.page_size] += 1
-        self._change(page, np.full_like(page, 0xFF))
+        self._change(offset, np.full_like(page, 0xFF))
 
     def program(self, offset: int, content: bytes) -> None:
-        span = self._span(offset, len(content))
-        self._change(span, span & np.frombuffer(content, np.uint8))
+        self._change(
+            offset, np.frombuffer(self.read(offset, len(content)), np.uint8) & np.frombuffer(content, np.uint8)
+        )
 
     def read(self, offset: int, size: int) -> bytes:
+        if self._torn_in(offset, size).any():
+            raise EccFault(f"{size} bytes at {offset} hold a torn word.")
         return self._span(offset, size).tobytes()
+
+    def torn_blocks(self, block: int) -> bytes:
+        """A bit for each `block` bytes that hold a torn word, as a board finds them by reading all of its flash."""
+        return np.packbits(self.torn.reshape(-1, block // ECC_WORD).any(axis=1), bitorder="little").tobytes()
+
+    def _torn_in(self, offset: int, size: int) -> NDArray[np.bool_]:
+        return self.torn[offset // ECC_WORD : -(-(offset + size) // ECC_WORD)]
 
     def _span(self, offset: int, size: int) -> NDArray[np.uint8]:
         if not 0 <= offset <= self.size - size:
             raise ValueError(f"{size} bytes at {offset} lie outside a flash of {self.size}.")
         return self.cells[offset : offset + size]
 
-    def _change(self, span: NDArray[np.uint8], goal: NDArray[np.uint8]) -> None:
+    def _change(self, offset: int, goal: NDArray[np.uint8]) -> None:
+        span, torn = self._span(offset, len(goal)), self._torn_in(offset, len(goal))
         self.operations += 1
         if self.operations != self._cut_at:
-            span[:] = goal
+            span[:], torn[:] = goal, False
             return
+        before = span.copy()
         span ^= (span ^ goal) & self._bits_reached(len(span))
+        if self.ecc:
+            torn |= ((span != before) & (span != goal)).reshape(-1, ECC_WORD).any(axis=1)
+            torn[self._chance.integers(len(torn))] = (
+                True  # Its code alone may be unfinished, under cells that look right.
+            )
         raise PowerCut(f"The power failed in flash operation {self.operations}.")
 
     def _bits_reached(self, size: int) -> NDArray[np.uint8]:

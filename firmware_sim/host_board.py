@@ -29,12 +29,19 @@ class HostBoard(Board):
         self._device = Buffer(machine, self._checked(machine.call("myoloop_device_size", board.address)))
         self._scratch, self._pointer = Buffer(machine, 4 * wire.MAX_FRAME), ctypes.c_size_t()
         self._unread = bytearray()
-        self._call("init", self._device.size, board.address, flash.cells.ctypes.data, seed.address)
+        self._torn = Buffer(machine, flash.torn_blocks(wire.BLOCK))
+        cells = flash.cells.ctypes.data
+        self._call("init_ecc", self._device.size, board.address, cells, seed.address, self._torn.address)
         self._advance(self._no_samples)
 
     @property
     def backlog(self) -> int:
         return len(self._unread)
+
+    def describe(self, firmware_version: int = 0, reset_cause: int = 0, battery_mv: int = 0, erase_ms: int = 0) -> None:
+        """The fields of `myoloop_hardware`."""
+        hardware = Buffer(self._machine, struct.pack("<4I", firmware_version, reset_cause, battery_mv, erase_ms))
+        self._call("describe", hardware.address)
 
     def set_context(self, allowed: bytes) -> None:
         content = Buffer(self._machine, bytes(allowed))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 from cobs import cobs
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 
 from models import altered, joined, synthetic, synthetic_model
 from myoloop._packing import aligned
@@ -23,7 +25,7 @@ NO_ID = bytes(8)
 SMALL = BoardSpec(
     page_size=1024, journal_pages=2, slot_pages=16, arena_size=16 << 10, ram_model_size=16 << 10, adapter_size=64 << 10
 )
-STATUS_FIELDS = [name for name in wire.Status.FIELDS if name != "entry"]
+STATUS_FIELDS = list(wire.Status.FIELDS)[:15]
 
 
 class Refused(Exception):
@@ -50,8 +52,11 @@ def framed(content):
 
 
 def encode(kind, sequence, body=b"", key=None, version=1):
-    content = struct.pack("<BBhI", version, kind, 0, sequence) + body
-    return framed(content + tag(content, key))
+    head = struct.pack("<BBhI", version, kind, 0, sequence)
+    if version == 1 or not key:
+        return framed(head + body + tag(head + body, key))
+    shown, secret = (head + body, b"") if kind == wire.OPEN else (head, body)
+    return framed(shown + ChaCha20Poly1305(key).encrypt(head + bytes(4), secret, shown))
 
 
 def id_of(content):
@@ -96,7 +101,8 @@ def signal():
 class Rig:
     """`between` runs after every slice of work, so that a test can keep the samples coming."""
 
-    def __init__(self, spec=SMALL, flash=None, board=HostBoard):
+    def __init__(self, spec=SMALL, flash=None, board=HostBoard, version=1):
+        self.version = version
         self.spec, self.flash = spec, flash or NorFlash(spec.flash_size, spec.page_size)
         self.make_board, self.between, self.streamed, self.heard = board, None, [], bytearray()
         self.reboot()
@@ -117,11 +123,11 @@ class Rig:
         self.board.work()
         return self
 
-    def copy(self):
+    def copy(self, board=HostBoard):
         """Another device, booted from a copy of this one's flash."""
-        flash = NorFlash(self.flash.size, self.flash.page_size)
-        flash.cells[:] = self.flash.cells
-        return Rig(self.spec, flash)
+        flash = NorFlash(self.flash.size, self.flash.page_size, ecc=self.flash.ecc)
+        flash.cells[:], flash.torn[:] = self.flash.cells, self.flash.torn
+        return Rig(self.spec, flash, board, self.version)
 
     def feed(self, rows):
         decisions = self.board.feed(signal().take(range(self.rows, self.rows + rows), axis=0, mode="wrap"))
@@ -151,15 +157,20 @@ class Rig:
         replies = []
         for content in map(cobs.decode, filter(None, sent.split(b"\0"))):
             version, *head = struct.unpack_from("<BBhI", content)
-            frame = Frame(*head, content[8:-20])
-            assert version == 1 and content[-4:] == words(zlib.crc32(content[:-4]))
-            assert content[-20:-4] == tag(content[:-20], None if frame.kind in (0x81, 0x82, 0xFF) else self.key)
+            frame, key = Frame(*head, content[8:-20]), None if head[0] in (0x81, 0x82, 0x8F, 0xFF) else self.key
+            assert content[-4:] == words(zlib.crc32(content[:-4]))
+            assert version == (2 if frame.status == wire.OTHER_VERSION else self.version) or frame.kind == 0xFF
+            if version == 1 or not key:
+                assert content[-20:-4] == tag(content[:-20], key)
+            else:
+                frame = Frame(*head, ChaCha20Poly1305(key).decrypt(content[:8] + bytes(4), content[8:-4], content[:8]))
             (self.streamed if frame.kind in (wire.DECISION, wire.SAMPLES) else replies).append(frame)
         return replies
 
-    def ask(self, kind, body=b""):
+    def ask(self, kind, body=b"", key=None):
         self.sequence += 1
-        self.last_sent = encode(kind, self.sequence, body, None if kind <= wire.PAIR else self.key)
+        key = key if kind in (wire.HELLO, wire.PAIR, wire.AGREE) else self.key
+        self.last_sent = encode(kind, self.sequence, body, key, self.version)
         (reply,) = self.exchange(self.last_sent)
         assert reply.sequence == self.sequence and reply.kind in (kind | 0x80, 0xFF)
         if reply.status:
@@ -169,12 +180,18 @@ class Rig:
     def nonce(self):
         return self.ask(wire.HELLO)[:16]
 
+    def agree(self, seed=0):
+        secret = X25519PrivateKey.from_private_bytes(hashlib.blake2s(words(seed)).digest())
+        ours = secret.public_key().public_bytes_raw()
+        theirs = self.ask(wire.AGREE, ours)
+        return hashlib.blake2s(theirs + ours, key=secret.exchange(X25519PublicKey.from_public_bytes(theirs))).digest()
+
     def pair(self, key=KEY):
-        self.ask(wire.PAIR, self.nonce() + key)
+        self.ask(wire.PAIR, self.nonce() + key, self.agree(self.sequence) if self.version == 2 else None)
 
     def open(self, key=KEY):
         """The host's nonce never changes, so freshness rests on the device's alone."""
-        self.key = hashlib.blake2s(self.nonce() + bytes(16), key=key).digest()
+        self.key = hashlib.blake2s(self.nonce() + bytes(16) + b"\2" * (self.version - 1), key=key).digest()
         self.ask(wire.OPEN, bytes(16))
         return self
 

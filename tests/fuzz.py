@@ -84,7 +84,7 @@ class Line:
     def write(self, data):
         (self.request,) = Splitter().feed(data)
         if self.request.kind == wire.OPEN:
-            self.key = session_key(rigs.KEY, self.nonce, self.request.body)
+            self.key = session_key(rigs.KEY, self.nonce, self.request.body, self.request.version)
         if self.rig:
             self.rig.board.receive(data)
 
@@ -93,7 +93,8 @@ class Line:
             self.rig.feed(20)
             self.rig.board.work()
             sent = self.rig.board.transmit()
-            self.script += [(frame.kind, frame.body) for frame in Splitter().feed(sent)]
+            frames = [(self.key and frame.unsealed(self.key)) or frame for frame in Splitter().feed(sent)]
+            self.script += [(frame.kind, frame.body) for frame in frames]
             return sent
         if not self.script:
             raise MyoloopError("The script is over.")
@@ -102,7 +103,8 @@ class Line:
             return rigs.framed(body) if kind % 2 else body
         self.nonce = body[:16] if kind == wire.HELLO | wire.REPLY else self.nonce
         sequence = next(self.streamed) if kind in (wire.DECISION, wire.SAMPLES) else self.request.sequence
-        return Frame(kind, sequence, body, -len(body) % 64 - 64 if kind == wire.REFUSAL else 0).encode(self.key)
+        status = -len(body) % 64 - 64 if kind == wire.REFUSAL else 0
+        return Frame(kind, sequence, body, status, self.request.version).encode(self.key)
 
 
 def stream_samples(device):

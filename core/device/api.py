@@ -2,12 +2,12 @@
 
 from myoloop.core import format as fmt
 from myoloop.core import status
-from myoloop.core.c_api import capped, class_name, is_word_aligned
-from myoloop.core.device import control, framing, jobs, journal, memory, models, requests, session
+from myoloop.core.c_api import capped, class_name, is_word_aligned, widen
+from myoloop.core.device import agreement, control, framing, health, jobs, journal, memory, models, requests, session
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import IN_RAM, Device
-from myoloop.core.device.protocol import Board, FlashRequest
-from myoloop.core.dialect import Bytes, Floats, exported, give, inline, is_null, kernel, null
+from myoloop.core.device.protocol import Board, FlashRequest, Hardware
+from myoloop.core.dialect import Bytes, Floats, exported, give, inline, is_null, kernel, low_bits, null
 from myoloop.core.elementary import clear, copy
 
 
@@ -45,6 +45,11 @@ def _boot(device: Device) -> None:
 
 @exported
 def device_init(device: Device, size: int, board: Board, flash: Bytes, entropy: Bytes) -> int:
+    return device_init_ecc(device, size, board, flash, entropy, null())
+
+
+@exported
+def device_init_ecc(device: Device, size: int, board: Board, flash: Bytes, entropy: Bytes, torn: Bytes) -> int:
     needed = device_size(board)
     if needed < 0 or is_null(device) or is_null(flash) or is_null(entropy):
         return status.BAD_ARGUMENT
@@ -54,10 +59,20 @@ def device_init(device: Device, size: int, board: Board, flash: Bytes, entropy: 
         return status.SHORT_ARENA
     clear(device, needed >> 2)
     copy(board, device.board, Board.BYTES // 4)
-    device.mark, device.flash = memory.MARK, flash
+    device.mark, device.flash, device.torn = memory.MARK, flash, torn
     memory.lay_out(device)
     _boot(device)
     session.renew_nonce(device, entropy, 16)
+    agreement.seed(device, entropy)
+    return status.OK
+
+
+@exported
+def device_describe(device: Device, hardware: Hardware) -> int:
+    if not _is_booted(device) or not is_word_aligned(hardware):
+        return status.BAD_ARGUMENT
+    copy(hardware, device.hardware, Hardware.BYTES // 4)
+    device.hardware.erase_ms = capped(hardware.erase_ms)
     return status.OK
 
 
@@ -66,9 +81,26 @@ def device_push(device: Device, samples: Floats, count: int, decision: Bytes) ->
     if not _is_booted(device) or not is_word_aligned(decision) or count < 0 or (count and not is_word_aligned(samples)):
         return status.BAD_ARGUMENT
     taken, decided = 0, False
+    health.expect(device, count)
     while taken < count and not decided:
         rows, decided = control.push(device, samples + taken * device.board.channels, count - taken)
         taken += rows
+    give(decision, Bytes(device.arena.decision) if decided else null())
+    return taken
+
+
+@exported
+def device_push_int16(device: Device, samples: Bytes, count: int, decision: Bytes) -> int:
+    if not _is_booted(device) or not is_word_aligned(decision) or count < 0 or not _is_buffer(samples, count):
+        return status.BAD_ARGUMENT
+    if low_bits(samples) & 1:
+        return status.BAD_ARGUMENT
+    taken, decided, channels = 0, False, device.board.channels
+    health.expect(device, count)
+    while taken < count and not decided:
+        widen(samples + 2 * taken * channels, device.spare_row, channels)
+        decided = control.push(device, device.spare_row, 1)[1]
+        taken += 1
     give(decision, Bytes(device.arena.decision) if decided else null())
     return taken
 
@@ -125,6 +157,8 @@ def _begin_own_job(device: Device) -> bool:
     board, running = device.board, device.running.extent
     undisturbed = not device.on_trial and is_null(device.staged.model)
     overdue_s = device.unlogged_s - journal.log_interval_s(board)
+    if health.erases_slowly(device) and device.moving_ms and overdue_s < wire.LOG_EVERY_S:
+        overdue_s = -1  # Wait for the wearer to rest.
     save_due = jobs.is_unsaved(device) and device.since_save_s >= journal.save_interval_s(board, running.size)
     if device.on_trial and device.trial_ms == 0:
         device.event = wire.TRIAL_TIMED_OUT

@@ -28,7 +28,8 @@ class Hash(Struct):
 
 
 @inline
-def _rotate(word: int, bits: int) -> int:
+def rotate(word: int, bits: int) -> int:
+    """To the right."""
     return word >> bits | word << (32 - bits)
 
 
@@ -36,13 +37,13 @@ def _rotate(word: int, bits: int) -> int:
 def _mix(v: Ints, i: int, j: int, k: int, m: int, x: int, y: int) -> None:
     a, b, c, d = v[i], v[j], v[k], v[m]
     a += b + x
-    d = _rotate(d ^ a, 16)
+    d = rotate(d ^ a, 16)
     c += d
-    b = _rotate(b ^ c, 12)
+    b = rotate(b ^ c, 12)
     a += b + y
-    d = _rotate(d ^ a, 8)
+    d = rotate(d ^ a, 8)
     c += d
-    v[i], v[j], v[k], v[m] = a, _rotate(b ^ c, 7), c, d
+    v[i], v[j], v[k], v[m] = a, rotate(b ^ c, 7), c, d
 
 
 @kernel

@@ -1,44 +1,31 @@
-"""Deciding on a device: the signal's health, the fall to rest, the log of use, and adapting alone."""
+"""Deciding on a device: the fall to rest, the log of use, and adapting alone."""
 
 from myoloop.core import adaptation, decoder, published
 from myoloop.core import format as fmt
 from myoloop.core import state as faults
-from myoloop.core.device import jobs, models, session
+from myoloop.core.device import health, jobs, models, session
 from myoloop.core.device import protocol as wire
+from myoloop.core.device.health import rows_in, stands_in
 from myoloop.core.device.memory import Device, is_running
 from myoloop.core.dialect import Floats, inline, kernel, null
 from myoloop.core.elementary import copy, same
 from myoloop.core.state import Decision, record_words
 
 BATCH_MS = 20
+STILL_MS = 2_000  # After this long with no movement, a stall is unlikely to interrupt the wearer.
 
 
 @inline
-def _rows_in(device: Device, milliseconds: int) -> int:
-    return max(2, int(device.board.rate * (milliseconds / 1000)))
+def _as_first_known(fault: int) -> int:
+    """The log and hosts of the first version know no later faults of the device's own."""
+    return faults.NO_SAMPLES if fault >= faults.FLASH_BUSY else fault
 
 
 @kernel
 def _note_fault(device: Device, fault: int) -> None:
-    if fault and fault != device.fault:
-        device.entry.faults[min(fault, wire.LOGGED_FAULTS) - 1] += 1
+    if fault and fault != device.fault and fault != faults.FLASH_BUSY:
+        device.entry.faults[min(_as_first_known(fault), wire.LOGGED_FAULTS) - 1] += 1
     device.fault = fault
-
-
-@inline
-def _stands_in(fault: int) -> bool:
-    """Whether the device gives rest in the decoder's place. The decoder marks its own faults."""
-    return fault >= faults.NO_SAMPLES and fault <= faults.NO_MODEL
-
-
-@kernel
-def _outage(device: Device) -> int:
-    if not is_running(device):
-        return faults.NO_MODEL
-    if device.silent_ms >= wire.SIGNAL_MS:
-        return faults.NO_SAMPLES
-    flat = device.flat_rows >= _rows_in(device, wire.SIGNAL_MS)
-    return faults.LEAD_OFF if device.lead_off or flat else faults.NO_FAULT
 
 
 @kernel
@@ -52,13 +39,15 @@ def _stream_decision(device: Device, decision: Decision) -> None:
         copy(decision, body + 2, words)
         if not whole:
             Decision(body + 2).classes = Decision(body + 2).features = 0
+        if device.session.version == wire.CLEAR_VERSION:
+            Decision(body + 2).fault = _as_first_known(decision.fault)
         session.stream(device, wire.DECISION, 8 + 4 * words)
 
 
 @inline
 def _stream_row(device: Device, row: Floats) -> None:
     channels = device.board.channels
-    most = min(_rows_in(device, BATCH_MS), wire.MAX_DATA // 4 // channels)
+    most = min(rows_in(device, BATCH_MS), wire.MAX_DATA // 4 // channels)
     if most:
         copy(row, device.batch + device.batch_rows * channels, channels)
         device.batch_rows += 1
@@ -82,7 +71,7 @@ def _watch(device: Device, samples: Floats, rows: int) -> None:
         if device.session.streams & wire.STREAM_SAMPLES:
             _stream_row(device, row)
     copy(samples + (rows - 1) * channels, device.last_row, channels)
-    device.silent_ms = 0
+    device.silent_ms, device.new_rows = 0, min(device.new_rows + rows, 1 << 30)
 
 
 @inline
@@ -92,6 +81,8 @@ def _count(device: Device, decision: Decision) -> None:
     entry.rejected += decision.rejected
     if decision.fault:
         return
+    if decision.label != device.running.model.rest:
+        device.moving_ms = STILL_MS
     for k in range(min(decision.classes, fmt.MAX_SIGMOIDS)):
         entry.movements[min(k, wire.LOGGED_CLASSES - 1)] += decision.active >> k & 1
     if decision.active == 0 and decision.label >= 0:
@@ -122,6 +113,9 @@ def _learn(device: Device, decision: Decision) -> None:
 @kernel
 def push(device: Device, samples: Floats, rows: int) -> tuple[int, bool]:
     """Take one or more samples, up to the next decision. Returns how many, and whether it is in the arena."""
+    if device.stale_ms:
+        _watch(device, samples, rows)
+        return rows, False
     warming = device.stage == jobs.WARMING
     if is_running(device):
         rows = min(rows, decoder.samples_due(device.arena))
@@ -134,7 +128,7 @@ def push(device: Device, samples: Floats, rows: int) -> tuple[int, bool]:
         jobs.handed_over(device, True)
     elif not is_running(device) or not decoder.push(device.arena, samples, rows)[1]:
         return rows, False
-    if _outage(device):
+    if health.outage(device):
         return rows, False
     decision = device.arena.decision
     _note_fault(device, decision.fault)
@@ -152,7 +146,8 @@ def _run_down(left_ms: int, elapsed_ms: int) -> int:
 
 @inline
 def _pass_time(device: Device, elapsed_ms: int) -> None:
-    device.silent_ms = min(device.silent_ms + elapsed_ms, wire.SIGNAL_MS)
+    health.pass_time(device, elapsed_ms)
+    device.moving_ms = _run_down(device.moving_ms, elapsed_ms)
     device.rest_ms = _run_down(device.rest_ms, elapsed_ms)
     device.trial_ms = _run_down(device.trial_ms, elapsed_ms)
     device.staging_ms = _run_down(device.staging_ms, elapsed_ms)
@@ -179,13 +174,13 @@ def tick(device: Device, now_ms: int, inputs: int) -> bool:
     device.clock_ms, device.clock_set, device.lead_off = now_ms, 1, inputs & wire.INPUT_LEAD_OFF
     if inputs & wire.INPUT_PAIR_BUTTON:
         device.pairing_ms = wire.PAIRING_MS
-    outage = _outage(device)
+    outage = health.outage(device)
     if outage:
-        device.rest_ms = device.rest_ms if _stands_in(device.fault) else 0
+        device.rest_ms = device.rest_ms if stands_in(device.fault) else 0
         _note_fault(device, outage)
         if is_running(device):  # No window may span the outage.
             decoder.restart(device.arena, device.samples)
-    if not _stands_in(device.fault) or device.rest_ms:
+    if not stands_in(device.fault) or device.rest_ms:
         return False
     rest, device.rest_ms = device.rest, wire.REST_EVERY_MS
     rest.label = device.running.model.rest if is_running(device) else fmt.NONE
@@ -197,4 +192,4 @@ def tick(device: Device, now_ms: int, inputs: int) -> bool:
 @kernel
 def ongoing_fault(device: Device) -> int:
     """The fault to report. One that has passed is not, though rest goes on until a window has filled."""
-    return _outage(device) or (0 if _stands_in(device.fault) else device.fault)
+    return health.outage(device) or (0 if stands_in(device.fault) else device.fault)

@@ -12,10 +12,11 @@ A job has a goal and passes through stages:
     NOTE      RECORD
     PAIR      RECORD
     READ_LOG  GATHER
+    AGREE     MULTIPLY
 """
 
 from myoloop.core import decoder, status
-from myoloop.core.device import journal, models, selftest, session
+from myoloop.core.device import agreement, health, journal, models, selftest, session
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.journal import ENTRY_WORDS, entry_at, entry_count
 from myoloop.core.device.memory import IN_RAM, Device, is_running
@@ -26,10 +27,10 @@ from myoloop.core.elementary import clear, copy, same
 from myoloop.core.state import BAD_SAMPLES
 
 # Device.goal. A job that a request began has ASKED added, and ends with the reply.
-WRITE, TRY, CONFIRM, ROLL_BACK, REVERT, SAVE, LEARN, NOTE, PAIR, READ_LOG = range(1, 11)
+WRITE, TRY, CONFIRM, ROLL_BACK, REVERT, SAVE, LEARN, NOTE, PAIR, READ_LOG, AGREE = range(1, 12)
 ASKED = 16
 # Device.stage.
-IDLE, PROGRAM, VERIFY, SELF_TEST, RECORD, HAND_OVER, WARMING, SEAL, GATHER = range(9)
+IDLE, PROGRAM, VERIFY, SELF_TEST, RECORD, HAND_OVER, WARMING, SEAL, GATHER, MULTIPLY = range(10)
 # Words of an entry that a job may change. The log of use, which follows them, goes on counting meanwhile.
 STATE_WORDS = Entry.FIELDS["running"].offset // 4
 MAX_ENTRY_TRIES = 4
@@ -61,6 +62,8 @@ def _end(device: Device, code: int) -> None:
         device.event = wire.WRITE_FAILED
     if goal == PAIR:
         session.answer_openly(device, code, 0)
+    elif goal == AGREE:
+        agreement.answer(device)
     elif asked:
         reply, words = session.body_of(device.session.reply), 0
         if goal == WRITE:
@@ -111,7 +114,10 @@ def _request_block(device: Device, offset: int, source: Bytes, count: int, reque
     """Ask for a block to be programmed, or first for its page to be erased if the block begins one."""
     request.offset = offset
     if offset % device.board.page_size == 0 and device.erased != offset:
+        if not health.begin_erase(device):
+            return wire.IDLE
         device.erased = offset
+        journal.note_erased(device, offset)
         return wire.ERASE
     for i in range(BLOCK):
         request.data[i] = source[i] if i < count else 0xFF
@@ -164,7 +170,7 @@ def _verify(device: Device) -> None:
 @inline
 def _self_test(device: Device) -> None:
     if not selftest.is_done(device.spare_arena):
-        device.digest = selftest.advance(device.spare_arena, device.test_row, device.digest)
+        device.digest = selftest.advance(device.spare_arena, device.spare_row, device.digest)
     elif device.digest == device.begun.digest:
         assign(device.running, device.fallback)
         enter(device, HAND_OVER)
@@ -184,7 +190,7 @@ def _recorded(device: Device) -> None:
         device.on_trial = 0
         device.entry.updates += 1
     elif goal == PAIR:
-        device.pairing_ms = device.session.open = device.session.streams = 0
+        device.pairing_ms = device.session.version = device.session.streams = 0
     _end(device, status.OK)
 
 
@@ -204,7 +210,7 @@ def _record(device: Device, request: FlashRequest) -> int:
         elif device.progress == MAX_ENTRY_TRIES:  # Half the tries are gone, so blame the page.
             device.next_entry = (index - index % per_page + per_page) % entry_count(board)
         return wire.MORE
-    if index % per_page and not journal.is_blank(entry_at(device, index)):  # A torn write.
+    if index % per_page and not journal.is_blank(device, index):  # A torn write.
         device.next_entry = following
         return wire.MORE
     if index % per_page == 0 and index // per_page == device.newest // per_page and device.entry.sequence:
@@ -220,7 +226,7 @@ def _record(device: Device, request: FlashRequest) -> int:
     draft.sequence += 1
     draft.checksum = journal.checksum_of(draft)
     operation = _request_block(device, index * BLOCK, Bytes(draft), BLOCK, request)
-    if operation == wire.ERASE:
+    if operation != wire.PROGRAM:
         draft.sequence -= 1
     device.progress += operation == wire.PROGRAM
     return operation
@@ -235,7 +241,7 @@ def _gather(device: Device) -> None:
         return
     target = Entry(session.body_of(device.session.reply)) + device.progress
     device.progress += 1
-    if journal.is_whole(entry_at(device, index)):
+    if journal.is_whole(device, index):
         journal.publish(entry_at(device, index), target)
     else:
         clear(target, ENTRY_WORDS)
@@ -265,6 +271,9 @@ def advance(device: Device, request: FlashRequest) -> int:
             enter(device, VERIFY)
     elif stage == GATHER:
         _gather(device)
+    elif stage == MULTIPLY:
+        if agreement.advance(device):
+            _end(device, status.OK)
     elif stage == VERIFY:
         _verify(device)
     elif stage == SELF_TEST:
@@ -287,7 +296,7 @@ def begin_rollback(device: Device, to_calibration: bool) -> bool:
     begin(device, ROLL_BACK | ASKED, VERIFY)
     draft = device.draft
     target = draft.calibration if to_calibration else draft.saved if is_unsaved(device) else draft.previous
-    if target.size == 0:
+    if not models.is_there(device, target):
         device.goal, device.stage = 0, IDLE
         return False
     forget(device.staged)

@@ -3,7 +3,7 @@
 from myoloop.core.checksum import crc32
 from myoloop.core.device.memory import Device, journal_bytes, slot_bytes
 from myoloop.core.device.protocol import BLOCK, ENTRY_MAGIC, LOG_EVERY_S, SLOTS, Board, Entry, Extent
-from myoloop.core.dialect import Bytes, Ints, inline, kernel
+from myoloop.core.dialect import Bytes, Ints, inline, is_null, kernel
 from myoloop.core.elementary import clear, copy
 
 ENTRY_WORDS = Entry.BYTES // 4
@@ -21,14 +21,36 @@ def entry_at(device: Device, index: int) -> Entry:
     return Entry(device.flash + index * BLOCK)
 
 
+@kernel
+def is_readable(device: Device, offset: int, size: int) -> bool:
+    """Whether these bytes hold no word that a power cut tore. On flash with ECC, reading one is a hardware fault."""
+    if not is_null(device.torn):
+        for block in range(offset // BLOCK, (offset + size + BLOCK - 1) // BLOCK):
+            if device.torn[block >> 3] >> (block & 7) & 1:
+                return False
+    return True
+
+
+@kernel
+def note_erased(device: Device, offset: int) -> None:
+    if not is_null(device.torn):
+        for block in range(offset // BLOCK, (offset + device.board.page_size) // BLOCK):
+            device.torn[block >> 3] &= -1 ^ 1 << (block & 7)
+
+
 @inline
 def checksum_of(entry: Entry) -> int:
     return crc32(0, Bytes(entry), Entry.BYTES - 4)
 
 
 @kernel
-def is_whole(entry: Entry) -> bool:
-    return entry.magic == ENTRY_MAGIC and entry.checksum == checksum_of(entry)
+def is_whole(device: Device, index: int) -> bool:
+    entry = entry_at(device, index)
+    return (
+        is_readable(device, index * BLOCK, BLOCK)
+        and entry.magic == ENTRY_MAGIC
+        and entry.checksum == checksum_of(entry)
+    )
 
 
 @kernel
@@ -40,8 +62,10 @@ def publish(entry: Entry, copy_of_it: Entry) -> None:
 
 
 @kernel
-def is_blank(entry: Entry) -> bool:
-    bits = -1
+def is_blank(device: Device, index: int) -> bool:
+    if not is_readable(device, index * BLOCK, BLOCK):
+        return False
+    entry, bits = entry_at(device, index), -1
     for i in range(ENTRY_WORDS):
         bits &= Ints(entry)[i]
     return bits == -1
@@ -63,7 +87,7 @@ def recover(device: Device) -> None:
     device.newest = entry_count(board) - 1
     for index in range(entry_count(board) - 1, -1, -1):
         found = entry_at(device, index)
-        if found.sequence > entry.sequence and is_whole(found):
+        if is_readable(device, index * BLOCK, BLOCK) and found.sequence > entry.sequence and is_whole(device, index):
             copy(found, entry, ENTRY_WORDS)
             device.newest = index
     device.next_entry = (device.newest + 1) % entry_count(board)

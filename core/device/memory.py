@@ -7,7 +7,8 @@ from myoloop.core import status
 from myoloop.core.adaptation import Learner
 from myoloop.core.device.blake2s import Hash
 from myoloop.core.device.framing import Inbox, Outbox
-from myoloop.core.device.protocol import BLOCK, MAX_DATA, MAX_FRAME, SLOTS, Begin, Board, Entry, Extent
+from myoloop.core.device.protocol import BLOCK, MAX_DATA, MAX_FRAME, SLOTS, Begin, Board, Entry, Extent, Hardware
+from myoloop.core.device.x25519 import Ladder
 from myoloop.core.dialect import Bytes, Far, Floats, Ints, Struct, distance, inline, is_null, kernel
 from myoloop.core.format import Header
 from myoloop.core.state import Decision, State
@@ -28,7 +29,7 @@ class Held(Struct):
 class Session(Struct):
     nonce: Annotated[Ints, 4]
     key: Annotated[Ints, 8]
-    open: int
+    version: int  # 0 while none is open.
     sequence: int  # Of the latest request.
     events: int  # The sequence number of the latest streamed frame.
     streams: int
@@ -37,10 +38,34 @@ class Session(Struct):
     reply: Annotated[Bytes, MAX_FRAME]
 
 
+class Agreement(Struct):
+    """The key agreement that a pairing key is sent under."""
+
+    seed: Annotated[Ints, 8]  # Never leaves the device.
+    device_public: Annotated[Ints, 8]
+    host_public: Annotated[Ints, 8]
+    key: Annotated[Ints, 8]
+    reached: int
+    ladder: Annotated[Ladder, 1]
+
+
+class Pace(Struct):
+    """The samples against the clock."""
+
+    lag_ms: float  # How far they have fallen behind it, since the least lag of the window before.
+    least_ms: float
+    window_ms: int
+    windows: int  # 1 once there is a window to compare with.
+    strikes: int  # Windows in a row that fell behind, or less than 0 for those that ran ahead.
+    wrong: int
+
+
 class Device(Struct):
     mark: int
     board: Annotated[Board, 1]
+    hardware: Annotated[Hardware, 1]
     flash: Far[Bytes]
+    torn: Far[Bytes]  # Null, or a bit for each block of flash that must not be read.
     entry: Annotated[Entry, 1]  # The journal's newest entry, with the counts of this moment.
     draft: Annotated[Entry, 1]  # The entry being written.
     newest: int
@@ -75,10 +100,17 @@ class Device(Struct):
     pairing_ms: int
     host_ms: int  # While a host reads or streams, the device does not change its model by itself.
     context_ms: int
+    stale_ms: int  # Samples are dropped meanwhile, since they queued during a stall.
+    moving_ms: int
     unlogged_s: int
     since_save_s: int
 
     samples: int
+    new_rows: int  # Since the last tick.
+    erasing: int  # Whether an erase has been asked for since then,
+    erase_due: int  # or waits for the motors to stop.
+    stall_ms: int  # How long the latest took.
+    pace: Annotated[Pace, 1]
     flat_rows: int
     lead_off: int
     fault: int
@@ -87,6 +119,7 @@ class Device(Struct):
     context: Annotated[Bytes, fmt.MAX_CLASSES]
 
     session: Annotated[Session, 1]
+    agreement: Annotated[Agreement, 1]
     frame_hash: Annotated[Hash, 1]
     inbox: Annotated[Inbox, 1]
     outbox: Annotated[Outbox, 1]
@@ -95,7 +128,7 @@ class Device(Struct):
     batch: Annotated[Floats, MAX_DATA // 4]
 
     last_row: Floats
-    test_row: Floats
+    spare_row: Floats
     arena: State
     spare_arena: State
     ram_models: Bytes
@@ -155,8 +188,8 @@ def device_bytes(board: Board) -> int:
 def lay_out(device: Device) -> None:
     board = device.board
     device.last_row = Floats(device + 1)
-    device.test_row = device.last_row + board.channels
-    device.arena = State(device.test_row + board.channels)
+    device.spare_row = device.last_row + board.channels
+    device.arena = State(device.spare_row + board.channels)
     device.spare_arena = State(Bytes(device.arena) + words_up(board.arena_size))
     device.ram_models = Bytes(device.spare_arena) + words_up(board.arena_size)
     device.learner = Learner(device.ram_models + 2 * words_up(board.ram_model_size))

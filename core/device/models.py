@@ -2,7 +2,7 @@
 
 from myoloop.core import decoder, status, validation
 from myoloop.core.checksum import crc32
-from myoloop.core.device import blake2s
+from myoloop.core.device import blake2s, journal
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import Device, Held, is_running
 from myoloop.core.device.protocol import Entry, Extent
@@ -31,6 +31,11 @@ def copy_extent(source: Extent, target: Extent) -> None:
 @inline
 def same_id(left: Ints, right: Ints) -> bool:
     return same(left, right, 2)
+
+
+@inline
+def is_there(device: Device, extent: Extent) -> bool:
+    return extent.size != 0 and journal.is_readable(device, extent.offset, extent.size)
 
 
 @kernel
@@ -124,7 +129,7 @@ def take_over(device: Device, from_spare: bool) -> None:
 @kernel
 def boot_from(device: Device, extent: Extent) -> bool:
     """Run a model in flash, if it is whole."""
-    if extent.size == 0:
+    if not is_there(device, extent):
         return False
     hold_from_flash(device, extent, device.incoming)
     device.progress = 0

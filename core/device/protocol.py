@@ -4,7 +4,9 @@ from typing import Annotated
 
 from myoloop.core.dialect import Bytes, Ints, Struct
 
-VERSION = 1
+# Frames of the first version are tagged. Those of the second are encrypted too.
+CLEAR_VERSION, VERSION = 1, 2
+LIBRARY_VERSION = (0, 2, 0)
 HEAD_BYTES, TAG_BYTES, CRC_BYTES = 8, 16, 4
 MAX_DATA = 1024
 MAX_BODY = MAX_DATA + 16
@@ -14,10 +16,15 @@ BLOCK = 256  # Flash is programmed in these.
 HELLO, PAIR, OPEN, STATUS, BEGIN, WRITE, TRY, CONFIRM, ROLLBACK, SAVE, READ_MODEL, READ_LOG, STREAM, ADAPT = range(
     1, 15
 )
+AGREE, REQUIRE = range(15, 17)  # From version 2 on.
 REPLY, DECISION, SAMPLES, REFUSAL = 0x80, 0xC0, 0xC1, 0xFF
 LIVE, CALIBRATION = 1, 2
 TO_PREVIOUS, TO_CALIBRATION = range(2)
 STREAM_DECISIONS, STREAM_SAMPLES, STREAM_HOLD = 1, 2, 4
+# Entry.paired.
+UNPAIRED, PAIRED, ENCRYPTED_ONLY = range(3)
+# A host that could have encrypted ends its nonce with this, so that nobody can talk the two down to version 1.
+COULD_ENCRYPT = int.from_bytes(b"AEAD", "little")
 
 OTHER_VERSION, NOT_PAIRED, PAIRING_CLOSED, WRONG_KEY, REPLAYED, BAD_REQUEST, TOO_LARGE = range(-32, -39, -1)
 NOT_STAGED, WRONG_HASH, SELF_TEST_FAILED, ON_TRIAL, NOT_RUNNING, NO_SUCH_MODEL, FLASH_FAILED = range(-39, -46, -1)
@@ -47,6 +54,13 @@ class Board(Struct):
     arena_size: int
     ram_model_size: int
     adapter_size: int
+
+
+class Hardware(Struct):
+    firmware_version: int
+    reset_cause: int
+    battery_mv: int
+    erase_ms: int
 
 
 class FlashRequest(Struct):
@@ -91,6 +105,7 @@ class Hello(Struct):
     serial: Annotated[Ints, 2]
     paired: int
     pairing_open: int
+    version: int  # The newest that the device speaks. Firmware that speaks only the first leaves it out.
 
 
 class Begin(Struct):
@@ -117,3 +132,7 @@ class Status(Struct):
     journal_entries: int
     newest_entry: int
     entry: Annotated[Entry, 1]
+    # Firmware that speaks only the first version leaves the rest out.
+    library_version: int
+    model_format: int
+    hardware: Annotated[Hardware, 1]

@@ -1,7 +1,8 @@
 """Acting on the frame in the inbox. Each request is answered here, or by the job that it begins."""
 
+from myoloop.core import format as fmt
 from myoloop.core import status
-from myoloop.core.device import control, framing, jobs, journal, models, session
+from myoloop.core.device import agreement, control, framing, jobs, journal, models, session
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.journal import entry_count
 from myoloop.core.device.memory import IN_RAM, Device, is_running, slot_bytes, spare_ram
@@ -12,9 +13,10 @@ from myoloop.core.elementary import copy, same
 from myoloop.core.format import Header
 
 # Words in the body of each kind of request, from kind 0. WRITE has at least its one.
-_body_words = table("body_words", [-1, 0, 12, 4, 0, Begin.BYTES // 4, 1, 0, 2, 3, 0, 1, 1, 1, 1])
+_body_words = table("body_words", [-1, 0, 12, 4, 0, Begin.BYTES // 4, 1, 0, 2, 3, 0, 1, 1, 1, 1, 8, 1])
 # A handler returns a status, or the bytes of its reply, or this once a job has taken the request on.
 LATER = wire.MAX_FRAME
+_LIBRARY_VERSION = int.from_bytes(bytes(wire.LIBRARY_VERSION), "big")
 
 
 @inline
@@ -28,12 +30,26 @@ def _greet(device: Device) -> None:
     copy(device.session.nonce, hello.nonce, 4)
     copy(device.board.serial, hello.serial, 2)
     hello.paired, hello.pairing_open = device.entry.paired, int(_pairing_is_open(device))
+    hello.version = wire.VERSION
     session.answer_openly(device, status.OK, Hello.BYTES)
 
 
 @inline
+def _agree(device: Device, host_public: Ints) -> None:
+    if not _pairing_is_open(device):
+        session.answer_openly(device, wire.PAIRING_CLOSED, 0)
+    elif agreement.is_reached_with(device, host_public):
+        agreement.answer(device)
+    else:
+        jobs.begin(device, jobs.AGREE, jobs.MULTIPLY)
+        agreement.begin(device, host_public)
+
+
+@inline
 def _pair(device: Device, body: Ints) -> None:
-    if device.entry.paired and same(body + 4, device.entry.key, 8):
+    if device.inbox.frame[0] != wire.CLEAR_VERSION and not agreement.unseals(device):
+        session.answer_openly(device, wire.WRONG_KEY, 0)
+    elif device.entry.paired and same(body + 4, device.entry.key, 8):
         session.answer_openly(device, status.OK, 0)
     elif not _pairing_is_open(device):
         session.answer_openly(device, wire.PAIRING_CLOSED, 0)
@@ -41,7 +57,7 @@ def _pair(device: Device, body: Ints) -> None:
         session.answer_openly(device, wire.REPLAYED, 0)
     else:
         jobs.begin(device, jobs.PAIR, jobs.RECORD)
-        device.draft.paired = 1
+        device.draft.paired = max(wire.PAIRED, device.entry.paired)
         copy(body + 4, device.draft.key, 8)
 
 
@@ -59,6 +75,8 @@ def _report(device: Device, report: Status) -> int:
     report.model_bytes, report.event, report.save_interval_s = size, device.event, journal.save_interval_s(board, size)
     report.journal_entries, report.newest_entry = entry_count(board), device.newest
     journal.publish(device.entry, report.entry)
+    report.library_version, report.model_format = _LIBRARY_VERSION, fmt.VERSION
+    copy(device.hardware, report.hardware, wire.Hardware.BYTES // 4)
     return Status.BYTES
 
 
@@ -163,6 +181,15 @@ def _read_log(device: Device, index: int) -> int:
 
 
 @kernel
+def _set(device: Device, paired: int, adapting: int) -> int:
+    if device.entry.paired == paired and device.entry.adapting == adapting:
+        return status.OK
+    jobs.begin(device, jobs.NOTE | jobs.ASKED, jobs.RECORD)
+    device.draft.paired, device.draft.adapting = paired, adapting
+    return LATER
+
+
+@kernel
 def _obey(device: Device, kind: int, body: Ints, body_bytes: int) -> int:
     reply = body_of(device.session.reply)
     if kind == wire.OPEN or kind == wire.STATUS:
@@ -191,16 +218,24 @@ def _obey(device: Device, kind: int, body: Ints, body_bytes: int) -> int:
             return wire.ON_TRIAL
         jobs.begin_saving(device, jobs.ASKED)
         return LATER
-    if device.entry.adapting == int(body[0] != 0):
-        return status.OK
-    jobs.begin(device, jobs.NOTE | jobs.ASKED, jobs.RECORD)
-    device.draft.adapting = int(body[0] != 0)
-    return LATER
+    on = int(body[0] != 0)
+    if kind == wire.REQUIRE:
+        return _set(device, wire.PAIRED + on, device.entry.adapting)
+    return _set(device, device.entry.paired, on)
 
 
 @inline
-def _is_well_formed(kind: int, body_bytes: int) -> bool:
-    if kind > wire.ADAPT or body_bytes < 0 or body_bytes & 3:
+def _is_spoken(device: Device, frame: Bytes, body_bytes: int) -> bool:
+    """Whether the device takes this request in its version."""
+    if frame[0] != wire.CLEAR_VERSION:
+        return frame[0] == wire.VERSION
+    talked_down = frame[1] == wire.OPEN and body_bytes == 16 and body_of(frame)[3] == wire.COULD_ENCRYPT
+    return frame[1] == wire.HELLO or not (talked_down or device.entry.paired == wire.ENCRYPTED_ONLY)
+
+
+@inline
+def _is_well_formed(version: int, kind: int, body_bytes: int) -> bool:
+    if kind > (wire.ADAPT if version == wire.CLEAR_VERSION else wire.REQUIRE) or body_bytes < 0 or body_bytes & 3:
         return False
     return body_bytes >= 4 if kind == wire.WRITE else body_bytes == 4 * _body_words()[kind]
 
@@ -209,7 +244,7 @@ def _is_well_formed(kind: int, body_bytes: int) -> bool:
 def _authenticate(device: Device, kind: int) -> int:
     if not device.entry.paired:
         return wire.NOT_PAIRED
-    if device.session.open and session.is_tagged_with(device, device.session.key):
+    if device.session.version == device.inbox.frame[0] and session.admits(device, device.session.key):
         return wire.REPLAYED if sequence_of(device.inbox.frame) < device.session.sequence else status.OK
     if kind == wire.OPEN and sequence_of(device.inbox.frame) >= 0 and session.try_to_open(device):
         return status.OK
@@ -238,12 +273,14 @@ def handle(device: Device) -> None:
     kind, body_bytes = frame[1], device.inbox.length - OVERHEAD
     if kind >= wire.REPLY:  # The device's own frame, echoed by the line. Refusing it would never end.
         framing.release(device.inbox)
-    elif frame[0] != wire.VERSION:
+    elif not _is_spoken(device, frame, body_bytes):
         session.answer_openly(device, wire.OTHER_VERSION, 0)
-    elif not _is_well_formed(kind, body_bytes):
+    elif not _is_well_formed(frame[0], kind, body_bytes):
         session.answer_openly(device, wire.BAD_REQUEST, 0)
     elif kind == wire.HELLO:
         _greet(device)
+    elif kind == wire.AGREE:
+        _agree(device, body_of(frame))
     elif kind == wire.PAIR:
         _pair(device, body_of(frame))
     else:

@@ -1,6 +1,6 @@
-"""Who may speak: tags, nonces and sequence numbers, and the frames that the device sends."""
+"""Who may speak and listen: keys, nonces and sequence numbers, and the frames that the device sends."""
 
-from myoloop.core.device import blake2s, framing
+from myoloop.core.device import aead, blake2s, framing
 from myoloop.core.device import protocol as wire
 from myoloop.core.device.memory import Device
 from myoloop.core.device.protocol import CRC_BYTES, HEAD_BYTES, MAX_FRAME, TAG_BYTES
@@ -37,36 +37,45 @@ def _tag(device: Device, key: Ints, frame: Bytes, body_bytes: int) -> Ints:
 
 
 @kernel
-def is_tagged_with(device: Device, key: Ints) -> bool:
-    """Whether the request in the inbox was tagged with `key`."""
+def admits(device: Device, key: Ints) -> bool:
+    """Whether the request in the inbox was made with `key`. If so, its body is now in the clear."""
     frame, body_bytes = device.inbox.frame, device.inbox.length - OVERHEAD
-    return same(_tag(device, key, frame, body_bytes), frame + HEAD_BYTES + body_bytes, TAG_BYTES // 4)
+    length = HEAD_BYTES + body_bytes
+    if frame[0] == wire.CLEAR_VERSION:
+        return same(_tag(device, key, frame, body_bytes), frame + length, TAG_BYTES // 4)
+    return aead.unseal(key, frame, length if frame[1] == wire.OPEN else HEAD_BYTES, length)
 
 
 @kernel
 def try_to_open(device: Device) -> bool:
-    """Start a session if the OPEN in the inbox is tagged with the key that this nonce gives."""
+    """Start a session if the OPEN in the inbox was made with the key that this nonce gives."""
     state, session, key = device.frame_hash, device.session, Ints(device.frame)
     blake2s.begin(state, 32, device.entry.key, 8)
     blake2s.absorb(state, session.nonce, 16)
     blake2s.absorb(state, body_of(device.inbox.frame), 16)
+    version = device.inbox.frame[0]
+    blake2s.absorb(state, device.inbox.frame, int(version != wire.CLEAR_VERSION))
     copy(blake2s.finish(state), key, 8)
-    if not is_tagged_with(device, key):
+    if not admits(device, key):
         return False
     copy(key, session.key, 8)
-    session.open, session.sequence, session.events, session.streams = 1, -1, 0, 0
+    session.version, session.sequence, session.events, session.streams = version, -1, 0, 0
     renew_nonce(device, Bytes(key), 32)
     return True
 
 
 @kernel
-def _send(device: Device, frame: Bytes, kind: int, code: int, sequence: int, body_bytes: int, tagged: bool) -> None:
-    Ints(frame)[0], Ints(frame)[1] = wire.VERSION | kind << 8 | code << 16, sequence
+def _send(device: Device, frame: Bytes, kind: int, code: int, sequence: int, body_bytes: int, keyed: bool) -> None:
+    """A frame of the session has its version. Any other has that of the request, unless that is what it refuses."""
+    version = device.session.version if keyed else wire.VERSION if code == wire.OTHER_VERSION else device.inbox.frame[0]
+    Ints(frame)[0], Ints(frame)[1] = version | kind << 8 | code << 16, sequence
     tag = frame + HEAD_BYTES + body_bytes
-    if tagged:
+    if not keyed:
+        clear(tag, TAG_BYTES // 4)
+    elif version == wire.CLEAR_VERSION:
         copy(_tag(device, device.session.key, frame, body_bytes), tag, TAG_BYTES // 4)
     else:
-        clear(tag, TAG_BYTES // 4)
+        aead.seal(device.session.key, frame, HEAD_BYTES, HEAD_BYTES + body_bytes)
     framing.send(device.outbox, frame, body_bytes + OVERHEAD)
 
 

@@ -12,7 +12,9 @@ _WHY_AT_REST = {
     "wrong_unit": "the signal is far larger than in calibration. Check the sensor's gain and unit.",
     "clipping": "too many channels are clipping. Lower the sensor's gain, or check the electrodes.",
     "hum": "too many channels carry mains hum. Check the electrodes' contact, and move away from cables.",
-    # A device's log of use has one count for the last four.
+    "flash_busy": "it is erasing its flash, which stalls this board. It goes on by itself in a moment.",
+    "wrong_rate": "samples arrive faster or slower than the board's rate. Check the ADC's timer and the clock.",
+    # A device's log of use has one count for the guard's four.
     "guard": "too many channels are flat, clipping, humming or far too large. Check the band and the sensor.",
 }
 

@@ -15,6 +15,13 @@
 
 #include <stdint.h>
 
+/* Such as: #if MYOLOOP_VERSION >= MYOLOOP_MAKE_VERSION(0, 2, 0). The header of 0.1.0 has none of these. */
+#define MYOLOOP_VERSION_MAJOR 0
+#define MYOLOOP_VERSION_MINOR 2
+#define MYOLOOP_VERSION_PATCH 0
+#define MYOLOOP_MAKE_VERSION(major, minor, patch) ((major) << 16 | (minor) << 8 | (patch))
+#define MYOLOOP_VERSION MYOLOOP_MAKE_VERSION(MYOLOOP_VERSION_MAJOR, MYOLOOP_VERSION_MINOR, MYOLOOP_VERSION_PATCH)
+
 #ifdef __cplusplus
 #define MYOLOOP_LINKAGE_ extern "C"
 extern "C" {
@@ -49,11 +56,13 @@ enum {
     MYOLOOP_FAULT_NO_SAMPLES = 2,  /* 2 to 4 come from a device: no sample for 150 ms */
     MYOLOOP_FAULT_LEAD_OFF = 3,    /* the board says so, or no channel has changed for 150 ms */
     MYOLOOP_FAULT_NO_MODEL = 4,
-    MYOLOOP_FAULT_LOST = 5,       /* the adapter cannot follow a change; from 5 on, the scores and features are given */
+    MYOLOOP_FAULT_LOST = 5,       /* the adapter cannot follow a change; 5 to 9 come with scores and features */
     MYOLOOP_FAULT_BAND_OFF = 6,   /* 6 to 9 come from the guard: too many channels are flat, */
     MYOLOOP_FAULT_WRONG_UNIT = 7, /* far larger than in calibration, */
     MYOLOOP_FAULT_CLIPPING = 8,   /* at the rails, */
-    MYOLOOP_FAULT_HUM = 9         /* or mains hum */
+    MYOLOOP_FAULT_HUM = 9,        /* or mains hum */
+    MYOLOOP_FAULT_FLASH_BUSY = 10, /* 10 and 11 come from a device, as 2 to 4 do: it rests for a slow erase */
+    MYOLOOP_FAULT_WRONG_RATE = 11  /* its samples come over 4% faster or slower than the board's rate */
 };
 
 /* One step's result. It lives in the arena, until the next push or swap. */
@@ -104,6 +113,9 @@ int32_t myoloop_init(void *arena, uint32_t arena_size, const void *model, uint32
  * Returns how many were taken: call again with the rest. `*decision` is set to the new decision, or to null. */
 int32_t myoloop_push(void *arena, const float *samples, uint32_t count, const myoloop_decision **decision);
 
+/* As myoloop_push, for an ADC's counts. Each becomes the float of the same value, so train on counts too. */
+int32_t myoloop_push_int16(void *arena, const int16_t *samples, uint32_t count, const myoloop_decision **decision);
+
 /* Check a model and use it from the next decision on. On an error the old model keeps running. If the filters, window
  * and kinds of features are the same, no decision is missed; otherwise a window has to fill first. */
 int32_t myoloop_swap(void *arena, const void *model, uint32_t model_size);
@@ -152,7 +164,7 @@ int32_t myoloop_adapter_model(void *adapter, const void **model);
 
 /* ---- The take-home device ----
  *
- * A decoder with an authenticated link, models and a log in flash, and safe updates. It does no I/O: a board hands it
+ * A decoder with an encrypted link, models and a log in flash, and safe updates. It does no I/O: a board hands it
  * samples, time and received bytes, and carries out its flash requests. docs/device-protocol.md gives the bytes.
  * Call these functions from one loop, in any order, and myoloop_device_tick at least every 50 ms.
  */
@@ -186,12 +198,44 @@ enum { MYOLOOP_INPUT_LEAD_OFF = 1, MYOLOOP_INPUT_PAIR_BUTTON = 2 };
 int32_t myoloop_device_size(const myoloop_board *board);
 
 /* Boot: find the newest whole model in `flash`, which must be readable in place, and start it. `entropy` is 16 bytes,
- * as random as the board can make them. */
+ * as random as the board can make them: pairing is secret only if nobody can guess them. */
 int32_t myoloop_device_init(void *device, uint32_t device_size, const myoloop_board *board, const void *flash,
                             const uint8_t *entropy);
 
-/* As myoloop_push. */
+/* The same, for flash with ECC, where reading a word that a power cut tore is a hardware fault. Read all of the flash
+ * first, with that fault trapped, and for each block `i` of 256 bytes that raised it set bit `i % 8` of `torn[i / 8]`.
+ * The device neither reads nor programs such a block until it has had it erased. `torn` is the device's from now on. */
+int32_t myoloop_device_init_ecc(void *device, uint32_t device_size, const myoloop_board *board, const void *flash,
+                                const uint8_t *entropy, uint8_t *torn);
+
+enum {
+    MYOLOOP_RESET_UNKNOWN = 0,
+    MYOLOOP_RESET_POWER_ON = 1,
+    MYOLOOP_RESET_PIN = 2,
+    MYOLOOP_RESET_SOFTWARE = 3,
+    MYOLOOP_RESET_WATCHDOG = 4,
+    MYOLOOP_RESET_BROWN_OUT = 5
+};
+
+/* What only the board knows. Leave a field at 0 if it does not. The first three are for the host's `status`. */
+typedef struct myoloop_hardware {
+    uint32_t firmware_version; /* your own, from MYOLOOP_MAKE_VERSION */
+    uint32_t reset_cause;      /* a MYOLOOP_RESET */
+    uint32_t battery_mv;
+    uint32_t erase_ms;         /* the longest that an erase stalls the loop */
+} myoloop_hardware;
+
+/* Call it after booting, and again whenever the battery has been measured.
+ *
+ * If an erase takes 150 ms or more, by `erase_ms` or by the clock over the latest one, myoloop_device_tick gives rest
+ * with MYOLOOP_FAULT_FLASH_BUSY before each is asked for, and routine saves wait for the wearer to rest. After any
+ * erase that took so long, the samples that queued are dropped. */
+int32_t myoloop_device_describe(void *device, const myoloop_hardware *hardware);
+
+/* As myoloop_push and myoloop_push_int16. */
 int32_t myoloop_device_push(void *device, const float *samples, uint32_t count, const myoloop_decision **decision);
+int32_t myoloop_device_push_int16(void *device, const int16_t *samples, uint32_t count,
+                                  const myoloop_decision **decision);
 
 /* Give the time in milliseconds, which may wrap, and the MYOLOOP_INPUT bits that hold now. While there is a fault,
  * `*decision` is set to rest, at once and then every 100 ms, with no scores, features or joints. Else it is null. */

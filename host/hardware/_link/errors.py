@@ -7,6 +7,10 @@ from myoloop.core.device import protocol as wire
 PAIR_AGAIN = "Press the device's pairing button, then run `myoloop device pair` within a minute."
 _REASONS = {
     **REASONS,
+    wire.OTHER_VERSION: (
+        "the device's greeting and its answers disagree on whether it encrypts. Someone may be tampering with the "
+        "link: try again over a cable."
+    ),
     wire.NOT_PAIRED: "the device is not paired yet. Run `myoloop device pair`.",
     wire.PAIRING_CLOSED: f"the device is already paired with another key. {PAIR_AGAIN}",
     wire.WRONG_KEY: f"wrong key: the device is paired with another. Give that one with --key. Or: {PAIR_AGAIN}",

@@ -1,12 +1,14 @@
-"""Frames and tags, as docs/device-protocol.md gives them. There is no I/O here."""
+"""Frames and their keys, as docs/device-protocol.md gives them. There is no I/O here."""
 
 import hashlib
 import hmac
 import struct
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cobs import cobs
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 
 from myoloop.core.device import protocol as wire
 
@@ -20,21 +22,36 @@ class Frame:
     sequence: int
     body: bytes = b""
     status: int = 0
-    version: int = wire.VERSION
+    version: int = wire.CLEAR_VERSION
     tag: bytes = bytes(wire.TAG_BYTES)
 
-    def _covered(self) -> bytes:
-        return _HEAD.pack(self.version, self.kind, self.status, self.sequence) + self.body
+    def _head(self) -> bytes:
+        return _HEAD.pack(self.version, self.kind, self.status, self.sequence)
 
     def _tag(self, key: bytes) -> bytes:
-        return hashlib.blake2s(self._covered(), key=key, digest_size=wire.TAG_BYTES).digest()
+        return hashlib.blake2s(self._head() + self.body, key=key, digest_size=wire.TAG_BYTES).digest()
 
-    def is_tagged_with(self, key: bytes) -> bool:
-        return hmac.compare_digest(self.tag, self._tag(key))
+    def _sealed(self, key: bytes) -> bytes:
+        """What follows the head."""
+        if self.version == wire.CLEAR_VERSION:
+            return self.body + self._tag(key)
+        # The device needs the body of an OPEN to work out the key.
+        shown, secret = (self.body, b"") if self.kind == wire.OPEN else (b"", self.body)
+        return shown + ChaCha20Poly1305(key).encrypt(self._head() + bytes(4), secret, self._head() + shown)
+
+    def unsealed(self, key: bytes) -> "Frame | None":
+        """A device's frame with its body in the clear, or None if it was not made with `key`."""
+        if self.version == wire.CLEAR_VERSION:
+            return self if hmac.compare_digest(self.tag, self._tag(key)) else None
+        try:
+            body = ChaCha20Poly1305(key).decrypt(self._head() + bytes(4), self.body + self.tag, self._head())
+        except InvalidTag:
+            return None
+        return replace(self, body=body)
 
     def encode(self, key: bytes | None = None) -> bytes:
-        """The bytes to send, tagged with `key` if there is one."""
-        content = self._covered() + (self.tag if key is None else self._tag(key))
+        """The bytes to send, sealed with `key` if there is one."""
+        content = self._head() + (self.body + self.tag if key is None else self._sealed(key))
         return b"\0" + bytes(cobs.encode(content + words(zlib.crc32(content)))) + b"\0"
 
 
@@ -42,8 +59,9 @@ def words(*numbers: int) -> bytes:
     return struct.pack(f"<{len(numbers)}I", *(number % 2**32 for number in numbers))
 
 
-def session_key(pairing_key: bytes, device_nonce: bytes, host_nonce: bytes) -> bytes:
-    return hashlib.blake2s(device_nonce + host_nonce, key=pairing_key).digest()
+def session_key(pairing_key: bytes, device_nonce: bytes, host_nonce: bytes, version: int) -> bytes:
+    suffix = b"" if version == wire.CLEAR_VERSION else bytes([version])
+    return hashlib.blake2s(device_nonce + host_nonce + suffix, key=pairing_key).digest()
 
 
 def _decode(encoded: bytes) -> Frame | None:

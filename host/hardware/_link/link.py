@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Protocol, TypeVar
 
 from myoloop.core.device import protocol as wire
+from myoloop.host.hardware._link import downgrade
 from myoloop.host.hardware._link.errors import DeviceError, Lost, Refused
 from myoloop.host.hardware._link.frames import Frame, Splitter, session_key, words
 from myoloop.host.hardware._link.status import Hello, Status, read_hello, read_status
@@ -40,6 +41,7 @@ class Link:
         self._sequence = secrets.randbelow(2**30)
         self._key: bytes | None = None
         self._serial: str | None = None
+        self._version = wire.CLEAR_VERSION
         self._is_open = self._fresh = False
         self._streamed, self._streams = 0, wire.STREAM_DECISIONS
         self._listener: Callable[[Frame], None] | None = None
@@ -57,26 +59,33 @@ class Link:
         hello = read_hello(self.exchange(wire.HELLO, b"", None))
         if self._serial not in (None, hello.serial):
             raise DeviceError(f"{self.address} is now device {hello.serial}, not {self._serial}. Connect it again.")
-        self._serial = hello.serial
+        if hello.version == wire.CLEAR_VERSION:
+            downgrade.check_may_talk_in_clear(self.address, hello.serial)
+        self._serial, self._version = hello.serial, hello.version
         return hello
 
     def open_session(self, pairing_key: bytes | None = None) -> None:
         self._key, hello = None, self.hello()
         if not hello.paired:
             raise Refused(self.address, wire.NOT_PAIRED)
-        nonce = secrets.token_bytes(16)
-        key = session_key(pairing_key or self._key_for(hello.serial), hello.nonce, nonce)
+        nonce = secrets.token_bytes(12) + words(wire.COULD_ENCRYPT)
+        key = session_key(pairing_key or self._key_for(hello.serial), hello.nonce, nonce, hello.version)
         try:
-            self.opening = read_status(hello.serial, self.exchange(wire.OPEN, nonce, key))
+            self.opening = self._read_status(hello.serial, self.exchange(wire.OPEN, nonce, key))
         except Refused as refusal:
             if refusal.status == wire.WRONG_KEY and self.hello().nonce != hello.nonce:
-                raise self._session_ended() from refusal
+                raise self.session_ended() from refusal
             raise
         self._key, self._streamed, self._fresh = key, 0, True
+        if self.opening.encrypted:
+            downgrade.note_encrypts(hello.serial)
         if self._listener:
             self.renew_stream()
 
-    def _session_ended(self) -> Lost:
+    def _read_status(self, serial: str, body: bytes) -> Status:
+        return read_status(serial, body, self._version)
+
+    def session_ended(self) -> Lost:
         return Lost(f"{self.address}: the device restarted, or another host took it over. Try again.")
 
     def ask(self, kind: int, body: bytes = b"") -> bytes:
@@ -87,7 +96,7 @@ class Link:
             return self.exchange(kind, body, self._key)
         except Refused as refusal:
             if refusal.status == wire.WRONG_KEY:
-                raise self._session_ended() from refusal
+                raise self.session_ended() from refusal
             raise
 
     def status(self) -> Status:
@@ -97,7 +106,7 @@ class Link:
         if self._fresh:
             self._fresh = False
             return self.opening
-        return read_status(self.opening.serial, self.ask(wire.STATUS))
+        return self._read_status(self.opening.serial, self.ask(wire.STATUS))
 
     def persist(self, work: Callable[[], Result]) -> Result:
         losses = 0
@@ -125,32 +134,37 @@ class Link:
                 self.clock.sleep(_RECONNECT_EVERY_S)
 
     def exchange(self, kind: int, body: bytes, key: bytes | None) -> bytes:
-        """Send a request, tagged with `key` if there is one, until it is answered. Returns the reply's body."""
+        """Send a request, sealed with `key` if there is one, until it is answered. Returns the reply's body."""
         self._sequence += 1
-        request = Frame(kind, self._sequence, body).encode(key)
+        # Every device answers a HELLO of the first version, and says there whether it knows a later one.
+        request = Frame(kind, self._sequence, body, version=wire.CLEAR_VERSION if kind == wire.HELLO else self._version)
+        encoded, reply_key = request.encode(key), None if kind == wire.PAIR else key
         for wait_s in WAITS_S:
-            self._transport.write(request)
+            self._transport.write(encoded)
             deadline = self.clock.monotonic() + wait_s
             while self.clock.monotonic() < deadline:
                 for frame in self.listen():
-                    if frame.sequence == self._sequence and self._answers(frame, kind, key):
-                        return frame.body
+                    if frame.sequence == self._sequence and (reply := self._reply(frame, request, reply_key)):
+                        return reply.body
         raise Lost(
             f"{self.address}: no answer in {sum(WAITS_S):g} s. Check that the device is on, that the address and "
             "baud rate are right, and that it is not busy with another program."
         )
 
-    def _answers(self, frame: Frame, kind: int, key: bytes | None) -> bool:
-        if frame.version != wire.VERSION:
-            behind = "myoloop" if frame.version > wire.VERSION else "its firmware"
+    def _reply(self, frame: Frame, request: Frame, key: bytes | None) -> Frame | None:
+        if frame.version > wire.VERSION:
             raise DeviceError(
                 f"{self.address}: the device speaks protocol version {frame.version}, and this myoloop speaks "
-                f"version {wire.VERSION}. Upgrade {behind}."
+                f"version {wire.VERSION}. Upgrade myoloop."
             )
-        is_reply = frame.kind == kind | wire.REPLY and (key is None or frame.is_tagged_with(key))
-        if frame.status and (is_reply or frame.kind == wire.REFUSAL):
+        if frame.kind == wire.REFUSAL and frame.status:
             raise Refused(self.address, frame.status)
-        return is_reply
+        if (frame.version, frame.kind) != (request.version, request.kind | wire.REPLY):
+            return None
+        reply = frame if key is None else frame.unsealed(key)
+        if reply and reply.status:
+            raise Refused(self.address, reply.status)
+        return reply
 
     def listen(self) -> list[Frame]:
         """Wait briefly for frames. Streamed ones go to the listener, each once and in order; the rest return."""
@@ -158,10 +172,12 @@ class Link:
         for frame in self._splitter.feed(self._transport.read()):
             if frame.kind not in (wire.DECISION, wire.SAMPLES):
                 others.append(frame)
-            elif self._listener and self._key and frame.sequence > self._streamed and frame.is_tagged_with(self._key):
+            elif self._listener and self._key and frame.sequence > self._streamed:
+                if (streamed := frame.unsealed(self._key)) is None:
+                    continue
                 self.frames_missed += frame.sequence - self._streamed - 1
                 self._streamed = frame.sequence
-                self._listener(frame)
+                self._listener(streamed)
         return others
 
     def start_stream(self, listener: Callable[[Frame], None], streams: int = wire.STREAM_DECISIONS) -> None:

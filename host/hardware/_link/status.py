@@ -16,6 +16,8 @@ _EVENTS = {
     wire.BOOTED_OLDER: "the saved model was damaged, so the device started an older one",
     wire.WRITE_FAILED: "a write to flash failed",
 }
+_RESET_CAUSES = dict(enumerate(("power_on", "pin", "software", "watchdog", "brown_out"), 1))
+_FIRST_LIBRARY = "0.1.0"  # It does not say its version.
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Hello:
     serial: str
     paired: bool
     pairing_open: bool
+    version: int  # The newest that both ends speak.
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,21 @@ class Status:
     journal_entries: int
     newest_entry: int
     use: Use
+    protocol: int
+    model_format: int
+    encrypted: bool
+    encryption_required: bool
+    library_version: str
+    firmware_version: str | None
+    battery_mv: int | None
+    reset_cause: str | None
 
 
-def _record(layout: Any, body: bytes) -> Any:
-    if len(body) < layout.BYTES:
+def _record(layout: Any, body: bytes, optional_from: str | None = None) -> Any:
+    """Fields that older firmware leaves out read as 0."""
+    if len(body) < (layout.FIELDS[optional_from].offset if optional_from else layout.BYTES):
         raise DeviceError("The device's reply is too short. Check that its firmware matches this myoloop.")
-    return np.frombuffer(body, layout.DTYPE, 1)[0]
+    return np.frombuffer(body.ljust(layout.BYTES, b"\0"), layout.DTYPE, 1)[0]
 
 
 def _part(layout: Any, name: str, body: bytes) -> bytes:
@@ -90,9 +102,10 @@ def read_id(body: bytes) -> str | None:
 
 
 def read_hello(body: bytes) -> Hello:
-    hello = _record(wire.Hello, body)
+    hello = _record(wire.Hello, body, "version")
     serial = hello["serial"].tobytes().hex()
-    return Hello(hello["nonce"].tobytes(), serial, bool(hello["paired"]), bool(hello["pairing_open"]))
+    version = min(max(int(hello["version"]), wire.CLEAR_VERSION), wire.VERSION)
+    return Hello(hello["nonce"].tobytes(), serial, bool(hello["paired"]), bool(hello["pairing_open"]), version)
 
 
 def read_use(body: bytes) -> Use:
@@ -108,8 +121,13 @@ def read_use(body: bytes) -> Use:
     )
 
 
-def read_status(serial: str, body: bytes) -> Status:
-    status, entry = _record(wire.Status, body), _part(wire.Status, "entry", body)
+def _version_text(number: int) -> str | None:
+    return f"{number % 2**32 >> 16}.{number >> 8 & 255}.{number & 255}" if number else None
+
+
+def read_status(serial: str, body: bytes, protocol: int) -> Status:
+    status, entry = _record(wire.Status, body, "library_version"), _part(wire.Status, "entry", body)
+    hardware = status["hardware"]
     use, fault = read_use(entry), _fault_name(int(status["fault"]))
     numbers = ["channels", "samples", "save_interval_s", "journal_entries", "newest_entry"]
     numbers += [f"{name}_bytes" for name in ("model", "slot", "ram_model", "arena", "adapter")]
@@ -130,8 +148,16 @@ def read_status(serial: str, body: bytes) -> Status:
         event=_EVENTS.get(int(status["event"])),
         on_trial=bool(status["on_trial"]),
         unsaved=bool(status["unsaved"]),
-        adapting_alone=bool(_record(wire.Entry, entry)["adapting"]),
+        adapting_alone=bool(status["entry"]["adapting"]),
         rate=rate,
         use=use,
+        protocol=protocol,
+        model_format=max(1, int(status["model_format"])),
+        encrypted=protocol != wire.CLEAR_VERSION,
+        encryption_required=bool(status["entry"]["paired"] == wire.ENCRYPTED_ONLY),
+        library_version=_version_text(int(status["library_version"])) or _FIRST_LIBRARY,
+        firmware_version=_version_text(int(hardware["firmware_version"])),
+        battery_mv=int(hardware["battery_mv"]) % 2**32 or None,
+        reset_cause=_RESET_CAUSES.get(int(hardware["reset_cause"])),
         **fields,
     )

@@ -5,10 +5,11 @@ from itertools import count
 
 import pytest
 from device_rig import KEY, NO_ID, OTHER_KEY, SMALL, Rig, id_of, lda, refusal, signal
+from emulated_board import EmulatedBoard
 
 from myoloop import Decoder
 from myoloop.core.device import protocol as wire
-from myoloop.firmware_sim.flash import PowerCut
+from myoloop.firmware_sim.flash import EccFault, NorFlash, PowerCut
 
 # In the second, each slot holds one model, so staging overwrites the previous one. In the third, a page is one entry.
 LAYOUTS = {"roomy": SMALL, "tight": replace(SMALL, slot_pages=9), "fine": replace(SMALL, page_size=256, slot_pages=40)}
@@ -71,11 +72,17 @@ def state_of(rig):
     return model, numbers[rig.model_bytes()], key
 
 
+def with_four_models(layout, ecc):
+    spec = LAYOUTS[layout]
+    return Rig.running(*map(lda, range(4)), spec=spec, flash=NorFlash(spec.flash_size, spec.page_size, ecc=ecc))
+
+
+@pytest.mark.parametrize("ecc", [False, True])
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("name", CHANGES)
-def test_a_power_cut_leaves_the_whole_old_state_or_the_whole_new_one(name, layout, record_property):
+def test_a_power_cut_leaves_the_whole_old_state_or_the_whole_new_one(name, layout, ecc, record_property):
     (change, new), seeds, cuts = CHANGES[name], count(), 0
-    start = Rig.running(*map(lda, range(4)), spec=LAYOUTS[layout])
+    start = with_four_models(layout, ecc)
     for _ in range(start.status()["journal_entries"]):  # Each boot moves the journal on by one place.
         for rig in cuts_in(start, change, seeds):
             cuts += 1 + cut_recovery(rig, seeds)
@@ -86,6 +93,29 @@ def test_a_power_cut_leaves_the_whole_old_state_or_the_whole_new_one(name, layou
         start.reboot()
     record_property("cuts", cuts)
     assert cuts >= 8
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_on_flash_with_ecc_the_cortex_m4_never_reads_a_torn_word(name):
+    (change, _), seeds = CHANGES[name], count()
+    start = with_four_models("tight", ecc=True)
+    while start.reboot().open().status()["newest_entry"] % 4 != 2:  # So that the change erases a page of the journal.
+        pass
+    for cut in cuts_in(start, change, seeds):
+        assert cut.flash.torn.any()
+        rig = cut.copy(EmulatedBoard)
+        rig.open(OTHER_KEY if refusal(rig.open) else KEY)
+        assert rig.status()["running"] in [id_of(lda(number)) for number in (0, 2, 3, 9)]
+        assert rig.log()
+        assert refusal(rig.roll_back) in (0, wire.NO_SUCH_MODEL)
+        rig.roll_back(wire.TO_CALIBRATION)
+
+
+def test_a_port_that_does_not_look_for_torn_words_meets_one(monkeypatch):
+    monkeypatch.setattr(EmulatedBoard, "scan", lambda board: bytes(board.flash.size // 2048 + 1))
+    cut = next(cuts_in(with_four_models("tight", ecc=True), Rig.roll_back, count()))
+    with pytest.raises(EccFault):
+        cut.copy(EmulatedBoard).open().log()
 
 
 def test_a_power_cut_in_the_first_pairing_and_push_leaves_a_device_that_can_be_set_up(record_property):

@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 import pytest
+from cobs import cobs
 from device_rig import KEY, OTHER_KEY, Rig, encode, framed, id_of, lda, refusal, words
 from numba import int32
 
@@ -50,8 +51,13 @@ def test_blake2s_matches_hashlib_at_every_length(key, digest_bytes):
         assert memory[:digest_bytes].tobytes() == hashlib.blake2s(message, key=key, digest_size=digest_bytes).digest()
 
 
-def test_the_library_accepts_a_tag_from_hashlib_on_a_frame_of_every_length():
-    rig, rng = Rig.running(), np.random.default_rng(0)
+@pytest.fixture(params=[1, 2])
+def version(request):
+    return request.param
+
+
+def test_the_device_accepts_another_librarys_tag_on_a_frame_of_every_length(version):
+    rig, rng = Rig.running(version=version), np.random.default_rng(0)
     for size in range(4, wire.MAX_BODY + 1, 4):
         for body in (rng.bytes(size), bytes(size), b"\x01" * size):  # The last two are the extremes of COBS.
             assert refusal(rig.ask, wire.WRITE, body) == wire.NOT_STAGED
@@ -62,28 +68,29 @@ def answers(rig, content):
 
 
 @pytest.mark.parametrize("kind", BODIES)
-def test_without_the_session_key_nothing_is_read_or_changed(kind):
-    assert answers(Rig(), encode(kind, 99, BODIES[kind], bytes(32))) == [(wire.REFUSAL, wire.NOT_PAIRED, b"")]
-    rig = Rig.running(lda(0), lda(1))
+def test_without_the_session_key_nothing_is_read_or_changed(kind, version):
+    assert answers(Rig(), encode(kind, 99, BODIES[kind], bytes(32), version)) == [(wire.REFUSAL, wire.NOT_PAIRED, b"")]
+    rig = Rig.running(lda(0), lda(1), version=version)
     status, operations = rig.status(), rig.flash.operations
     for device in (rig, rig.copy()):  # In a session, and before any.
         for key in (None, bytes(32), KEY, OTHER_KEY):
-            assert answers(device, encode(kind, 99, BODIES[kind], key)) == [(wire.REFUSAL, wire.WRONG_KEY, b"")]
+            assert answers(device, encode(kind, 99, BODIES[kind], key, version)) == [
+                (wire.REFUSAL, wire.WRONG_KEY, b"")
+            ]
     assert (rig.status(), rig.flash.operations) == (status, operations)
 
 
-def test_a_host_with_the_wrong_key_does_not_end_the_session():
-    rig = Rig.running(lda())
+def test_a_host_with_the_wrong_key_does_not_end_the_session(version):
+    rig = Rig.running(lda(), version=version)
     key = rig.key
     assert refusal(rig.open, OTHER_KEY) == wire.WRONG_KEY
     rig.key = key
     assert rig.status()["running"] == id_of(lda())
 
 
-def test_the_tag_covers_every_bit_of_a_request():
-    rig = Rig.running(lda(0), lda(1))
-    content = bytes([1, wire.ROLLBACK, 0, 0]) + words(1000) + bytes(12)
-    content += hashlib.blake2s(content, key=rig.key, digest_size=16).digest()
+def test_the_tag_covers_every_bit_of_a_request(version):
+    rig = Rig.running(lda(0), lda(1), version=version)
+    content = cobs.decode(encode(wire.ROLLBACK, 1000, bytes(12), rig.key, version)[1:-1])[:-4]
     for bit in range(8 * len(content)):
         rig.exchange(framed((int.from_bytes(content) ^ 1 << bit).to_bytes(len(content))))
     assert rig.status()["running"] == id_of(lda(1))
@@ -91,8 +98,8 @@ def test_the_tag_covers_every_bit_of_a_request():
     assert rig.open().status()["running"] == id_of(lda(0))
 
 
-def test_a_repeat_is_answered_from_memory_and_an_earlier_request_is_refused():
-    rig = Rig.running(lda(0), lda(1), lda(2))
+def test_a_repeat_is_answered_from_memory_and_an_earlier_request_is_refused(version):
+    rig = Rig.running(lda(0), lda(1), lda(2), version=version)
     rig.roll_back()
     rollback = rig.last_sent
     assert answers(rig, rollback) == [(wire.ROLLBACK | wire.REPLY, 0, id_of(lda(1)))]
@@ -102,8 +109,8 @@ def test_a_repeat_is_answered_from_memory_and_an_earlier_request_is_refused():
 
 
 @pytest.mark.parametrize("reboot", [False, True])
-def test_a_recorded_session_cannot_be_played_again(reboot):
-    rig = Rig.running(lda(0), lda(1)).reboot().open()
+def test_a_recorded_session_cannot_be_played_again(reboot, version):
+    rig = Rig.running(lda(0), lda(1), version=version).reboot().open()
     recorded = [rig.last_sent]
     rig.ask(wire.READ_MODEL, words(0))
     recorded.append(rig.last_sent)
@@ -119,8 +126,8 @@ def test_nonces_do_not_repeat_on_a_board_with_no_entropy():
     assert len(nonces) == 120
 
 
-def test_pairing_is_open_only_on_a_new_device_or_for_a_minute_after_the_button():
-    rig = Rig.running(lda())
+def test_pairing_is_open_only_on_a_new_device_or_for_a_minute_after_the_button(version):
+    rig = Rig.running(lda(), version=version)
     assert refusal(rig.pair, OTHER_KEY) == refusal(rig.reboot().pair, OTHER_KEY) == wire.PAIRING_CLOSED
     rig.board.press_button()
     rig.board.wait(60_000)
@@ -146,7 +153,7 @@ def test_a_recorded_pairing_cannot_be_played_again():
 
 def test_a_newer_version_is_refused_by_name_whatever_its_length():
     rig = Rig.running()
-    for content in (encode(wire.HELLO, 7, version=2), framed(bytes([2, 77, 0, 0]) + words(7))):
+    for content in (encode(wire.HELLO, 7, version=3), framed(bytes([3, 77, 0, 0]) + words(7))):
         assert rig.exchange(content) == [(wire.REFUSAL, wire.OTHER_VERSION, 7, b"")]
 
 

@@ -30,8 +30,8 @@ def test_frames_are_found_among_noise_a_byte_at_a_time():
 
 
 def test_a_newer_protocol_is_named_with_both_versions(wire):
-    wire.meddle = rewriting(lambda frame: replace(frame, version=2), protocol.HELLO | protocol.REPLY)
-    with pytest.raises(MyoloopError, match=r"speaks protocol version 2.*version 1\. Upgrade myoloop"):
+    wire.meddle = rewriting(lambda frame: replace(frame, version=3), protocol.HELLO | protocol.REPLY)
+    with pytest.raises(MyoloopError, match=r"speaks protocol version 3.*version 2\. Upgrade myoloop"):
         wire.device().status()
 
 

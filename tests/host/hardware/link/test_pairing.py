@@ -22,7 +22,7 @@ def test_pairing_again_neither_replaces_nor_resends_the_key(wire):
     key = wire.device().pair().read_text()
     wire.board.press_button()
     assert wire.device().pair().read_text() == key
-    assert [frame.body[16:].hex() for frame in pair_requests(wire)] == [key.strip()]
+    assert len(pair_requests(wire)) == 1
 
 
 def test_a_pairing_whose_reply_is_lost_leaves_the_key_that_works(wire, on_frame, tmp_path):

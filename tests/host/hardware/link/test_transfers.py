@@ -33,8 +33,8 @@ def test_a_push_that_gave_up_resumes_where_it_stopped(wire, device, arms, on_fra
     assert device.status().model_id == arms[0].model_id
     wire.sent.clear()
     device.push(arms[1])
-    first = next(frame for frame in Splitter().feed(b"".join(wire.sent)) if frame.kind == protocol.WRITE)
-    assert int.from_bytes(first.body[:4], "little") == 2048
+    writes = [frame for frame in Splitter().feed(b"".join(wire.sent)) if frame.kind == protocol.WRITE]
+    assert sum(len(frame.body) - 4 for frame in writes) == len(arms[1].to_bytes()) - 2048
 
 
 @pytest.mark.parametrize("reply", [0, protocol.REPLY])
