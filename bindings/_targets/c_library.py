@@ -23,7 +23,8 @@ def _constant(text: str) -> str:
     kind, values = line.typed()
     if name.startswith("myoloop_has_"):
         return f"extern const int32_t {name};\nWEAK const int32_t {name} = (int32_t){values[0]};\n"
-    stored = {("i32",): "uint32_t", ("float",): "float"}[tuple(set(kind.scalars))]
+    (scalar,) = set(kind.scalars)
+    stored = {"i32": "uint32_t", "float": "float"}[scalar]
     return f"static const {stored} {name}[] = {{{', '.join(values)}}};\n"
 
 
@@ -49,6 +50,11 @@ def kernels_in_c() -> str:
     return _cached(f"{recipe.hexdigest()[:16]}.c", lambda: translate(optimised_ir(portable_ir())).encode()).decode()
 
 
+def _as_integer(parameter: str) -> str:
+    name = re.findall(r"\w+", parameter.partition("[")[0])[-1]
+    return f"({'address' if '*' in parameter or '[' in parameter else 'u32'}){name}"
+
+
 def with_header_types(header: str, kernels: str) -> str:
     """The functions that myoloop.h declares, each handing its arguments to its kernel."""
     declared = dict(re.findall(r"^int32_t myoloop_(\w+)\(([^)]*)\);", header, re.M))
@@ -57,7 +63,6 @@ def with_header_types(header: str, kernels: str) -> str:
     wrappers = []
     for name, listed in declared.items():
         parameters = [" ".join(each.split()) for each in listed.split(",")]
-        arguments = [re.sub(r".*?(\w+)$", r"(address)\1" if "*" in each else r"(u32)\1", each) for each in parameters]
-        call = f"api_{name}({', '.join(each for each in arguments if each != '(u32)void')})"
+        call = f"api_{name}({', '.join(_as_integer(each) for each in parameters if each != 'void')})"
         wrappers.append(f"\nint32_t myoloop_{name}({', '.join(parameters)}) {{\n    return (int32_t){call};\n}}\n")
     return "".join(wrappers)

@@ -8,7 +8,7 @@ from myoloop._targets.ir_reader import UntranslatableError, bits
 _WRAPPING = {"add": "+", "sub": "-", "mul": "*"}
 _PLAIN = {"and": "&", "or": "|", "xor": "^", "udiv": "/", "urem": "%"}
 _SIGNED = {"sdiv": "/", "srem": "%"}
-_FLOAT = {"fadd": "({} + {})", "fsub": "({} - {})", "fmul": "rounded({} * {})", "fdiv": "rounded({} / {})"}
+_FLOAT = {"fadd": "sum", "fsub": "difference", "fmul": "product", "fdiv": "quotient"}
 BINARY = (*_WRAPPING, *_PLAIN, *_SIGNED, *_FLOAT, "shl", "lshr", "ashr")
 CASTS = (
     "zext",
@@ -57,8 +57,8 @@ def _signed(scalar: str, value: str) -> str:
 
 def binary(operation: str, scalar: str, a: str, b: str) -> str:
     if operation in _FLOAT:
-        result = _FLOAT[operation].format(a, b)
-        return f"rounded{result}" if operation == "fadd" and a == b else result  # A compiler makes it a product.
+        result = f"{_FLOAT[operation]}({a}, {b})"
+        return f"rounded({result})" if operation == "fadd" and a == b else result  # A compiler makes it a product.
     if operation in _WRAPPING:
         return _wrapped(scalar, f"{a} {_WRAPPING[operation]} {b}")
     if operation in _PLAIN:

@@ -13,7 +13,7 @@ _TOKEN = re.compile(NAME + r"|[-+\w.]+|\S")
 _PROMISES = re.compile(
     r"tail|notail|fastcc|internal|private|weak|dso_local|(local_)?unnamed_addr|nuw|nsw|nusw|exact|disjoint|nneg|samesign"
     r"|inbounds|noalias|nonnull|noundef|nocapture|nofree|readonly|writeonly|readnone|returned|writable|dead_on_\w+"
-    r"|align|captures|range|initializes|nofpclass|dereferenceable(_or_null)?"
+    r"|zeroext|signext|nnan|ninf|nsz|align|captures|range|initializes|nofpclass|dereferenceable(_or_null)?"
 )
 
 

@@ -61,6 +61,12 @@ HELPER float rounded(float value) {
     return value;
 }
 
+/* Functions, so that an unoptimised build sees one operation at a time, and has nothing to rearrange. */
+HELPER float sum(float a, float b) { return a + b; }
+HELPER float difference(float a, float b) { return a - b; }
+HELPER float product(float a, float b) { return rounded(a * b); }
+HELPER float quotient(float a, float b) { return rounded(a / b); }
+
 HELPER u32 bits_of(float value) {
     union { float value; u32 bits; } both;
     both.value = value;

@@ -87,7 +87,8 @@ def test_clang_cannot_fuse_a_product_with_a_sum_even_when_told_to(sh, exports, p
 def test_the_sanitizers_find_nothing(sh, exports, portable, tmp_path):
     clang = ("clang", "-std=c99", *STRICT, "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
     require(clang, "its sanitizers (libclang-rt-dev)", tmp_path)
-    sh(*clang, "-c", portable / "myoloop.c", cwd=tmp_path)
+    # Unoptimised, Clang does not show that it has this flag, so the results must hold under it.
+    sh(*clang, "-funsafe-math-optimizations", "-c", portable / "myoloop.c", cwd=tmp_path)
     for folder, runs in exports.values():
         sh(*clang, *example(folder), "myoloop.o", cwd=tmp_path)
         assert sh("env", "ASAN_OPTIONS=detect_leaks=0", "./a.out", cwd=tmp_path).count(MATCH) == runs
