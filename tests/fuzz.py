@@ -145,28 +145,6 @@ def running():
     return rigs.Rig.running(rigs.lda(0), rigs.lda(1))
 
 
-def device_link(data, scratch):
-    rig = running().copy().open()
-    for sequence, (kind, body) in enumerate(pieces(data), 100):
-        raw = rigs.framed(body) if kind % 2 else body
-        rig.board.receive(rigs.encode(kind, sequence, body, rig.key) if kind < 32 else raw)
-        assert rig.board.work(10_000) < 10_000
-        rig.feed(20)
-        rig.board.transmit()
-    assert rigs.id_of(Model(rig.reboot().open().model_bytes())) == rig.status()["running"]
-
-
-def device_link_seeds(scratch):
-    model = rigs.lda(2)
-    content, name = model.to_bytes(), rigs.id_of(model)
-    writes = [(wire.WRITE, words(at) + content[at : at + 1024]) for at in range(0, len(content), 1024)]
-    for flags in range(3):
-        begin = (wire.BEGIN, words(len(content)) + name + words(flags, rigs.digest_of(model)))
-        yield joined([begin, *writes, (wire.TRY, b""), (wire.CONFIRM, name), (wire.SAVE, b"")])
-    yield joined([*((kind, words(1)) for kind in range(1, 15)), (wire.ROLLBACK, bytes(12))])
-    yield joined([(32, rigs.encode(wire.HELLO, 1)), (33, bytes([1, wire.OPEN]) + bytes(38))])
-
-
 def log_file(data, scratch):
     entries = b"".join(
         log_format.entry(kind, body[:8] + mended(body[8:]) if kind == log_format.Kind.MODEL else body)
@@ -228,7 +206,7 @@ def golden(pattern):
     return lambda scratch: map(Path.read_bytes, sorted(GOLDEN.glob(pattern)))
 
 
-# The harness, its seeds, and the modules whose coverage guides it. Compiled kernels give none.
+# The harness, its seeds, and the modules whose coverage guides it. Compiled kernels give none: see fuzzing/.
 PARSERS = {
     "model": (
         model_file,
@@ -236,7 +214,6 @@ PARSERS = {
         ("_model", "_packing", "_blueprint", "_decoder", "host._learning.adaptation"),
     ),
     "host-link": (host_link, host_link_seeds, ("host.hardware._link", "host.hardware._sources.device")),
-    "device-link": (device_link, device_link_seeds, ("firmware_sim",)),
     "log": (log_file, log_seeds, ("host._data.logs",)),
     "use-log": (use_log, golden("use-log-*"), ("host.hardware._link.use_log", "host._analysis.reports.devices")),
     "text": (text, text_seeds, ("host._data.recordings",)),

@@ -19,7 +19,7 @@ def devices(tmp_path, monkeypatch):
     monkeypatch.setenv("MYOLOOP_DEVICES", str(tmp_path / "devices"))
 
 
-@pytest.mark.parametrize("parser", ["host-link", "device-link", "log", "text", "messages"])
+@pytest.mark.parametrize("parser", ["host-link", "log", "text", "messages"])
 def test_the_seeds_of_a_harness_are_good_enough_to_be_accepted(parser, tmp_path):
     harness, seeds, _ = fuzz.PARSERS[parser]
     accepted = []
