@@ -65,7 +65,7 @@ def say_status(status: "Status", name: str | None, wearer: str | None) -> None:
             ("previous", (status.saved_id if note else status.previous_id) or "none"),
             ("calibration", status.calibration_id or "none"),
             ("adapts alone", "yes" if status.adapting_alone else "no"),
-            *(_board_rows(status) if hasattr(status, "protocol") else []),
+            *_board_rows(status),
             ("largest model", f"{status.slot_bytes:,} bytes in flash, {status.ram_model_bytes:,} in RAM"),
             *_use_rows(status.use),
             *([("last mishap", status.event)] if status.event else []),

@@ -14,7 +14,7 @@ from myoloop.core.device import protocol as wire
 from myoloop.host._control.advice import Adviser
 from myoloop.host._control.contexts import ContextSource, open_context
 from myoloop.host._control.controller import Controller
-from myoloop.host._control.device_formats import model_format, readable_form
+from myoloop.host._control.device_formats import ADAPTING_IN_FORMAT_1, readable_form
 from myoloop.host._control.listener import is_listening_address
 from myoloop.host._data import Context, checked_context
 from myoloop.host.hardware import DeviceError, DeviceFolder, Frame, Link, Notify, Status, read_id, transfers
@@ -81,8 +81,8 @@ class DeviceAdaptation:
         self._unkept: deque[Model] = deque(maxlen=2)
         self._entry = status.use.sequence
         self._decisions = self._pushes = 0
-        if model_format(status) == 1 and strategy == "auto":
-            notify("The device's firmware cannot be held still, so the hand goes on moving if adapting gets lost.")
+        if status.model_format == 1:
+            notify(ADAPTING_IN_FORMAT_1)
         self._pushed_s = self._renewed_s = self._renewed_host_s = 0.0
 
     @property
@@ -227,7 +227,7 @@ class DeviceAdaptation:
 
 
 def check_can_adapt_alone(model: Model, status: Status) -> None:
-    if model_format(status) == 1 and not blueprint_of(model).is_lda:
+    if status.model_format == 1 and not blueprint_of(model).is_lda:
         fault = "is not an LDA or a Spatial Classifier, and its firmware adapts only those"
     elif model._auto_bytes < 0:
         fault = "holds no statistics of its movements. `myoloop upgrade` adds them"

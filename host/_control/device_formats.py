@@ -4,13 +4,14 @@ from myoloop._model import Model
 from myoloop.host._learning import in_format_1, lacking_in_format_1
 from myoloop.host.hardware import Status
 
-
-def model_format(status: Status) -> int:
-    return int(getattr(status, "model_format", 2))
+ADAPTING_IN_FORMAT_1 = (
+    "The device's firmware reads only model format 1, so its models lack the guard and the command stage. "
+    "It cannot be held still either: the hand goes on moving if adapting gets lost."
+)
 
 
 def readable_form(model: Model, status: Status) -> Model:
-    return in_format_1(model) if model_format(status) == 1 else model
+    return in_format_1(model) if status.model_format == 1 else model
 
 
 def what_it_lacks(model: Model, sent: Model) -> str:

@@ -87,8 +87,8 @@ def train(
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
     if person is not None:
-        whose = {"person": checked_person(person)}
-        unowned = blueprint_of(train(**given | {"person": None}))
+        whose = {"person": checked_person(given.pop("person"))}
+        unowned = blueprint_of(train(**given))
         return model_from(replace(unowned, notes=unowned.notes | whose))
     if start is not None:
         return with_prior(train(**settings_for(start, recordings, given)), start, recordings)

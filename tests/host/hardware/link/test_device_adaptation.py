@@ -1,6 +1,7 @@
 import json
 import socket
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,11 +10,12 @@ from link import adapt_through_pty
 from link_rigs import Wire
 from models import position_model, synthetic_model
 from myoloop import Decoder, MyoloopError
+from myoloop._model import blueprint_of
 from myoloop.firmware_sim.host_board import BoardSpec, HostBoard
 from myoloop.firmware_sim.qemu_board import QemuBoard
-from myoloop.host import Adapter, train
+from myoloop.host import Adapter, evaluate, train
 from myoloop.host._control.device_adaptation import _DeviceClock
-from myoloop.host.hardware import SyntheticArm
+from myoloop.host.hardware import Link, SyntheticArm
 from splits import SPLITS, read_people
 from support import DATA, data, tool
 
@@ -186,3 +188,19 @@ def test_context_from_another_program_reaches_the_device(device, arms, monkeypat
         done = device.adapt("udp:0", seconds=3600, stop=stop, on_progress=send, on_notice=notices.append)
     assert stop.is_set()
     assert device.status().saved_id == done.model.model_id != arms[0].model_id
+
+
+def test_a_network_that_finds_the_band_turned_is_still_sent_in_format_1_to_old_firmware(signal, monkeypatch):
+    status = Link.status
+    monkeypatch.setattr(Link, "status", lambda link: replace(status(link), model_format=1))
+    device = Wire(np.roll(signal, 3, axis=1)).device()
+    device.pair()
+    first = device.push(train(SyntheticArm().record(2, 1), classifier="svm", ring=True))
+    done = device.adapt(seconds=60)
+    assert device.status().saved_id == done.model.model_id
+    assert blueprint_of(done.model).version == 1
+    takes = SyntheticArm().record(2, 1)
+    turned = replace(
+        takes, takes=tuple(replace(take, samples=np.roll(take.samples, 3, axis=1)) for take in takes.takes)
+    )
+    assert evaluate(done.model, turned).accuracy > 0.9 > 0.6 > evaluate(first, turned).accuracy
