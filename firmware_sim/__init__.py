@@ -1,1 +1,1 @@
-"""The take-home device on simulated boards. Its public face is `myoloop device serve`."""
+"""The take-home device on simulated boards and an STM32F407. Its public face is `device serve` and `firmware`."""

@@ -37,9 +37,13 @@ def required_tool(name: str, package: str) -> str:
 def firmware_image() -> bytes:
     """An ELF file. The board's description comes at boot, so one image serves every device."""
     compiler = required_tool("arm-none-eabi-gcc", "gcc-arm-none-eabi")
-    files = {name: (resources.files(home) / name).read_bytes() for home, names in _SOURCES.items() for name in names}
+    files = _sources()
     recipe = hashlib.blake2s(repr((compiler, _FLAGS, files)).encode()).hexdigest()[:16]
     return _cached(f"firmware-{recipe}.elf", lambda: _build(compiler, files))
+
+
+def _sources() -> dict[str, bytes]:
+    return {name: (resources.files(home) / name).read_bytes() for home, names in _SOURCES.items() for name in names}
 
 
 def _build(compiler: str, files: dict[str, bytes]) -> bytes:

@@ -16,7 +16,7 @@ from myoloop.firmware_sim.board import Board, BoardSpec
 from myoloop.firmware_sim.flash import NorFlash
 from myoloop.firmware_sim.image import BEAT_LINK_BYTES, firmware_image, required_tool
 
-_IDLE, _NAME, _DECISION, _LINK = range(4)
+_IDLE, _NAME, _DECISION, _LINK, _REFUSAL = range(5)
 _MAX_FLASH_BYTES = 15 << 20
 _PATIENCE_S = 60
 _OPTIONS = "-machine mps2-an386 -nodefaults -display none -semihosting-config enable=on,target=native"
@@ -106,6 +106,11 @@ class QemuBoard(Board):
                 names = []
             elif kind == _LINK:
                 self._heard += self._read(value)
+            elif kind == _REFUSAL:
+                raise MyoloopError(
+                    f"The qemu board's firmware says: {self._read(value).decode().strip()} "
+                    "Check the sizes in the device's device.json, or use --board host."
+                )
             else:
                 del self._unsent[:value]
                 return decisions

@@ -11,6 +11,7 @@ from myoloop._errors import MyoloopError
 from myoloop._files import StrPath, write_atomically
 from myoloop._rates import same_rate
 from myoloop.firmware_sim.board import Board, BoardSpec
+from myoloop.firmware_sim.chips import CHIPS
 from myoloop.firmware_sim.flash import NorFlash
 
 
@@ -43,17 +44,21 @@ class StateFolder:
                 f"{self._description} does not describe a device ({error}). Restore it, or use another folder."
             ) from error
 
-    def spec_for(self, channels: int, rate: float) -> BoardSpec:
-        """The device that lives here, which must take this signal; or a new one that does."""
-        spec = self.kept_spec()
+    def spec_for(self, channels: int, rate: float, chip: str | None = None) -> BoardSpec:
+        """The device that lives here, which must take this signal and have any chip's sizes; or a new one that does."""
+        spec, sizes = self.kept_spec(), CHIPS[chip].fields if chip else {}
         if spec is None:
-            spec = BoardSpec(secrets.token_bytes(8), channels, rate)
+            spec = BoardSpec(secrets.token_bytes(8), channels, rate, **sizes)
             fields = asdict(spec) | {"serial": spec.serial.hex()}
             write_atomically(self._description, json.dumps(fields, indent=2).encode() + b"\n")
         if spec.channels != channels or not same_rate(spec.rate, rate):
             raise MyoloopError(
                 f"The device in {self._folder} has {spec.channels} channels at {spec.rate:g} Hz, but the source has "
                 f"{channels} at {rate:g} Hz. Give it a source that fits, or use another folder."
+            )
+        if not sizes.items() <= asdict(spec).items():
+            raise MyoloopError(
+                f"The device in {self._folder} has other sizes than {chip}. Leave out --chip, or use another folder."
             )
         return spec
 

@@ -11,7 +11,7 @@
 
 #define PSRAM ((uint8_t *)0x21000000u)
 
-enum { REPORT_IDLE, REPORT_NAME, REPORT_DECISION, REPORT_LINK };
+enum { REPORT_IDLE, REPORT_NAME, REPORT_DECISION, REPORT_LINK, REPORT_REFUSAL };
 
 static uint32_t input, output, flash_file;
 static struct {
@@ -88,13 +88,18 @@ static void report(uint32_t kind, uint32_t value) {
     host_write(output, words, sizeof words);
 }
 
+static void report_text(uint32_t kind, const char *text) {
+    uint32_t length = 0;
+    while (text[length]) length++;
+    report(kind, length);
+    host_write(output, text, length);
+}
+
+void board_refused(const char *text) { report_text(REPORT_REFUSAL, text); }
+
 static void report_name(const void *device, int32_t label) {
     const char *name;
-    uint32_t length = 0;
-    if (myoloop_device_class_name(device, label, &name) != MYOLOOP_OK) return;
-    while (name[length]) length++;
-    report(REPORT_NAME, length);
-    host_write(output, name, length);
+    if (myoloop_device_class_name(device, label, &name) == MYOLOOP_OK) report_text(REPORT_NAME, name);
 }
 
 void board_act(const void *device, const myoloop_decision *decision) {

@@ -38,4 +38,21 @@ void board_flash_program(uint32_t offset, const uint8_t *data, uint32_t count);
 /* Sleep until samples come, 50 ms at most, or, if `listening`, until the link has a byte. */
 void board_sleep(bool listening);
 
+/* ---- Optional: main.c has a default for each of these ---- */
+
+/* As board_samples, for an ADC's integers. Write one of the two. */
+uint32_t board_samples_int16(const int16_t **samples);
+
+/* Fill in what you know of the hardware. It is called at boot and then every second. */
+void board_describe(myoloop_hardware *hardware);
+
+/* For ECC flash: scan it, and return the `torn` of myoloop_device_init_ecc. It is called once, before boot. */
+uint8_t *board_flash_torn(void);
+
+/* It is called in every pass of the loop. */
+void board_feed_watchdog(void);
+
+/* Show a line that says what the library refused, at most once a second. The link carries it too. */
+void board_refused(const char *text);
+
 #endif

@@ -38,6 +38,7 @@ COMMANDS = {
     "bench": "time a model by engine and by stage, with the delay that a wearer feels",
     "export": "write a model as ONNX, or as a C library",
     "device": "pair, update, adapt or simulate a take-home device",
+    "firmware": "write the reference firmware of that device, for an STM32F407",
 }
 
 # What a shell reports for a program ended by SIGINT and by SIGPIPE.

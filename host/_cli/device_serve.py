@@ -10,6 +10,7 @@ Examples:
   myoloop device serve --state arm --source synthetic
   myoloop device serve --state arm --source subject0/trial_1 --rate 200 --listen pty
   myoloop device serve --state arm --source synthetic --board qemu --listen 127.0.0.1:7000
+  myoloop device serve --state small --source synthetic --chip stm32f407
   myoloop device serve --state arm --source myo
 """
 
@@ -24,12 +25,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myoloop import MyoloopError
+from myoloop.firmware_sim.chips import CHIPS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import say, say_aside
 
 if TYPE_CHECKING:
     from myoloop._blueprint import Floats
-    from myoloop.firmware_sim.board import Board
+    from myoloop.firmware_sim.board import Board, BoardSpec
     from myoloop.firmware_sim.server import Source as Feed
     from myoloop.firmware_sim.state import StateFolder
     from myoloop.host.hardware import Source
@@ -46,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--source", required=True, nargs="+", metavar="RECORDINGS", help="played in a loop; or `synthetic`; or a sensor"
     )
     add("--board", choices=("host", "qemu"), default="host", help="qemu emulates a Cortex-M4 (default: host)")
+    add("--chip", choices=CHIPS, help="give a new device sizes that fit this chip (default: room for large models)")
     add("--listen", default="127.0.0.1:0", metavar="127.0.0.1:PORT|pty", help="default: any free port")
     add("--rate", type=float, metavar="HZ", help="for files that state none; 200 for a Myo")
     arguments.add_pattern(parser)
@@ -72,7 +75,7 @@ def execute(args: argparse.Namespace) -> None:
         else:
             samples, rate = read_source(args, kept.rate if kept else None)
             feed, channels, speed = looped(samples), samples.shape[1], 1.0
-        board = stack.enter_context(closing(boot(args.board, state, channels, rate)))
+        board = stack.enter_context(closing(boot(args.board, state, state.spec_for(channels, rate, args.chip))))
         server = Server(board, port, feed, speed=speed, on_tick=lambda _: state.apply_inputs(board))
         for number in (signal.SIGINT, signal.SIGTERM):
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: server.stop()))
@@ -84,11 +87,10 @@ def execute(args: argparse.Namespace) -> None:
         server.run()
 
 
-def boot(kind: str, state: StateFolder, channels: int, rate: float) -> Board:
+def boot(kind: str, state: StateFolder, spec: BoardSpec) -> Board:
     from myoloop.firmware_sim.host_board import HostBoard
     from myoloop.firmware_sim.qemu_board import QemuBoard
 
-    spec = state.spec_for(channels, rate)
     return (QemuBoard if kind == "qemu" else HostBoard)(state.flash(spec), spec)
 
 

@@ -150,3 +150,12 @@ def test_a_damaged_description_is_refused_and_kept(content, refusal, tmp_path):
 def test_a_source_loops_without_a_gap():
     source = looped(np.arange(3)[:, None])
     assert np.concatenate([source(2), source(5), source(1)]).ravel().tolist() == [0, 1, 2, 0, 1, 2, 0, 1]
+
+
+def test_a_device_with_a_chips_sizes_takes_a_model(serve, tmp_path):
+    _, address = serve("--chip", "stm32f407", "--source", "synthetic")
+    with Device(address, tmp_path / "key") as device:
+        device.pair()
+        device.push(synthetic_model())
+        status = device.status()
+    assert (status.model_id, status.slot_bytes, status.arena_bytes) == (synthetic_model().model_id, 128 << 10, 4096)
