@@ -69,11 +69,11 @@ class Device:
     ...     try:
     ...         with Device(simulated.stdout.readline().strip()) as device:
     ...             key_file = device.pair()
-    ...             device.push(model := train(SyntheticArm().record()))
-    ...             print(device.status().model_id == model.model_id)
+    ...             model = device.push(train(SyntheticArm().record(), person="P07"))
+    ...             print(device.status().model_id == model.model_id, device.wearer())
     ...     finally:
     ...         simulated.terminate()
-    True
+    True P07
     """
 
     def __init__(
