@@ -45,8 +45,8 @@ kernels: $(VENV)/dev.stamp
 	"$(BIN)/myoloop" demo --output build/demo.png > /dev/null
 
 c-libraries: $(VENV)/dev.stamp
-	"$(BIN)/python" -c 'from myoloop._targets.library import static_library; from myoloop._names import C_TARGETS; \
-		[static_library(target) for target in C_TARGETS]'
+	"$(BIN)/python" -c 'from myoloop._targets.library import static_library; from myoloop._names import ARCHIVE_TARGETS; \
+		from myoloop._targets.c_library import kernels_in_c; kernels_in_c(); [static_library(t) for t in ARCHIVE_TARGETS]'
 
 # Without these, the tests that need them skip, or fail if CI=true.
 toolchains:

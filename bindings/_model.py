@@ -89,7 +89,7 @@ class Model:
         """Write the model for another runtime, and return the files written.
 
         `to="onnx"` writes graphs at and beside the file `path`. `cortex-m4`, `aarch64` and `native` write a C library,
-        the model and an example into the folder `path`.
+        the model and an example into the folder `path`. `c` and `arduino` write the library as source.
         """
         if to == "onnx":
             from myoloop._onnx import export_onnx
