@@ -4,7 +4,7 @@ In the folder, `make` builds it and `make flash` also writes it to the board. It
 which movement drives which motor. It holds no model: `myoloop device push` sends one. Your edits there are kept.
 
 Examples:
-  myoloop firmware -o hand && make -C hand flash
+  myoloop firmware -o hand
 """
 
 import argparse
