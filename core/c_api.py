@@ -99,7 +99,8 @@ def push_int16(arena: State, samples: Bytes, count: int, decision: Bytes) -> int
     while taken < count and not decided:
         rows = min(count - taken, decoder.room(arena))
         widen(samples + 2 * taken * channels, decoder.next_row(arena), rows * channels)
-        decided = decoder.take_rows(arena, rows)
+        # It copies the rows onto themselves. A second way into the step would cost every push a call.
+        _, decided = decoder.push(arena, decoder.next_row(arena), rows)
         taken += rows
     give(decision, Bytes(arena.decision) if decided else null())
     return taken

@@ -152,7 +152,10 @@ static int32_t ask(uint8_t version, uint8_t kind, const void *body, uint32_t siz
     if (key && version == 2) cipher(1, key, frame, kind == OPEN ? 8 + size : 8, 8 + size);
     reply_status = NO_REPLY;
     send_framed(frame, 8 + size + 16);
-    for (int steps = 0; reply_status == NO_REPLY && !host.unread && steps < 50; steps++) wear(RATE / 20, 50, 0);
+    for (int steps = 1; reply_status == NO_REPLY && !host.unread && steps <= 100; steps++) { /* As a host does, for 5 s. */
+        wear(RATE / 20, 50, 0);
+        if (reply_status == NO_REPLY && steps % 10 == 0) send_framed(frame, 8 + size + 16);
+    }
     return reply_status;
 }
 
