@@ -31,7 +31,10 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Contents:
-    """An open recording. `blocks` can be gone through once; `exercise` is Ninapro's."""
+    """An open recording. `blocks` can be gone through once; `exercise` is Ninapro's.
+
+    `channel_names` are the file's own, one for each channel, or none if it does not name them all.
+    """
 
     blocks: Iterable[Block]
     channels: int
@@ -39,6 +42,7 @@ class Contents:
     class_names: Mapping[int, str] = field(default_factory=dict)
     exercise: int | None = None
     joints: tuple[str, ...] = ()
+    channel_names: tuple[str, ...] = ()
 
     def whole(self) -> Block:
         parts: list[Samples] = []
