@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.baseline_models import write_baseline
     from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
     from myoloop.host._data.recordings.folders import in_natural_order, walk
+    from myoloop.host._data.recordings.formats import SUFFIXES
     from myoloop.host._data.recordings.gesture_trials import (
         BASELINE_FILE,
         FEATURES,
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.names import Pattern
     from myoloop.host._data.recordings.pairs import PAIRS_CLASSES, PAIRS_HOLD, cut_to, read_pairs
     from myoloop.host._data.recordings.reading import read_recordings, with_repetitions
-    from myoloop.host._data.recordings.signals import SUFFIXES, open_recording, read_signal, system_errors
+    from myoloop.host._data.recordings.signals import open_recording, read_signal, system_errors
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, class_number, targets_at
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, rejoined, uncut
     from myoloop.host._data.registry import Registry

@@ -20,8 +20,9 @@ from myoloop._files import StrPath, write_atomically
 from myoloop.core.format import MAX_CLASSES
 from myoloop.host._data.labels import MAX_NAME_LENGTH, is_called_rest
 from myoloop.host._data.rates import same_rate
+from myoloop.host._data.recordings.formats import SUFFIXES
 from myoloop.host._data.recordings.labelling import spelling_key
-from myoloop.host._data.recordings.signals import SUFFIXES, read_signal, system_errors
+from myoloop.host._data.recordings.signals import read_signal, system_errors
 from myoloop.host._data.recordings.takes import Samples
 
 VERSION = 2  # A folder without arm positions stays at 1.

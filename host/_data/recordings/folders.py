@@ -9,9 +9,10 @@ from pathlib import Path
 
 from myoloop._errors import RecordingError
 from myoloop._files import StrPath
+from myoloop.host._data.recordings.formats import FOREIGN_SUFFIXES, SUFFIXES, TEXT_SUFFIXES
 from myoloop.host._data.recordings.lines import read_lines
 from myoloop.host._data.recordings.names import Name, Pattern
-from myoloop.host._data.recordings.signals import FOREIGN_SUFFIXES, SUFFIXES, TEXT_SUFFIXES, system_errors
+from myoloop.host._data.recordings.signals import system_errors
 
 Paths = StrPath | Iterable[StrPath]
 

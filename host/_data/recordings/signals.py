@@ -9,31 +9,11 @@ from pathlib import Path
 from myoloop._errors import RecordingError
 from myoloop._files import StrPath
 from myoloop.host._data.rates import same_rate
-from myoloop.host._data.recordings.arrays import open_mat, open_npy, open_npz
 from myoloop.host._data.recordings.columns import Columns
 from myoloop.host._data.recordings.contents import Block, Contents
-from myoloop.host._data.recordings.limits import check_size
+from myoloop.host._data.recordings.formats import open_binary
 from myoloop.host._data.recordings.takes import Samples, checked_rate
 from myoloop.host._data.recordings.text import open_text
-
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".tab")
-SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".npz", ".mat", ".edf", ".bdf")
-FOREIGN_SUFFIXES = (
-    ".xls",
-    ".xlsx",
-    ".ods",
-    ".h5",
-    ".hdf5",
-    ".parquet",
-    ".pkl",
-    ".c3d",
-    ".hpf",
-    ".xdf",
-    ".wav",
-    ".gz",
-    ".zip",
-)
-_ARRAY_READERS = {".npy": open_npy, ".npz": open_npz, ".mat": open_mat}
 
 
 def read_signal(
@@ -54,27 +34,10 @@ def open_recording(
     streamed: bool = False,
 ) -> Contents:
     """Open `path` with its format's reader. `channels` is given where a model is to read the signal."""
-    suffix = path.suffix.lower()
     if rate is not None:
         checked_rate(rate)
     with system_errors(path):
-        size = path.stat().st_size
-        if not path.is_file():
-            raise RecordingError(f"{path} is not a regular file. Give one recording's file.")
-        if suffix in FOREIGN_SUFFIXES:
-            raise RecordingError(f"{path}: {suffix} files cannot be read. Export it as .csv, .npy, .mat or .edf.")
-        if not size:
-            raise RecordingError(f"{path} is empty. Record it again, or remove it.")
-        if not streamed or suffix in (".npz", ".mat", ".edf", ".bdf"):
-            check_size(size, str(path))
-        if suffix in _ARRAY_READERS:
-            contents = _ARRAY_READERS[suffix](path, columns, channels, targets)
-        elif suffix in (".edf", ".bdf"):
-            from myoloop.host._data.recordings.edf import open_edf
-
-            contents = open_edf(path, columns, targets)
-        else:
-            contents = open_text(path, columns, targets)
+        contents = open_binary(path, columns, channels, targets, streamed=streamed) or open_text(path, columns, targets)
     if channels is not None and contents.channels != channels:
         advice = "Choose the model's with --columns." if contents.channels > channels else "Use the same electrodes."
         raise RecordingError(f"{path}: {contents.channels} channels, but the model has {channels}. {advice}")

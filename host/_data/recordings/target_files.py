@@ -10,9 +10,10 @@ from statistics import median
 import numpy as np
 
 from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.formats import TEXT_SUFFIXES
 from myoloop.host._data.recordings.limits import check_size
 from myoloop.host._data.recordings.names import Name
-from myoloop.host._data.recordings.signals import TEXT_SUFFIXES, system_errors
+from myoloop.host._data.recordings.signals import system_errors
 from myoloop.host._data.recordings.takes import Samples
 from myoloop.host._data.recordings.targets import Part, joint_of_column, joint_of_part
 from myoloop.host._data.recordings.text import read_targets
