@@ -159,6 +159,17 @@ class Model:
         return str(self._plan.notes.get("classifier", "unnamed"))
 
     @property
+    def channel_names(self) -> tuple[str, ...]:
+        """What its recordings called the channels, or nothing if they had no names."""
+        noted = self._plan.notes.get("channel_names")
+        fits = (
+            isinstance(noted, list | tuple)
+            and len(noted) == self.channels
+            and all(isinstance(name, str) for name in noted)
+        )
+        return tuple(noted or ()) if fits else ()
+
+    @property
     def person(self) -> str | None:
         """The code of the person whose model it is, if it was trained with one."""
         return person_in(self._plan.notes)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FIELDS = (
     "model_id",
     "person",
+    "channel_names",
     "classes",
     "class_numbers",
     "joints",
@@ -114,6 +115,7 @@ def execute(args: argparse.Namespace) -> None:
             ("model id", model.model_id),
             *([("person", model.person)] if model.person else []),
             *([("preset", str(plan.notes["preset"]))] if "preset" in plan.notes else []),
+            *([("channels", ", ".join(model.channel_names))] if model.channel_names else []),
             ("signal", f"{model.channels} channels{' in a ring' if model.ring else ''} at {model.rate:g} Hz"),
             *(("trimmed" * (not k), f"{name}: {cut}") for k, (name, cut) in enumerate(trimming(model).items())),
             ("filters", ", ".join(model.filters) or "none"),

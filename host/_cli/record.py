@@ -62,7 +62,7 @@ def execute(args: argparse.Namespace) -> None:
         for sessions, scheduled in REVIEWER_SCHEDULE.items():
             movements = list(scheduled) if args.reviewer_session in sessions else movements
         source = arguments.source_from(args, paced=sys.stdout.isatty())
-    with source, CalibrationFolder(args.output, source.rate, source.channels) as folder:
+    with source, CalibrationFolder(args.output, source.rate, source.channels, source.channel_names) as folder:
         redone = [folder.find(name) for name in args.redo]
         timing = plan(args, movements, folder, source)
         missing = set(folder.missing())

@@ -20,6 +20,7 @@ from myoloop._files import StrPath, write_atomically
 from myoloop.core.format import MAX_CLASSES
 from myoloop.host._data.labels import MAX_NAME_LENGTH, is_called_rest
 from myoloop.host._data.rates import same_rate
+from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
 from myoloop.host._data.recordings.formats import SUFFIXES
 from myoloop.host._data.recordings.labelling import spelling_key
 from myoloop.host._data.recordings.signals import read_signal, system_errors
@@ -60,8 +61,9 @@ class CalibrationFolder:
     repetition's number belongs to one of them for good, so that any reader of repetitions reads them all.
     """
 
-    def __init__(self, path: StrPath, rate: float, channels: int) -> None:
+    def __init__(self, path: StrPath, rate: float, channels: int, channel_names: Sequence[str] = ()) -> None:
         self.path, self.rate, self.channels = Path(path), rate, channels
+        self.channel_names = telling_names(channel_names, channels)
         self.movements: tuple[str, ...] = ()
         self.repetitions = 0  # of each movement, in each position
         self._position_of: list[str] = []  # by the repetition's number
@@ -98,6 +100,8 @@ class CalibrationFolder:
             raise RecordingError(f"Cannot record {repetitions} repetitions. Give 1 to {MAX_REPETITIONS}.")
         names, position_of = tuple(_joined(self.movements, movements)), self._with_positions(positions, repetitions)
         own: dict[str, Any] = {"version": 1, "rate": self.rate, "channels": self.channels, "hold_s": hold_s}
+        if self.channel_names:
+            own["channel_names"] = self.channel_names
         if position_of:
             own |= {"version": VERSION, "repetitions": repetitions, "positions": position_of}
         self._write(
@@ -258,4 +262,10 @@ class CalibrationFolder:
                 f"{self.path} holds {channels} channels at {rate:g} Hz, but the source has {self.channels} at "
                 f"{self.rate:g} Hz. Use the same sensor, or a new folder."
             )
-        self.rate = rate
+        recorded = telling_names(self._metadata["myoloop"].get("channel_names"), channels)
+        if order_by_name(self.channel_names, recorded, str(self.path)):
+            raise RecordingError(
+                f"{self.path} holds the channels {', '.join(recorded)}, but the source has them in another order. "
+                "Give that order with --columns, or use a new folder."
+            )
+        self.rate, self.channel_names = rate, recorded

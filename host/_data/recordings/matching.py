@@ -41,6 +41,7 @@ def read_for_model(
         targets=targets,
         channels=model.channels,
         usual_targets=model.joints if named else (),
+        channel_names=model.channel_names,
     )
     return match_to_model(found, model)
 
@@ -59,7 +60,7 @@ def _with_joints_of(model: "Model", recordings: Recordings) -> Recordings:
 
 
 def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
-    """Check channels and rate, and rename each class to the model's: by name first, else by number.
+    """Check the rate, order the channels, and rename each class to the model's: by name, else by number.
 
     A model of simultaneous movements also takes any combination of its own, which is spelled as it would decide it.
     """
@@ -74,6 +75,7 @@ def match_to_model(recordings: Recordings, model: "Model") -> Recordings:
             f"{first} was recorded at {recordings.rate:g} Hz, but the model is for {model.rate:g} Hz. "
             "Resample it, or train at its rate."
         )
+    recordings = recordings._in_order_of(model.channel_names)
     if blueprint_of(model).positions:
         return _with_joints_of(model, recordings)
     recordings = recordings._without_targets()

@@ -78,15 +78,28 @@ def _compile(pattern: str) -> re.Pattern[str]:
     return re.compile("".join(_FIELDS.get(part) or re.escape(part) for part in parts) + ending, re.IGNORECASE)
 
 
+def _metadata_bytes(path: Path) -> bytes | None:
+    with system_errors(path):
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return file.read(_MAX_METADATA_BYTES)
+
+
+def read_channel_names(folder: Path) -> object:
+    """What the sensor called its channels, if `myoloop record` made this folder and noted that."""
+    try:
+        return json.loads(_metadata_bytes(folder / "metadata.json") or b"")["myoloop"]["channel_names"]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+
+
 def read_class_names(folder: Path) -> dict[int, str]:
     """The names in LibEMG's metadata.json (a record a file) or collection_details.json (a class_map)."""
     names: dict[int, str] = {}
     for path in (folder / "metadata.json", folder / "collection_details.json"):
-        with system_errors(path):
-            if not path.is_file():
-                continue
-            with path.open("rb") as file:
-                content = file.read(_MAX_METADATA_BYTES)
+        if (content := _metadata_bytes(path)) is None:
+            continue
         for number, name in _numbered_names(content, path):
             if names.setdefault(number, name) != name:
                 raise RecordingError(f"{path} calls class {number} both {names[number]!r} and {name!r}. Keep one.")

@@ -10,10 +10,11 @@ import numpy as np
 
 from myoloop._errors import RecordingError
 from myoloop.host._data.rates import same_rate
+from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
 from myoloop.host._data.recordings.columns import Columns
 from myoloop.host._data.recordings.folders import Paths, as_paths, find_files
 from myoloop.host._data.recordings.labelling import Piece, checked_classes, cut, name_classes, number_repetitions
-from myoloop.host._data.recordings.names import Pattern, read_class_names
+from myoloop.host._data.recordings.names import Pattern, read_channel_names, read_class_names
 from myoloop.host._data.recordings.signals import open_recording
 from myoloop.host._data.recordings.takes import Recordings, Take, as_targets, class_order
 from myoloop.host._data.recordings.target_files import LIBEMG_LABELS, TargetFiles, holds_libemg_labels, names_files
@@ -69,14 +70,16 @@ def read_takes(
     targets: Columns | None,
     channels: int | None,
     usual_targets: Sequence[str] = (),
+    channel_names: tuple[str, ...] = (),
 ) -> Recordings:
     """`read_recordings`, for files that must have a model's number of `channels`, if that is given.
 
-    `usual_targets` are read where neither the user nor the folder names any.
+    `usual_targets` are read where neither the user nor the folder names any. Channels are put in the order of
+    `channel_names`, or else of the first file that names them.
     """
     roots = as_paths(paths)
     given_names = None if classes is None else checked_classes(classes)
-    names_in = cache(read_class_names)
+    names_in, recorded_names_in = cache(read_class_names), cache(read_channel_names)
     pieces: list[Piece] = []
     rates: dict[str, float | None] = {}
     joints: dict[tuple[str, ...], Path] = {}
@@ -89,6 +92,12 @@ def read_takes(
         contents = open_recording(path, rate=rate, channels=channels, columns=columns, targets=() if apart else wanted)
         rates[str(path)] = contents.rate
         block, known, own = contents.whole(), {**names_in(path.parent), **contents.class_names}, contents.joints
+        named = telling_names(
+            (not columns and recorded_names_in(path.parent)) or contents.channel_names, contents.channels
+        )
+        channel_names = channel_names or named
+        if not columns and (places := order_by_name(named, channel_names, str(path))):
+            block = block._replace(samples=block.samples[:, places])
         if apart:
             own, stretched = apart.stretched(path, len(block.samples))
             block = block._replace(targets=stretched)
@@ -112,7 +121,15 @@ def read_takes(
         for piece, repetition in zip(pieces, number_repetitions(pieces), strict=True)
     )
     rate = rate or _rate_of_files(rates, ", ".join(map(str, roots[:3])))
-    return Recordings(takes, rate, tuple(order), tuple(numbers[name] for name in order), _same_joints(joints))
+    return Recordings(
+        takes,
+        rate,
+        tuple(order),
+        tuple(numbers[name] for name in order),
+        _same_joints(joints),
+        channel_names=channel_names,
+        _by_position=bool(columns),
+    )
 
 
 def _same_joints(found: dict[tuple[str, ...], Path]) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from myoloop._errors import RecordingError
 from myoloop.core.format import MAX_JOINTS
+from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
 from myoloop.host._data.recordings.limits import MAX_RATE_HZ, check_channel_count
 
 Samples = NDArray[np.float32]
@@ -114,6 +115,10 @@ class Take:
         if self.targets is not None:
             object.__setattr__(self, "targets", as_targets(self.targets, len(self.samples), self.source))
 
+    def _with_channels(self, order: list[int]) -> "Take":
+        after = None if self._unlabelled is None else self._unlabelled[:, order]
+        return replace(self, samples=self.samples[:, order], _unlabelled=after)
+
 
 def targets_at(take: Take, ends: NDArray[np.int32]) -> Samples:
     """A take's targets at the last sample of each window."""
@@ -132,6 +137,8 @@ class Recordings:
     classes : the names, in order. By default they follow from the takes, with numbered classes first.
     class_numbers : the number that each class had in the files, or None.
     joints : the names of the takes' targets, if they have any. By default they are numbered from 1.
+    channel_names : one for each channel, or none. A model remembers them, and takes channels of the same names in any
+        order.
 
     Examples
     --------
@@ -148,6 +155,8 @@ class Recordings:
     classes: tuple[str, ...] = ()
     class_numbers: tuple[int | None, ...] = ()
     joints: tuple[str, ...] = ()
+    channel_names: tuple[str, ...] = field(default=(), kw_only=True)
+    _by_position: bool = field(default=False, kw_only=True)  # The user chose the columns, and so their order.
 
     def __post_init__(self) -> None:
         takes = tuple(self.takes)
@@ -172,6 +181,20 @@ class Recordings:
         object.__setattr__(self, "classes", classes)
         object.__setattr__(self, "class_numbers", numbers)
         object.__setattr__(self, "joints", _joints_of(takes, tuple(map(str, self.joints))))
+        names = tuple(map(str, self.channel_names))
+        if names != telling_names(names, self.channels):
+            raise RecordingError(
+                f"The names {str(names)[:200]} do not fit {self.channels} channels. Give each a short name of its own."
+            )
+        object.__setattr__(self, "channel_names", names)
+
+    def _in_order_of(self, names: tuple[str, ...]) -> "Recordings":
+        """With the channels in the order of a model's, or of other recordings'."""
+        order = None if self._by_position else order_by_name(self.channel_names, names, self.takes[0].source)
+        if order is None:
+            return self
+        takes = tuple(take._with_channels(order) for take in self.takes)
+        return replace(self, takes=takes, channel_names=names)
 
     def _without_targets(self) -> "Recordings":
         if not self.joints:

@@ -86,10 +86,12 @@ def train(
     given = dict(locals())
     if not isinstance(recordings, Recordings):
         raise MyoloopError(f"train takes Recordings, not {type(recordings).__name__}. read_recordings makes them.")
-    if person is not None:
-        whose = {"person": checked_person(given.pop("person"))}
-        unowned = blueprint_of(train(**given))
-        return model_from(replace(unowned, notes=unowned.notes | whose))
+    if person is not None or recordings.channel_names:
+        recordings = recordings._in_order_of(start.channel_names if isinstance(start, Model) else ())
+        noted = {"person": person is not None and checked_person(person), "channel_names": [*recordings.channel_names]}
+        given |= {"person": None, "recordings": replace(recordings, channel_names=())}
+        plain = blueprint_of(train(**given))
+        return model_from(replace(plain, notes=plain.notes | {name: note for name, note in noted.items() if note}))
     if start is not None:
         return with_prior(train(**settings_for(start, recordings, given)), start, recordings)
     if continuous := is_continuous(control, regressor, recordings):

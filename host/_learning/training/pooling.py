@@ -126,6 +126,7 @@ def _matched(people: list[Recordings]) -> list[Recordings]:
     known, other, matched = lining_up.numbers_of(first), first.takes[0].source, []
     for each in people:
         lining_up.check_same_sensor(each, first.channels, first.rate, other)
+        each = each._in_order_of(first.channel_names)
         own = lining_up.numbers_of(each)
         names = {name: lining_up.counterpart(name, number, known) or name for name, number in own.items()}
         if sorted(names.values()) != sorted(known):

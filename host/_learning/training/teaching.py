@@ -52,7 +52,7 @@ def teach(model: Model, movement: str, recordings: Recordings, *, opposite: str 
     """
     before = plan = _teachable(model, recordings)
     name = lining_up.counterpart(str(movement), None, template_numbers(plan)) or str(movement)
-    takes, number = takes_of(name, recordings, template_numbers(plan))
+    takes, number = takes_of(name, recordings._in_order_of(model.channel_names), template_numbers(plan))
     windows = contractions(model, name, takes)
     features, still = windows.features, resting_effort(plan)
     parts = Coding(model.classes).parts(name)

@@ -1,0 +1,36 @@
+"""Matching channels by name: the same names are put in the same order, and any others go by position."""
+
+import warnings
+from collections.abc import Sequence
+
+MAX_NAME_LENGTH = 128
+
+
+def _key(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def telling_names(names: object, channels: int) -> tuple[str, ...]:
+    """The names, if they tell so many channels apart. Otherwise none."""
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        return ()
+    fit = all(name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH for name in names)
+    return tuple(names) if fit and len(names) == len(set(map(_key, names))) == channels else ()
+
+
+def order_by_name(found: Sequence[str], wanted: Sequence[str], source: str) -> list[int] | None:
+    """Where in `found` each of `wanted` is, or None if the channels stay as they are."""
+    own, keys = (list(map(_key, telling_names(names, len(found)))) for names in (found, wanted))
+    if own == keys or not own or not keys:
+        return None
+    if set(own) == set(keys):
+        return [own.index(key) for key in keys]
+    for place, key in enumerate(own):
+        if key in keys and keys[place] != key:
+            warnings.warn(
+                f"{source}: {found[place]!r} is channel {place + 1} here, but was channel {keys.index(key) + 1} "
+                "before. Other names differ, so the channels go by position. --columns sets their order.",
+                stacklevel=2,
+            )
+            break
+    return None
