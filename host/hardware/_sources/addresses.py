@@ -50,7 +50,7 @@ def open_source(
     ----------
     address : a recording, `synthetic`, `myo[:ADDRESS]`, `serial:PORT[@BAUD]`, `lsl:NAME`, `brainflow:BOARD`,
         `device:ADDRESS`, or a plug-in's name, with or without `:PLACE`.
-    model : the model that will decode it, which gives `rate` and `channels`.
+    model : the model that will decode it, which gives `rate` and `channels`, and the order of channels that have its names.
     rate : samples a second. A source that states another is refused.
     channels : how many it must have.
     columns : those to read, by name or from 1, such as "2-9".
@@ -78,7 +78,8 @@ def open_source(
         if not place and (form := SENSORS.form(prefix)).startswith(f"{prefix}:"):
             raise MyoloopError(f"{address!r} is incomplete. Write {form}; `myoloop sources` lists those in reach.")
         driver = SENSORS[prefix](Request(address, place, None if columns else channels, Path(key) if key else None))
-        return Sensor(address, driver, rate=rate, channels=channels, columns=columns)
+        names = model.channel_names if model else ()
+        return Sensor(address, driver, rate=rate, channels=channels, columns=columns, names=names)
     _check_could_be_file(address)
     return FileSource(address, rate=rate, channels=channels, model=model, paced=paced, columns=columns)
 

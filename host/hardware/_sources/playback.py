@@ -7,7 +7,7 @@ from pathlib import Path
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._data import Columns, Samples, is_called_rest, open_recording
+from myoloop.host._data import Columns, Samples, is_called_rest, open_recording, order_by_name, telling_names
 from myoloop.host.hardware._arms.arm import Arm, check_request
 from myoloop.host.hardware._arms.lifelike import LifelikeArm
 from myoloop.host.hardware._sources.protocol import Block, Health, Source
@@ -72,7 +72,12 @@ class FileSource(Played):
         if rate is None:
             raise MyoloopError(f"No sample rate in {path}. Pass --rate, such as --rate 200 for a Myo.")
         super().__init__(path, contents.channels, rate, model, paced)
-        self._blocks = _filled(block.samples for block in contents.blocks)
+        names = telling_names(contents.channel_names, contents.channels)
+        order = order_by_name(names, model.channel_names, path) if model and not columns else None
+        self.channel_names = tuple(names[k] for k in order) if order else names
+        self._blocks = _filled(
+            block.samples.take(order, axis=1) if order else block.samples for block in contents.blocks
+        )
         self._left: Samples | None = None
 
     def _take(self, at_most: int) -> Samples:

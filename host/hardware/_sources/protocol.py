@@ -35,6 +35,7 @@ class Source(Protocol):
 
     name: str
     channels: int
+    channel_names: tuple[str, ...] = ()  # in the order of the samples, if it names them all
     rate: float
     live: bool  # False for a file at full speed
 

@@ -9,7 +9,15 @@ from itertools import pairwise
 import numpy as np
 
 from myoloop._errors import MyoloopError
-from myoloop.host._data import Column, assign_roles, check_channel_count, checked_rate, same_rate
+from myoloop.host._data import (
+    Column,
+    assign_roles,
+    check_channel_count,
+    checked_rate,
+    order_by_name,
+    same_rate,
+    telling_names,
+)
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading
 from myoloop.host.hardware._sources.protocol import Block, Health, Source
 from myoloop.host.hardware._sources.sample_queue import BlockQueue, Notices
@@ -30,7 +38,7 @@ Arrival = tuple[float, Reading]
 
 
 class Sensor(Source):
-    """`channels` is given where a model is to read the signal, and `rate` is then the model's."""
+    """`channels` is given where a model is to read the signal, and `rate` and `names` are then the model's."""
 
     live = True
 
@@ -42,6 +50,7 @@ class Sensor(Source):
         rate: float | None = None,
         channels: int | None = None,
         columns: str | None = None,
+        names: Sequence[str] = (),
     ) -> None:
         self.name, self._driver = name, driver
         self._notices, self._meter, self._measuring = Notices(), RateMeter(), threading.Lock()
@@ -53,7 +62,10 @@ class Sensor(Source):
         try:
             self._layout, early = self._connect(needs_rate=rate is None)
             self._columns = self._choose(columns, channels)
+            if not columns:
+                self._columns = order_by_name(self._layout.names, names, name) or self._columns
             self.channels = len(self._columns)
+            self.channel_names = telling_names([self._layout.names[k] for k in self._columns], self.channels)
             self.rate = self._settle_rate(rate, early, for_model=channels is not None)
         except BaseException:
             driver.close()
@@ -173,7 +185,11 @@ class Sensor(Source):
 
     def _reconnect(self) -> None:
         layout, early = self._connect()
-        if len(layout.names) != len(self._layout.names) or not same_rate(layout.rate or 1, self._layout.rate or 1):
+        if (
+            len(layout.names) != len(self._layout.names)
+            or not same_rate(layout.rate or 1, self._layout.rate or 1)
+            or order_by_name(layout.names, self._layout.names, self.name)
+        ):
             self._notices.add(
                 f"{self.name} came back with {_describe(layout)}, but had {_describe(self._layout)}. "
                 "Set it as it was, or start again.",
@@ -255,4 +271,5 @@ class Sensor(Source):
 
 
 def _describe(layout: Layout) -> str:
-    return f"{len(layout.names)} channels" + (f" at {layout.rate:g} Hz" if layout.rate else "")
+    names = f" ({', '.join(layout.names)[:200]})" if all(layout.names) else ""
+    return f"{len(layout.names)} channels{names}" + (f" at {layout.rate:g} Hz" if layout.rate else "")
