@@ -50,7 +50,7 @@ def open_source(
     ----------
     address : a recording, `synthetic`, `myo[:ADDRESS]`, `serial:PORT[@BAUD]`, `lsl:NAME`, `brainflow:BOARD`,
         `device:ADDRESS`, or a plug-in's name, with or without `:PLACE`.
-    model : the model that will decode it, which gives `rate` and `channels`, and the order of channels that have its names.
+    model : the model that will decode it. It gives `rate` and `channels`, and orders channels that have its names.
     rate : samples a second. A source that states another is refused.
     channels : how many it must have.
     columns : those to read, by name or from 1, such as "2-9".
