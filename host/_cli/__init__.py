@@ -5,7 +5,6 @@ It imports NumPy, Numba and rich only inside its functions, so that help and usa
 """
 
 import argparse
-import io
 import os
 import sys
 import warnings
@@ -15,7 +14,7 @@ from typing import NoReturn
 
 from myoloop import MyoloopError, __version__
 from myoloop.host._cli.arguments import add_command
-from myoloop.host._cli.output import printable, say_aside, warn
+from myoloop.host._cli.output import is_closed_pipe, printable, say_aside, set_up_streams, warn
 
 COMMANDS = {
     "demo": "calibrate, turn the band and recover, on a synthetic arm",
@@ -70,8 +69,7 @@ def build_parser() -> Parser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    set_up_streams()
     parser = build_parser()
     args = parser.parse_args(argv)
     if args.command is None:
@@ -84,11 +82,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes standard output again on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return PIPE_CLOSED
     except (MyoloopError, OSError) as error:
+        if is_closed_pipe(error):
+            # Python flushes standard output again on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return PIPE_CLOSED
         say_aside(f"myoloop {args.command}: {error}")
         return 1
     except MemoryError:

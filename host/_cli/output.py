@@ -1,7 +1,10 @@
 """What commands print: results on standard output, everything else on standard error."""
 
+import errno
+import io
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,6 +13,24 @@ from contextlib import contextmanager
 # Control codes, line separators and the marks that reverse the direction of text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 UNLIMITED_WIDTH = 100_000
+
+
+def set_up_streams() -> None:
+    """Any name can be printed. Windows would give a pipe or a file its legacy code page, which lacks most letters."""
+    encoding = "utf-8" if os.name == "nt" and not os.environ.get("PYTHONIOENCODING") else None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument, so there it is known by standard output failing again."""
+    if os.name == "nt" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            return True
+    return isinstance(error, BrokenPipeError)
 
 
 def printable(text: str) -> str:
