@@ -65,6 +65,7 @@ class Background:
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
             start_new_session=True,  # Ctrl-C is the parent's to handle.
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same, on Windows.
         )
         Thread(target=_relay, args=(process, model, self._requests, self._replies), daemon=True).start()
         self.close = weakref.finalize(self, _stop, process, self._requests)
