@@ -59,7 +59,7 @@ def open_output(
         if model.joints and options:
             raise MyoloopError(f"{address}: a regressor sends its joints and the time, with no options. Write {head}.")
         datagrams = UdpSender(head.partition(":")[2] or str(LIBEMG_PORT), address, notify)
-        return LibEmgJoints(model, datagrams) if model.joints else LibEmgText(model, datagrams, options)
+        return LibEmgJoints(model, datagrams) if model.joints else LibEmgText(model, datagrams, options, notify)
     if kind == "lsl" and place:
         return LslStream(place, model)
     if kind == "hand" and place:

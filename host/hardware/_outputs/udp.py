@@ -54,8 +54,15 @@ class UdpSender:
 class LibEmgText(Output):
     """What LibEMG's `OnlineEMGClassifier` sends. Its class is a place in the probabilities, and -1 when rejected."""
 
-    def __init__(self, model: Model, datagrams: UdpSender, options: Collection[str]) -> None:
+    def __init__(self, model: Model, datagrams: UdpSender, options: Collection[str], notify: Notify) -> None:
         self._model, self._datagrams, self._options = model, datagrams, options
+        # A reader of probabilities takes the highest, so without a rest class any text would be a movement.
+        self._can_say_rest = "probabilities" not in options or model.rest in model.classes
+        if not self._can_say_rest:
+            notify(
+                "The model has no rest class, so LibEMG's probabilities cannot say stop, and nothing is sent then. "
+                "Make your program stop when messages do, or calibrate with rest, or leave out `probabilities`."
+            )
 
     def send(self, decision: Decision) -> None:
         if decision.fault:  # Its scores may name a movement, which a reader of probabilities would make.
@@ -71,6 +78,8 @@ class LibEmgText(Output):
         self._datagrams.close()
 
     def _say(self, index: int, scores: list[float], speed: float) -> None:
+        if index < 0 and not self._can_say_rest:
+            return
         probabilities = "probabilities" in self._options
         text = " ".join(f"{score:.2f}" for score in scores) if probabilities else str(index)
         if "no-velocity" not in self._options:
