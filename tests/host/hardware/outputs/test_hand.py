@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hand_stand_in import HandStandIn
 
-from live_rigs import HandStandIn
 from live_support import arm_model, decided, guarded, jointed, position_model, velocity_model
 from myoloop import MyoloopError
 from myoloop.host._data import POSES, read_grips
@@ -22,9 +22,15 @@ class Bench:
         monkeypatch.setattr(driver, "Event", lambda: SimpleNamespace(set=int, clear=int, wait=self._wait))
         monkeypatch.setattr(driver, "ANSWER_S", 120 if stand_in.get("answers", True) else 0.01)
         monkeypatch.setattr(driver, "SLOWEST_STROKE_S", 0)
+        self._frames, write = 0, driver._Port.write
+
+        def counted(port, data):
+            self._frames += 1
+            write(port, data)
+
+        monkeypatch.setattr(driver._Port, "write", counted)
         grips = grips or read_grips(None, arm_model())
         self.hand = driver.Hand(self.stand_in.port, grips, 0.1, self.notices.append, lambda: self.now_s)
-        self._frames = 0
         self._settle()
 
     def _wait(self, seconds):
@@ -33,8 +39,9 @@ class Bench:
 
     def _settle(self):
         self._wait_s = self._waits.get(timeout=120)
-        self._frames += 1
-        self.stand_in.wait_for(lambda: len(self.stand_in.poses) == self._frames)
+        self.stand_in.wait_for(lambda: len(self.stand_in.headers) == self._frames)
+        if self.stand_in.answers:
+            self.stand_in.wait_for_unread_reply()
 
     def pass_time(self, seconds):
         until_s = self.now_s + seconds
@@ -130,6 +137,27 @@ def test_an_unplugged_hand_says_so(bench):
     bench.hand._thread.join(120)
     with pytest.raises(MyoloopError, match=r"no longer follows.*cable"):
         bench.hand.send(decided("Hand_Close"))
+
+
+@pytest.mark.parametrize("bench", [{"contact": (40,) * 6}], indirect=True)
+def test_the_driver_holds_an_object_and_lets_go_at_the_next_frame(bench):
+    assert bench.hold("Hand_Close", 1, 20) == pytest.approx((45,) * 5 + (-45,), abs=0.02)
+    assert bench.hold("Hand_Open", 0.1, 1)[0] == pytest.approx(39, abs=0.02)
+
+
+def test_a_hand_that_falls_silent_says_so_and_gets_no_more_targets(bench):
+    bench.hold("Hand_Close", 1, 2)
+    bench.stand_in.answers = False
+    bench.hold("Hand_Close", 1, 4)
+    assert bench.stand_in.poses[-1][0] < 46
+    bench.pass_time(0.08)
+    bench.now_s += 0.05
+    bench._go.release(1_000_000)
+    bench.hand._thread.join(120)
+    with pytest.raises(MyoloopError, match=r"no longer follows.*not answered for 0.5 s.*battery"):
+        bench.hand.send(decided("Hand_Close"))
+    bench.stand_in.wait_for(lambda: bench.stand_in.headers[-1] == 0x7C)
+    bench.stand_in.faults[:] = [fault for fault in bench.stand_in.faults if "no frame" not in fault]
 
 
 def test_movements_find_grips_by_name():
