@@ -1,4 +1,4 @@
-"""`brainflow:BOARD[,SETTING=VALUE...]`: OpenBCI and the other boards that BrainFlow knows."""
+"""`brainflow:BOARD[,SETTING=VALUE...][,bipolar]`: OpenBCI and the other boards that BrainFlow knows."""
 
 import difflib
 import sys
@@ -13,6 +13,15 @@ from myoloop.host.hardware._sources.timing import Numbering
 
 _POLL_S = 0.001  # BrainFlow has no call that waits for samples
 _BUFFER_S = 30
+_BIPOLAR = "bipolar"
+# Each Cyton's channels as its commands name them, in the groups that are sent at once. Over the dongle, BrainFlow waits
+# a second after each group. The Wi-Fi shield passes on only short messages.
+_CYTON_CHANNELS = {
+    "CYTON_BOARD": ["12345678"],
+    "CYTON_DAISY_BOARD": ["12345678QWERTYUI"],
+    "CYTON_WIFI_BOARD": list("12345678"),
+    "CYTON_DAISY_WIFI_BOARD": list("12345678QWERTYUI"),
+}
 
 
 def _library() -> Any:
@@ -45,7 +54,8 @@ def _parameters(library: Any, settings: list[str], address: str) -> Any:
         name, equals, value = setting.partition("=")
         if name not in defaults or not equals:
             raise MyoloopError(
-                f"{address}: {setting!r} is not a setting. Write NAME=VALUE, with one of {', '.join(defaults)}."
+                f"{address}: {setting!r} is not a setting. Write NAME=VALUE, with one of {', '.join(defaults)}. "
+                f"A Cyton also takes the word {_BIPOLAR}, with no value."
             )
         if name == "master_board":
             parameters.master_board = _board_id(library, value, address)
@@ -58,6 +68,13 @@ def _parameters(library: Any, settings: list[str], address: str) -> Any:
     return parameters
 
 
+def _cyton_channels(board: str, address: str) -> list[str]:
+    if board not in _CYTON_CHANNELS:
+        names = ", ".join(name.lower().removesuffix("_board") for name in _CYTON_CHANNELS)
+        raise MyoloopError(f"{address}: {_BIPOLAR} is only for {names}. Leave it out.")
+    return _CYTON_CHANNELS[board]
+
+
 class BrainFlowBoard(Driver):
     advice = "Check that the board is on and in range, and that no other program uses it."
 
@@ -65,7 +82,9 @@ class BrainFlowBoard(Driver):
         self._library, self._name = _library(), request.address
         board, *settings = request.place.split(",")
         self._id = _board_id(self._library, board, self._name)
-        self._parameters = _parameters(self._library, settings, self._name)
+        self._parameters = _parameters(self._library, [each for each in settings if each != _BIPOLAR], self._name)
+        kind = self._library.BoardIds(self._id).name
+        self._bipolar = _cyton_channels(kind, self._name) if _BIPOLAR in settings else []
         self._board: Any = None
 
     def open(self) -> Layout:
@@ -76,6 +95,8 @@ class BrainFlowBoard(Driver):
             self._rows = about.get("emg_channels") or about.get("eeg_channels")
             if not self._rows:
                 raise MyoloopError(f"{self._name} has no channels for EMG. Choose another board.")
+            for channels in self._bipolar:  # Each new session has reset the board to its EEG settings.
+                self._make_bipolar(channels)
             self._board.start_stream(_BUFFER_S * about["sampling_rate"])
         except self._library.BrainFlowError as error:
             raise MyoloopError(
@@ -84,6 +105,22 @@ class BrainFlowBoard(Driver):
             ) from error
         self._counter_row, self._counter = about.get("package_num_channel", 0), Numbering(1, wrap=256)
         return Layout([""] * len(self._rows), about["sampling_rate"])
+
+    def _make_bipolar(self, channels: str) -> None:
+        """Keep the defaults (on, gain 24, normal input, in the bias, off SRB1), but disconnect SRB2."""
+        try:
+            reply = self._board.config_board("".join(f"x{channel}060100X" for channel in channels))
+        except UnicodeDecodeError:
+            reply = "noise"
+        if not reply or reply.count("Success") == len(channels):  # BrainFlow passes on no reply over Wi-Fi.
+            return
+        if len(channels) == 1:
+            raise MyoloopError(
+                f"{self._name}: the board did not confirm that a channel is bipolar. It answered {reply[:80]!r}. "
+                "Bring it nearer to its dongle, and check that its firmware is version 3."
+            )
+        for channel in channels:
+            self._make_bipolar(channel)
 
     def read(self) -> Reading:
         try:

@@ -2,6 +2,7 @@ import { fill, h } from "../../dom.js";
 import { button, card, field, form, select } from "../../widgets.js";
 
 const KINDS = { synthetic: "Synthetic arm", sensor: "Sensor", replay: "Replayed person" };
+const CYTON = "For EMG from a Cyton, use brainflow:cyton,serial_port=COM3,bipolar";
 
 function search(studio, address) {
   const results = h("div", { class: "stack found", role: "status" });
@@ -32,7 +33,7 @@ export function sourceCard(studio) {
   const hertz = () => field("Rate in Hz", rate);
   const fields = {
     synthetic: () => h("p", { class: "muted" }, "A made-up forearm under eight electrodes, steered with the keys."),
-    sensor: () => [search(studio, address), field("Address", address), hertz()],
+    sensor: () => [search(studio, address), field("Address", address), h("p", { class: "muted" }, CYTON), hertz()],
     replay: () => [
       field("Folder of one person's recordings", folder),
       h("div", { class: "row fields" }, hertz(), field("Name pattern", pattern)),
