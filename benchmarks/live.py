@@ -25,12 +25,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from live_rigs import HandStandIn
 from myoloop import Model
 from myoloop.host import train
 from myoloop.host._control import Controller, LiveRun
 from myoloop.host._data import Decided, ModelChange, Recordings, SampleBlock, Take, read_log
 from myoloop.host.hardware import ArmSource, SyntheticArm, open_output
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+from hand_stand_in import HandStandIn
 
 SO_TIMESTAMPNS = 35
 BLOCK, BLOCK_S = 4, 0.02  # of the synthetic arm's 200 Hz

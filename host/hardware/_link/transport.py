@@ -84,10 +84,10 @@ class SerialTransport:
                 raise self._lost(error) from error
         return bytes(data)
 
-    def discard_input(self) -> None:
-        """Read what has arrived, without waiting."""
+    def read_now(self) -> bytes:
+        """What has arrived, without waiting."""
         try:
-            self._read_waiting()
+            return self._read_waiting()
         except OSError as error:
             raise self._lost(error) from error
 

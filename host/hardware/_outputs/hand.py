@@ -19,15 +19,6 @@ _OPEN_SLOWLY = bytes([0, 1])
 _WRITE_TIMEOUT_S = 0.25
 
 
-class _Port(SerialTransport):
-    def read_now(self) -> bytes:
-        """What has arrived, without waiting."""
-        try:
-            return self._read_waiting()
-        except OSError as error:
-            raise self._lost(error) from error
-
-
 class Hand(Output):
     """A thread sends the target at each command and every FRAME_S, whatever the decisions do."""
 
@@ -35,7 +26,7 @@ class Hand(Output):
         self, port: str, grips: Grips, step_s: float, notify: Notify, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._grips, self._clock, self._replies = grips, clock, Replies()
-        self._port = _Port(port, grips.baud, write_timeout_s=_WRITE_TIMEOUT_S)
+        self._port = SerialTransport(port, grips.baud, write_timeout_s=_WRITE_TIMEOUT_S)
         self._port.open()
         try:
             reported = self._ask_pose()

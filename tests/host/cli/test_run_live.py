@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from live_rigs import HandStandIn
+from hand_stand_in import HandStandIn
 from live_support import arm_model, receiver
 from myoloop import Model
 from myoloop.host._data import Decided, ModelChange, read_log

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hand_stand_in import HandStandIn
 
+from hand_stand_in import HandStandIn
 from live_support import arm_model, decided, guarded, jointed, position_model, velocity_model
 from myoloop import MyoloopError
 from myoloop.host._data import POSES, read_grips
@@ -22,13 +22,13 @@ class Bench:
         monkeypatch.setattr(driver, "Event", lambda: SimpleNamespace(set=int, clear=int, wait=self._wait))
         monkeypatch.setattr(driver, "ANSWER_S", 120 if stand_in.get("answers", True) else 0.01)
         monkeypatch.setattr(driver, "SLOWEST_STROKE_S", 0)
-        self._frames, write = 0, driver._Port.write
+        self._frames, write = 0, driver.SerialTransport.write
 
         def counted(port, data):
             self._frames += 1
             write(port, data)
 
-        monkeypatch.setattr(driver._Port, "write", counted)
+        monkeypatch.setattr(driver.SerialTransport, "write", counted)
         grips = grips or read_grips(None, arm_model())
         self.hand = driver.Hand(self.stand_in.port, grips, 0.1, self.notices.append, lambda: self.now_s)
         self._settle()

@@ -6,8 +6,8 @@ from collections import deque
 
 import numpy as np
 import pytest
-from hand_stand_in import NOTHING, HandStandIn, SimulatedHand
 
+from hand_stand_in import NOTHING, HandStandIn, SimulatedHand
 from live_support import arm_model, decided, jointed, position_model, velocity_model
 from myoloop.host._data import POSES, read_grips
 from myoloop.host.hardware._outputs.hand_frames import POSITION, READ, Replies, frame, position_payload
