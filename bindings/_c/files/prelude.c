@@ -41,6 +41,7 @@ CELLS(u64, u64, 4)
 CELLS(float, float, 4)
 CELLS(address, address, 4)
 #define AT(name, place) ((name##_cell *)(place))->is
+#undef UNALIGNED /* Windows' headers have their own. */
 #define UNALIGNED(name, place) ((name##_unaligned *)(place))->is
 
 #if defined(__SSE_MATH__)
