@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.baseline_models import write_baseline
     from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
     from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
+    from myoloop.host._data.recordings.dataset_table import DATASETS, Dataset
+    from myoloop.host._data.recordings.datasets import dataset_named, read_dataset, usual_folder
     from myoloop.host._data.recordings.folders import in_natural_order, walk
     from myoloop.host._data.recordings.formats import SUFFIXES
     from myoloop.host._data.recordings.gesture_trials import (
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.recordings.signals import open_recording, read_signal, system_errors
     from myoloop.host._data.recordings.takes import Recordings, Samples, Take, checked_rate, class_number, targets_at
     from myoloop.host._data.recordings.uncut import Prompt, Uncut, rejoined, uncut
+    from myoloop.host._data.recordings.vendors.arduino import PrintedLine, parse_printed
     from myoloop.host._data.registry import Registry
     from myoloop.host._data.speeds import Command, Directions, directions_of, speeds_of
     from myoloop.host._data.toml_file import read_toml

@@ -1,6 +1,7 @@
 """Which columns are signal, and which are time, label, repetition, target or something else."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -8,45 +9,33 @@ from typing import Literal
 import numpy as np
 
 from myoloop._errors import RecordingError
-from myoloop.host._data.rates import Values, clock_rate, common_rate, is_clock
+from myoloop.host._data.rates import Values, common_rate
+from myoloop.host._data.recordings.clocks import clock_rates, is_clock
+from myoloop.host._data.recordings.column_names import VOLTS, channel_name, named_role, unit_of, unitless
+from myoloop.host._data.recordings.column_values import Scan, empty_and_doubtful, falls
 from myoloop.host._data.recordings.limits import check_channel_count
 from myoloop.host._data.recordings.targets import joint_of_column
 
 Columns = str | Sequence[str | int]
 Kind = Literal["number", "stamp", "text", "empty"]
 
-# Tried in this order on a name's words, in lower case and without a unit in brackets.
-_NAMED_ROLES = {
-    role: re.compile(pattern)
-    for role, pattern in {
-        "time": r"(t|x s|zeit|temps|tiempo|tempo|tijd)( [mun]?s)?( \d+)?|(.* )?(date)?time(stamps?)?( .*)?"
-        r"|[mun]?s|secs?|seconds?|millis|micros|date",
-        "label": r"((class|gesture|movement) )?(labels?|class|gesture|movement|motion|(re)?stimulus)"
-        r"( (id|idx|index|name|number))?",
-        "rep": r"(rep|(re)?repetition|trial)( (id|idx|index|number))?",
-        "count": r"((sample|frame|packet|row) )?(index|idx|id|no|nr|num|number|count|counter)"
-        r"|samples?|(sub )?frame|packet|row|(subject|participant|session|exercise)( id)?",
-        "sensor": r"[agm] ?[xyz]"
-        r"|(.* )?((acc(el(erometer|eration)?)?|gyro?(scope)?|magnetometer)[xyz]?|mag( \d+)? ?[xyz]"
-        r"|imu|quat(ernion)?|orientation|roll|pitch|yaw|markers?|trigger"
-        r"|events?|status|battery|eeg|ecg|eog)( .*)?",
-        "emg": r"(.* )?(s?emg|exg)( .*)?|(ch|chan|channel|electrode) \d+",
-    }.items()
-}
-
 
 @dataclass(frozen=True)
 class Column:
-    """A column's name ("" with no header), what its cells hold, and its first values if they are numbers."""
+    """A column's name ("" with no header), what its cells hold, and its first values if they are numbers.
+
+    `role` is "emg", "time" or "other" where the file's format says so.
+    """
 
     name: str
     kind: Kind = "number"
     values: Values = field(default_factory=lambda: np.empty(0))
+    role: str = ""
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Column positions, from 0, and the rate that the time columns show."""
+    """Column positions, from 0, and the rate: an `Estimate` if it comes from time columns."""
 
     signal: tuple[int, ...]
     label: int | None
@@ -54,10 +43,24 @@ class Roles:
     rate: float | None
     targets: tuple[int, ...] = ()
     joints: tuple[str, ...] = ()
+    channel_names: tuple[str, ...] = ()
 
 
-def assign_roles(table: Sequence[Column], columns: Columns | None, source: str, targets: Sequence[str] = ()) -> Roles:
-    """Follow the user's `columns` and `targets` as far as they go, then the names, then the values."""
+def assign_roles(
+    table: Sequence[Column],
+    columns: Columns | None,
+    source: str,
+    targets: Sequence[str] = (),
+    *,
+    scan: Scan | None = None,
+    channels: int | None = None,
+    rates: Mapping[int, float] | None = None,
+) -> Roles:
+    """Follow the user's `columns` and `targets` as far as they go, then the names, then the values.
+
+    `scan` reads on past the first values, `channels` is a model's number, and `rates` are those stated for columns.
+    """
+    scan = scan or (lambda wanted: [np.column_stack([table[i].values for i in wanted])])
     names = [column.name for column in table]
     signal, chosen = _parse_choice(columns, names, source)
     measured = [i for item in targets for i in _positions(item, names, source, "--targets")]
@@ -77,16 +80,18 @@ def assign_roles(table: Sequence[Column], columns: Columns | None, source: str, 
     roles |= dict.fromkeys(words, "other")
     if len(words) == 1 and not table[words[0]].name and "label" not in roles.values():
         roles[words[0]] = "label"
-    signal = signal or _find_signal(table, roles, source)
+    signal = signal or _find_signal(table, roles, scan, channels, source)
     check_channel_count(len(signal), source)
     label, repetition = (_only(role, table, roles, source) for role in ("label", "rep"))
+    called = tuple(channel_name(names[i]) for i in signal)
     return Roles(
         tuple(signal),
         label,
         repetition if label is not None or measured else None,
-        _rate(table, roles, signal, source),
+        _rate(table, roles, signal, scan, rates or {}, source),
         tuple(measured),
         tuple(joint_of_column(names, i) for i in measured),
+        called if all(called) else (),
     )
 
 
@@ -95,48 +100,57 @@ def is_time_or_index(column: Column) -> bool:
 
 
 def _named_role(column: Column) -> str:
-    name = column.name
-    if not name:
-        return ""
-    if re.match(r"x ?\[s\]", name, re.IGNORECASE):
-        return "time"
-    bare = re.sub(r"\(.*?\)|\[.*?\]", "", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)).lower()
-    words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
-    role = next((role for role, pattern in _NAMED_ROLES.items() if pattern.fullmatch(words)), "")
+    role = named_role(column.name) if column.name else ""
+    if column.role and role not in ("label", "rep"):
+        return column.role
     # A title can pass for a header, and "sample" can mean the signal. No clock or counter falls so often.
-    restless = _falls(column.values) > max(len(column.values) / 4, 3)
-    return "" if restless and role in ("time", "count") else role
+    restless = falls(column.values) > max(len(column.values) / 4, 3)
+    return "" if role == "doubtful" or (restless and role in ("time", "count")) else role
 
 
-def _falls(values: Values) -> int:
-    return int(np.count_nonzero(values[1:] < values[:-1]))
-
-
-def _find_signal(table: Sequence[Column], roles: Mapping[int, str], source: str) -> list[int]:
+def _find_signal(
+    table: Sequence[Column], roles: Mapping[int, str], scan: Scan, channels: int | None, source: str
+) -> list[int]:
     named = [i for i, role in roles.items() if role == "emg"]
     unknown = [i for i, role in roles.items() if not role]
     while unknown and table[unknown[0]].kind == "empty" and not table[unknown[0]].name and unknown[0] < 2:
         del unknown[0]  # A spreadsheet's margin.
-    if any(table[i].name.lower().startswith("exg channel") for i in named):
-        return named  # The OpenBCI GUI calls all of its signal so.
-    if named and unknown:
-        raise RecordingError(
-            f"{source}: {_called(table, named[0])} is EMG, "
-            f"but {_called(table, unknown[0])} may or may not be. "
-            f"Name the signal columns, such as --columns {_ranges(named)}."
-        )
     if not named and not unknown:
         raise RecordingError(f"{source}: no column looks like EMG. Name the signal columns with --columns.")
+    if not unknown:
+        return named
+    empty, doubts = empty_and_doubtful({i: table[i].values for i in (*named, *unknown) if len(table[i].values)}, scan)
+    # A model that has just so many channels is to see an empty one as a fault.
+    if (empty := [i for i in empty if i in unknown]) and channels != len(named or unknown):
+        unknown = [i for i in unknown if i not in empty]
+        warnings.warn(f"{source}: {_called(table, empty[0])} is empty. Empty columns are left out.", stacklevel=2)
+    in_volts = any(VOLTS.fullmatch(unit_of(table[i].name)) for i in unknown)
+    doubts = {i: doubts[i] for i in unknown if i in doubts}
     for i in unknown:
-        values = table[i].values
-        rises = _falls(values[::-1])
-        if len(unknown) > 1 and len(values) > 30 and rises > 2 and not _falls(values):
-            others = _ranges([other for other in unknown if other != i])
-            raise RecordingError(
-                f"{source}: {_called(table, i)} never falls, so it may be a time or a label. Name the signal "
-                f"columns, such as --columns {others} or --columns {others},label={i + 1}."
-            )
+        if named:
+            doubts.setdefault(i, "is not named as EMG")
+        elif named_role(table[i].name) == "doubtful" or (in_volts and table[i].name == unitless(table[i].name)):
+            doubts.setdefault(i, "is not named like the other channels")
+    if doubts and (others := named or [i for i in unknown if i not in doubts]):
+        raise RecordingError(f"{source}: {_question(table, doubts, others)}")
     return named or unknown
+
+
+def _question(table: Sequence[Column], doubts: Mapping[int, str], others: Sequence[int]) -> str:
+    """Which columns are signal? The hint leaves out every doubtful column, and constants beyond the live channels."""
+    live = [i for i in others if table[i].name or len(np.unique(table[i].values)) != 1] or others
+    hint = f"--columns {_ranges([i for i in others if live[0] <= i <= live[-1]])}"
+    i, reason = next(iter(doubts.items()))
+    question = f"{_called(table, i)} {reason}, so it may not be signal."
+    levels = np.unique(table[i].values[np.isfinite(table[i].values)])
+    if not reason.startswith(("holds", "never")):
+        return f"{question} Name the signal columns, such as {hint} if it is not."
+    if len(levels) > 20 or np.any(levels % 1):
+        return f"{question} If it is the time, pass {hint},time={i + 1}. Else name the signal columns."
+    return (
+        f"{question} If it holds the classes, pass {hint},label={i + 1}, and no --pattern with {{class}}, "
+        "which would override them. Else name the signal columns."
+    )
 
 
 def _only(role: str, table: Sequence[Column], roles: Mapping[int, str], source: str) -> int | None:
@@ -151,18 +165,26 @@ def _only(role: str, table: Sequence[Column], roles: Mapping[int, str], source: 
     return found[0] if found else None
 
 
-def _rate(table: Sequence[Column], roles: Mapping[int, str], signal: Sequence[int], source: str) -> float | None:
-    rates = {}
-    for i, role in roles.items():
-        if role in ("time", "clock"):
-            name = "s" if table[i].kind == "stamp" else (table[i].name or "time") if role == "time" else ""
-            if rate := clock_rate(table[i].values, name):
-                rates[i] = rate
-    if not rates:
-        return None
-    # Delsys gives each channel a time column of its own, on its left.
-    own = [max((i for i in rates if i < channel), default=min(rates)) for channel in signal]
-    return common_rate([rates[i] for i in own], source)
+def _rate(
+    table: Sequence[Column],
+    roles: Mapping[int, str],
+    signal: Sequence[int],
+    scan: Scan,
+    stated: Mapping[int, float],
+    source: str,
+) -> float | None:
+    if all(i in stated for i in signal):
+        return common_rate([stated[i] for i in signal], source)
+    names = {
+        i: "s" if table[i].kind == "stamp" else (table[i].name or "time") if role == "time" else ""
+        for i, role in roles.items()
+        if role in ("time", "clock") and len(table[i].values)
+    }
+    found = clock_rates(scan(list(names)), list(names.values())) if names else []
+    rates = {i: rate for i, rate in zip(names, found, strict=True) if rate}
+    # Where channels have time columns of their own, each is on its channel's left.
+    own = [max((i for i in rates if i < channel), default=min(rates)) for channel in signal if rates]
+    return common_rate([*(stated[i] for i in signal if i in stated), *(rates[i] for i in own)], source)
 
 
 def _parse_choice(columns: Columns | None, names: Sequence[str], source: str) -> tuple[list[int], dict[str, int]]:
@@ -190,7 +212,7 @@ def _position(column: str, names: Sequence[str], source: str, flag: str) -> int:
     if re.fullmatch(r"[0-9]{1,6}", column) and 1 <= int(column) <= len(names):
         return int(column) - 1
     found = [i for i, name in enumerate(names) if name and name.casefold() == column.casefold()]
-    found = found or [i for i, name in enumerate(names) if column and column.casefold() == _unitless(name).casefold()]
+    found = found or [i for i, name in enumerate(names) if column and column.casefold() == unitless(name).casefold()]
     found = found or [i for i in range(len(names)) if column == f"column {i + 1}"]
     if len(found) != 1:
         known = f", or one of {[name for name in names if name][:20]}" if any(names) else ""
@@ -199,10 +221,6 @@ def _position(column: str, names: Sequence[str], source: str, flag: str) -> int:
             f"In {flag}, give a number from 1 to {len(names)}{known}."
         )
     return found[0]
-
-
-def _unitless(name: str) -> str:
-    return re.sub(r" ?(\([^()]*\)|\[[^][]*\])$", "", name)
 
 
 def _called(table: Sequence[Column], i: int) -> str:

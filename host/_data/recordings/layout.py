@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.column_names import OTHER_UNITS, VOLTS
 from myoloop.host._data.recordings.columns import Kind
 from myoloop.host._data.recordings.limits import MAX_CHANNELS
 from myoloop.host._data.recordings.lines import (
@@ -21,8 +22,8 @@ from myoloop.host._data.recordings.lines import (
 # Room for each channel's own time, accelerometer and gyroscope columns.
 _MAX_COLUMNS = 16 * MAX_CHANNELS
 _UNIT = re.compile(
-    r"[\[(]?([mun\u00b5\u03bc]?[sv]|sec|k?g|deg(/s|rees)?|\u00b0|rad|n ?m?|mm|% ?(mvc)?|volts?|a\.?u\.?|-"
-    r"|[\d.,]+ ?(hz|s))?[\])]?",
+    rf"[\[(]?({VOLTS.pattern}|{OTHER_UNITS.pattern}|[mun\u00b5\u03bc]?s(ecs?)?|g|n ?m?|% ?(mvc)?|a\.?u\.?|-"
+    r"|no[_ ]units?|counts|[\d.,]+ ?(hz|s))?[\])]?",
     re.IGNORECASE,
 )
 
@@ -41,8 +42,8 @@ class Layout:
 
 def find_layout(head: Sequence[Line], source: str) -> Layout:
     body = [text for _, text in without_comments(head)]
-    # The later half is past any titles.
-    sample = body[len(body) // 2 :: len(body) // 32 + 1]
+    # The later half is past any titles, and the last line may be cut.
+    sample = body[len(body) // 2 : -1 if len(body) > 20 else None : len(body) // 32 + 1]
     headers = [text for _, text in head if is_comment(text) and _are_names(text.lstrip("#%/ ").split(","))]
     separator = _separator([*headers, *body], sample, source)
     rows = [row for text in sample if any(map(is_number, row := split_cells(text, separator)))]
@@ -69,8 +70,21 @@ def find_layout(head: Sequence[Line], source: str) -> Layout:
             kinds[i] = _usual_kind([*filled[:16], "nan"]) if filled else "empty"
     width = max(i + 1 for i, kind in enumerate(kinds) if kind != "empty")
     names = _header(head[:first], separator, width, cells, source)
-    names += [""] * (width - len(names))
+    # Arduino's plotter takes its labels from a line such as "left:,right:".
+    names = [name.removesuffix(":") for name in names] + [""] * (width - len(names))
     return Layout(separator, data[0][0], cells, tuple(names), tuple(kinds[: len(names)]), tuple(titles))
+
+
+def named_layout(rows: Sequence[Line], separator: str | None, names: Sequence[str], source: str) -> Layout:
+    """The layout of `rows`, which are all samples, under a header that a vendor's reader has found."""
+    if len(names) > _MAX_COLUMNS:
+        raise RecordingError(f"{source}: {len(names):,} columns, but the limit is {_MAX_COLUMNS:,}. Export fewer.")
+    if not rows or not names:
+        raise RecordingError(f"{source} holds no rows of numbers below its header. Export it again.")
+    split = [split_cells(text, separator) for _, text in rows[:: len(rows) // 32 + 1]]
+    cells = max(Counter(map(len, split)).most_common(1)[0][0], len(names))
+    kinds = tuple(_usual_kind([row[i] for row in split if i < len(row)]) for i in range(len(names)))
+    return Layout(separator, rows[0][0], cells, tuple(names), kinds, ())
 
 
 def _separator(body: Sequence[str], sample: Sequence[str], source: str) -> str | None:

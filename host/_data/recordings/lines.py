@@ -2,9 +2,10 @@
 
 import codecs
 import csv
+import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from myoloop._errors import RecordingError
@@ -31,6 +32,11 @@ _EMPTY = ' \t,;|"\x1a'
 
 # A line's number and its text. A plain tuple, since there are millions.
 Line = tuple[int, str]
+Warn = Callable[[str], None]
+
+
+def ignore(warning: str) -> None:
+    """Takes the warnings of a pass over a file that is read again."""
 
 
 def read_lines(path: Path) -> Iterator[Line]:
@@ -83,8 +89,24 @@ def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
 
 
+def uncommented(lines: Iterable[Line]) -> Iterator[Line]:
+    return (line for line in lines if line[1][0] in "-0123456789" or not is_comment(line[1]))
+
+
 def without_comments(lines: Sequence[Line]) -> list[Line]:
-    return [line for line in lines if line[1][0] in "-0123456789" or not is_comment(line[1])]
+    return list(uncommented(lines))
+
+
+def separator_in(text: str) -> str:
+    """The separator of a line that is known to have one. A comma comes last, as it may be a decimal mark."""
+    return next((mark for mark in "\t;|" if mark in text), ",")
+
+
+def header_cells(text: str, separator: str) -> list[str]:
+    cells = split_cells(legible(text), separator)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def split_cells(text: str, separator: str | None) -> list[str]:
@@ -103,6 +125,13 @@ def split_cells(text: str, separator: str | None) -> list[str]:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def lenient_number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def kind_of(cell: str) -> Kind:

@@ -1,60 +1,80 @@
 """Delimited text, read a block at a time."""
 
-import re
+import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from contextlib import suppress
+from itertools import islice, takewhile
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from myoloop._errors import RecordingError
-from myoloop.host._data.rates import Values, common_rate, same_rate, stamp_seconds
-from myoloop.host._data.recordings.columns import Column, Columns, Roles, assign_roles, is_time_or_index
-from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents, spans_of
-from myoloop.host._data.recordings.layout import Layout, find_layout
-from myoloop.host._data.recordings.lines import (
-    MISSING,
-    Line,
-    is_number,
-    kind_of,
-    legible,
-    read_lines,
-    split_cells,
-    without_comments,
-)
-from myoloop.host._data.recordings.takes import Samples, as_samples
+from myoloop.host._data.rates import Estimate, Values, common_rate, same_rate
+from myoloop.host._data.recordings.columns import Columns, Roles, assign_roles, is_time_or_index
+from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents
+from myoloop.host._data.recordings.export import Export
+from myoloop.host._data.recordings.layout import find_layout
+from myoloop.host._data.recordings.lines import Line, ignore, read_lines, without_comments
+from myoloop.host._data.recordings.table import Table, find_decimal_mark
+from myoloop.host._data.recordings.takes import Samples
+from myoloop.host._data.recordings.vendors import find_export
 
 _HEAD_LINES = 1024
-_SWAP_MARKS = str.maketrans(",.", ".,")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
-_STATED_RATE = re.compile(
-    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|^\W*(?:fs|rate))\W{0,3}(k?hz)?[\s\])\":=,;]*"
-    r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(khz)?",
-    re.IGNORECASE,
-)
 
 
-def open_text(path: Path, columns: Columns | None, targets: Sequence[str]) -> Contents:
-    lines = read_lines(path)
-    head = list(islice(lines, _HEAD_LINES))
-    layout = find_layout(head, str(path))
-    if not any(layout.names) and not columns and any("%OpenBCI" in title for title in layout.titles):
-        raise RecordingError(
-            f"{path}: this OpenBCI file has no header to tell EMG from accelerometer columns. "
-            "Name the signal columns, such as --columns 2-9 for a Cyton."
-        )
-    head = without_comments([line for line in head if line[0] >= layout.first_row])
-    roles = assign_roles(_Table(str(path), layout).describe(head), columns, str(path), targets)
-    table = _Table(str(path), layout, _decimal_mark(head, layout, roles.signal + roles.targets, str(path)))
+def open_text(
+    path: Path,
+    columns: Columns | None,
+    targets: Sequence[str],
+    *,
+    rate: float | None = None,
+    channels: int | None = None,
+) -> Contents:
+    """`rate` and `channels` are what the user or a model expects, and only settle doubts."""
+    source = str(path)
+    export = find_export(path, list(islice(read_lines(path), _HEAD_LINES)), columns_chosen=bool(columns))
+    head = list(islice(export.rows(ignore), _HEAD_LINES))
+    if not head:
+        raise RecordingError(f"{path} holds no whole line of samples. Record it again.")
+    lenient = Table(source, export.layout)
+
+    def scan(wanted: Sequence[int]) -> Iterator[Values]:
+        # A bad line is reported when the samples are read, so that a stream plays up to it.
+        with suppress(RecordingError):
+            for rows in _batches(export.rows(ignore)):
+                yield lenient.values(rows, wanted)
+
+    described = lenient.describe(head, export.roles)
+    roles = assign_roles(described, columns, source, targets, scan=scan, channels=channels, rates=export.rates)
+    table = Table(source, export.layout, find_decimal_mark(head, export.layout, roles.signal + roles.targets, source))
 
     def blocks() -> Iterator[Block]:
-        for batch in chain([head], iter(lambda: list(islice(lines, BLOCK_ROWS)), [])):
-            if rows := without_comments(batch):
-                yield table.block(rows, roles)
+        rows = export.rows(warnings.warn)
+        if export.uneven and (last := table.last_filled(export.rows(ignore), roles.signal)):
+            rows = takewhile(lambda row: row[0] <= last, rows)
+        for batch in _batches(rows):
+            yield table.block(batch, roles)
 
-    return Contents(blocks(), len(roles.signal), _rate(layout, roles, str(path)), joints=roles.joints)
+    found = _rate(export, roles, rate, source)
+    return Contents(blocks(), len(roles.signal), found, joints=roles.joints, channel_names=roles.channel_names)
+
+
+def _batches(rows: Iterator[Line]) -> Iterator[list[Line]]:
+    return iter(lambda: list(islice(rows, BLOCK_ROWS)), [])
+
+
+def _rate(export: Export, roles: Roles, given: float | None, source: str) -> float | None:
+    """The rate that the file states, checked against its time column, or else the time column's."""
+    if not isinstance(stamped := roles.rate, Estimate):
+        return stamped or common_rate(export.title_rates, source)
+    if not export.title_rates:
+        usual = min(export.usual_rates, key=lambda rate: abs(rate - stamped), default=stamped)
+        return Estimate(usual if abs(usual - stamped) < 0.1 * usual else stamped)
+    stated = min(export.title_rates, key=lambda rate: abs(rate - stamped))
+    if not same_rate(stated, stamped, timed=True):
+        conflict = f"{source} states a rate of {stated:g} Hz, but its time column runs at {stamped:g} Hz."
+        if given is None:
+            raise RecordingError(f"{conflict} Correct or remove the one that is wrong.")
+        warnings.warn(conflict, stacklevel=2)
+    return stated
 
 
 def read_targets(path: Path) -> tuple[tuple[str, ...], Samples]:
@@ -64,187 +84,12 @@ def read_targets(path: Path) -> tuple[tuple[str, ...], Samples]:
     rows = without_comments([line for line in lines if line[0] >= layout.first_row])
     wanted = [
         i
-        for i, column in enumerate(_Table(str(path), layout).describe(rows[:_HEAD_LINES]))
+        for i, column in enumerate(Table(str(path), layout).describe(rows[:_HEAD_LINES], {}))
         if column.kind != "text"
         and not is_time_or_index(column)
         and (column.name or (column.kind != "empty" and not any(layout.names)))
     ]
     if not wanted or len(rows) < 2:
         raise RecordingError(f"{path} holds no targets. Give a column for each joint, and a line for each moment.")
-    table = _Table(str(path), layout, _decimal_mark(rows[:_HEAD_LINES], layout, wanted, str(path)))
+    table = Table(str(path), layout, find_decimal_mark(rows[:_HEAD_LINES], layout, wanted, str(path)))
     return tuple(layout.names[i] for i in wanted), table.targets(rows, wanted)
-
-
-@dataclass(frozen=True)
-class _Table:
-    """Turns lines into values. `decimal_mark` is "" where the first lines showed none."""
-
-    source: str
-    layout: Layout
-    decimal_mark: str = ""
-
-    def describe(self, rows: Sequence[Line]) -> list[Column]:
-        """Each column with its first values. A bad cell matters only if its column proves to be signal."""
-        names, kinds = self.layout.names, self.layout.kinds
-        numeric = [i for i, kind in enumerate(kinds) if kind == "number"]
-        quick = self._quickly(rows, numeric, comma=False)
-        values = {} if quick is None else dict(zip(numeric, quick.T, strict=True))
-        if quick is None or "stamp" in kinds:
-            for i, cells in enumerate(zip(*map(self._cells, rows), strict=True)):
-                if kinds[i] in ("number", "stamp") and i not in values:
-                    values[i] = np.array(list(map(stamp_seconds if kinds[i] == "stamp" else _leniently, cells)))
-        return [Column(name, kinds[i], values.get(i, np.empty(0))) for i, name in enumerate(names)]
-
-    def block(self, rows: Sequence[Line], roles: Roles) -> Block:
-        if 0 not in (*roles.signal, roles.label) and self.layout.kinds[0] in ("number", "stamp"):
-            self._refuse_footers(rows)
-        samples = as_samples(self._numbers(rows, roles.signal), self.source)
-        targets = self.targets(rows, roles.targets) if roles.targets else None
-        if roles.label is None and roles.repetition is None:
-            return Block(samples, (), targets)
-        cells = [self._cells(row) for row in rows]
-        marks = (None if i is None else self._words(rows, cells, i) for i in (roles.label, roles.repetition))
-        return Block(samples, spans_of(*marks), targets)
-
-    def targets(self, rows: Sequence[Line], wanted: Sequence[int]) -> Samples:
-        values = as_samples(self._numbers(rows, wanted), self.source)
-        for row, column in np.argwhere(~np.isfinite(values))[:1]:
-            raise RecordingError(
-                f"{self.source}, line {rows[row][0]}, column {wanted[column] + 1}: the target is missing or infinite. "
-                "Give one on every line: fill the gap, or cut the file there."
-            )
-        return values
-
-    def _numbers(self, rows: Sequence[Line], wanted: Sequence[int]) -> Values:
-        if (values := self._quickly(rows, wanted, comma=self.decimal_mark == ",")) is not None:
-            return values
-        cells = [self._cells(row) for row in rows]
-        return np.array(
-            [[self._number(row[i], line, i) for i in wanted] for line, row in zip(rows, cells, strict=True)]
-        )
-
-    def _refuse_footers(self, rows: Sequence[Line]) -> None:
-        """A row of totals or means has a word where the time or index should be."""
-        for row in rows:
-            if not row[1][0].isdigit() and kind_of(cell := self._cells(row)[0]) == "text":
-                raise RecordingError(
-                    f"{self.source}, line {row[0]}: {legible(cell)[:40]!r} is no time or index. "
-                    "Remove the line if it is not a sample."
-                )
-
-    def _quickly(self, rows: Sequence[Line], wanted: Sequence[int], *, comma: bool) -> Values | None:
-        """NumPy's parser, for lines with nothing odd in them; else None."""
-        separator, cells = self.layout.separator, self.layout.cells
-        texts = [text for _, text in rows]
-        counts = {text.count(separator) + 1 if separator else len(text.split()) for text in texts}
-        if counts != {cells} or '"' in "".join(texts) or (comma and separator == ",") or not wanted:
-            return None
-        ending = (separator or "") * (cells - len(self.layout.names))
-        if ending and not all(text.rstrip(" ").endswith(ending) for text in texts):
-            return None
-        if comma:
-            texts = [text.translate(_SWAP_MARKS) for text in texts]
-        try:
-            return np.loadtxt(texts, delimiter=separator, usecols=wanted, comments=None, ndmin=2)
-        except ValueError:
-            return None
-
-    def _cells(self, line: Line) -> list[str]:
-        cells = split_cells(line[1], self.layout.separator)
-        width = len(self.layout.names)
-        # Where lines end in a separator, one that is a cell short has lost a value, not its separator.
-        short = len(cells) == width < self.layout.cells and not cells[-1]
-        if len(cells) < width or any(cells[width:]) or short:
-            while cells and not cells[-1]:
-                cells.pop()
-            raise RecordingError(
-                f"{self.source}, line {line[0]}: {len(cells)} value{'s' * (len(cells) != 1)}, "
-                f"but the other lines have {width}. Mend or remove the line."
-            )
-        return cells[:width]
-
-    def _number(self, cell: str, line: Line, column: int) -> float:
-        if cell.lower() in MISSING:
-            return np.nan
-        if self.decimal_mark == ",":
-            clear = "." not in cell
-        else:
-            clear = "," not in cell or not (self.decimal_mark or _THOUSANDS.fullmatch(cell))
-        if clear and is_number(cell) and cell.count(",") + cell.count(".") < 2:
-            return float(cell.replace(",", "."))
-        advice = (
-            "Save the file with one decimal mark and no thousands separators."
-            if is_number(cell)
-            else "Mend the cell, or leave it empty if the sample is missing."
-        )
-        raise RecordingError(
-            f"{self.source}, line {line[0]}, column {column + 1}: "
-            f"cannot read {legible(cell)[:40]!r} as a number. {advice}"
-        )
-
-    def _words(self, rows: Sequence[Line], cells: Sequence[Sequence[str]], column: int) -> NDArray[np.object_]:
-        words = [row[column] for row in cells]
-        spelled = {word: "" if word.lower() in {*MISSING, "nan"} else legible(word) for word in words}
-        for word, spelling in spelled.items():
-            # Western words have an accent here and there; whole words of high bytes are another script.
-            foreign = re.search("[\udc80-\udcff]{3}|[\udc80-\udc9b]", word)
-            if foreign or (re.search("[\udc80-\udcff]", word) and re.search("[\x80-\ud7ff]", word)):
-                raise RecordingError(
-                    f"{self.source}, line {rows[words.index(word)][0]}: the label {spelling[:40]!r} is in an "
-                    "unknown encoding. Save the file as UTF-8."
-                )
-        return np.array([spelled[word] for word in words], dtype=object)
-
-
-def _leniently(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
-def _decimal_mark(rows: Sequence[Line], layout: Layout, signal: Sequence[int], source: str) -> str:
-    text = "".join(text for _, text in rows)
-    if layout.separator == "," and '"' not in text:
-        return "."
-    if "," not in text and "." not in text:
-        return ""
-    cells = [
-        (number, cells[i]) for number, line in rows for cells in [split_cells(line, layout.separator)] for i in signal
-    ]
-    marked = [(number, cell) for number, cell in cells if "," in cell or "." in cell]
-    for _, cell in marked:
-        if not _THOUSANDS.fullmatch(cell) and is_number(cell):
-            return "," if cell.rfind(",") > cell.rfind(".") else "."
-    if not marked:
-        return ""
-    number, cell = marked[0]
-    if any(other.lstrip("-").isdigit() for _, other in cells) and is_number(cell):
-        raise RecordingError(
-            f"{source}, line {number}: {cell!r} may have a decimal mark or a thousands separator. "
-            "Save the file with no thousands separators, or with the same decimals in every cell."
-        )
-    return "," if "," in cell else "."
-
-
-def _rate(layout: Layout, roles: Roles, source: str) -> float | None:
-    """The rate that the titles or a row of units state, checked against the time column."""
-    in_units = [re.search(r"\(([\d.,]+) ?Hz\)$", layout.names[i]) for i in roles.signal]
-    stated = [_leniently(match[1]) for match in in_units if match]
-    if not stated:
-        found = [match for title in layout.titles if (match := _STATED_RATE.search(title))]
-        # Delsys states a rate for each channel, the accelerometers' too.
-        for match in [match for match in found if "EMG" in match.string] or found:
-            kilo = "khz" in f"{match[1]}{match[3]}".lower()
-            number = match[2].replace(",", "") if re.fullmatch(r"\d\d?,\d00", match[2]) and not kilo else match[2]
-            stated.append(_leniently(number) * (1000 if kilo else 1))
-    if roles.rate is None or not stated:
-        return roles.rate or common_rate(stated, source)
-    nearest = min(stated, key=lambda rate: abs(rate - (roles.rate or 0)))
-    # The OpenBCI GUI stamps samples as they arrive, in bursts.
-    if same_rate(nearest, roles.rate) or any("OpenBCI" in title for title in layout.titles):
-        return nearest
-    raise RecordingError(
-        f"{source} states a rate of {nearest:g} Hz, but its time column runs at {roles.rate:g} Hz. "
-        "Correct or remove the one that is wrong."
-    )

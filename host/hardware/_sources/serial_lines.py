@@ -1,11 +1,10 @@
 """`serial:PORT[@BAUD]`: a board that prints one line of numbers for each sample."""
 
-import re
 from collections import Counter, deque
-from dataclasses import dataclass
 
 from serial.tools.list_ports import comports
 
+from myoloop.host._data import PrintedLine, parse_printed
 from myoloop.host.hardware._link.transport import SerialTransport
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, port_and_baud
 
@@ -13,41 +12,12 @@ MAX_LINE_BYTES = 16_384
 # Lines alike before they count as the signal and not as a boot message; fewer if they are as wide as expected.
 _LINES_TO_SETTLE, _LINES_IF_EXPECTED = 20, 5
 _MOST_UNSETTLED = 100
-_SHOWN_BYTES = 60
-_LARGEST = 3.4e38  # in float32
-_LABEL = re.compile(rb"(?<![\w.])([A-Za-z][\w .-]{0,31}?) ?[:=]")
-_NUMERIC = b"0123456789+-.eE"
-_SEPARATORS = b" \t,;"
-_TO_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
-_PROSE = re.compile(rb"[\[#*>= -]*(?!nan|inf\b|ovf)[A-Za-z]{2}[ -~]*")
+_SHOWN_CHARACTERS = 60
 
 
-@dataclass(frozen=True)
-class _Line:
-    text: bytes
-    labels: tuple[bytes, ...] = ()
-    values: tuple[float, ...] = ()  # none if it is not a line of numbers
-
-    @property
-    def shape(self) -> tuple[int, tuple[bytes, ...]]:
-        return len(self.values), self.labels
-
-
-def _parse(text: bytes) -> _Line:
-    bare, labels = text.strip(_SEPARATORS).removeprefix(b"\xef\xbb\xbf"), ()
-    if len(text) > MAX_LINE_BYTES:
-        return _Line(text)
-    if b":" in bare or b"=" in bare:
-        labels, bare = tuple(_LABEL.findall(bare)), _LABEL.sub(b" ", bare)
-    if b";" in bare:
-        bare = bare.replace(b",", b".")
-    if bare.translate(None, _NUMERIC + _SEPARATORS):
-        return _Line(text, labels)
-    try:
-        values = tuple(map(float, bare.translate(_TO_SPACES).split()))
-    except ValueError:
-        return _Line(text, labels)
-    return _Line(text, labels, values if max(map(abs, values), default=0) < _LARGEST else ())
+def _parse(text: bytes) -> PrintedLine:
+    decoded = text.decode(errors="replace")
+    return PrintedLine(decoded) if len(text) > MAX_LINE_BYTES else parse_printed(decoded)
 
 
 class LineParser:
@@ -57,9 +27,11 @@ class LineParser:
         self._expected = expected_channels
         self._partial = b""
         self._began_busy: bool | None = None
-        self._unsettled: deque[_Line] = deque()
-        self._shapes: Counter[tuple[int, tuple[bytes, ...]]] = Counter()
-        self._pattern: _Line | None = None  # a line like those that are samples
+        self._unsettled: deque[PrintedLine] = deque()
+        self._shapes: Counter[tuple[int, tuple[str, ...]]] = Counter()
+        self._pattern: PrintedLine | None = None  # a line like those that are samples
+        self._above: PrintedLine | None = None  # the last message before them, which may name the channels
+        self._names: list[str] = []
         self._started = False
         self._lost = 0
 
@@ -74,48 +46,39 @@ class LineParser:
         samples, lost, skipped = [], [], []
         for line in (line for text in texts if text.strip() for line in self._settle(_parse(text))):
             if self._pattern and line.shape == self._pattern.shape:
-                samples.append(line.values)
+                samples.append(tuple(map(float, line.cells)))
                 lost.append(self._lost)
                 self._started, self._lost = True, 0
             else:
-                skipped.append(line.text[:_SHOWN_BYTES].decode(errors="replace"))
-                self._lost += self._samples_in(line)
-        width, labels = self._pattern.shape if self._pattern else (0, ())
-        names = [label.decode() for label in labels] if len(labels) == width else []
-        return Reading(samples, lost, skipped=skipped, names=names)
+                skipped.append(line.text[:_SHOWN_CHARACTERS])
+                self._lost += line.samples_lost(self._pattern) if self._started and self._pattern else 0
+        return Reading(samples, lost, skipped=skipped, names=self._names)
 
-    def _settle(self, line: _Line) -> list[_Line]:
+    def _settle(self, line: PrintedLine) -> list[PrintedLine]:
         """The lines that can now be judged. Lines of numbers wait until enough are alike."""
         if self._pattern:
             return [line]
-        if not line.values:
+        if not line.cells:
+            self._above = self._above if self._shapes.total() > 1 else line
             self._began_busy = self._began_busy and bool(self._unsettled)
             return [line]
         self._unsettled.append(line)
         self._shapes[line.shape] += 1
-        if self._shapes[line.shape] >= (_LINES_IF_EXPECTED if len(line.values) == self._expected else _LINES_TO_SETTLE):
-            self._pattern = line
+        if self._shapes[line.shape] >= (_LINES_IF_EXPECTED if len(line.cells) == self._expected else _LINES_TO_SETTLE):
+            self._pattern, self._names = line, list(line.names(self._above))
             first, *others = self._unsettled
             # Opening the port may have cut digits off the first number, which leaves the line its width.
-            cut = self._began_busy and all(_first_width(first) < _first_width(other) for other in others)
-            return [_Line(first.text) if cut else first, *others]
+            cut = (
+                self._began_busy
+                and not first.labels
+                and all(len(first.cells[0]) < len(other.cells[0]) for other in others)
+            )
+            return [PrintedLine(first.text) if cut else first, *others]
         if len(self._unsettled) <= _MOST_UNSETTLED:
             return []
         oldest = self._unsettled.popleft()
         self._shapes -= Counter([oldest.shape])
         return [oldest]
-
-    def _samples_in(self, line: _Line) -> int:
-        """How many samples a skipped line stood for: none if it is a message, and two if a line end was lost."""
-        if not (self._started and self._pattern):
-            return 0
-        if _PROSE.fullmatch(line.text) and not set(line.labels) & set(self._pattern.labels):
-            return 0
-        return max(1, round(len(line.values) / len(self._pattern.values)))
-
-
-def _first_width(line: _Line) -> int:
-    return len(line.text.translate(_TO_SPACES).split()[0])
 
 
 class SerialLines(Driver):
