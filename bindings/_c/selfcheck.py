@@ -40,4 +40,4 @@ def check_library(target: str, model: Model) -> None:
     expected = _trace("numba", model)
     for engine in ("native", "cortex-m4") if emulated else ("native",):
         if _trace(engine, model) != expected:
-            raise ExportError(f"the {engine} code does not decide as the host does")
+            raise ExportError(f"the {engine} code does not decide as the host does", "Report this, with the model.")

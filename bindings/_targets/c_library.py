@@ -8,7 +8,7 @@ from pathlib import Path
 from myoloop._targets.c_functions import Function, c_name, reading
 from myoloop._targets.ir_reader import Line, UntranslatableError
 from myoloop._targets.library import _cached, portable_ir
-from myoloop._targets.retarget import ExportError, optimised_ir
+from myoloop._targets.retarget import CompilerError, ExportError, optimised_ir
 
 _FUNCTION = re.compile(r"^(define [^\n]*) \{\n(.*?)^\}$", re.M | re.S)
 _IGNORED = ("declare ", "attributes ", "source_filename", "target ", "!", ";")
@@ -38,7 +38,7 @@ def translate(ir: str) -> str:
                     constants.append(_constant(text))
         functions = [Function(heading, body) for heading, body in _FUNCTION.findall(ir)]
     except UntranslatableError as error:
-        raise ExportError(f"the code cannot be translated to C ({error})") from error
+        raise CompilerError(f"the code cannot be translated to C ({error})") from error
     prototypes = "".join(f"{function.prototype};\n" for function in functions)
     return "\n".join(["".join(constants), prototypes, *(function.definition for function in functions)])
 

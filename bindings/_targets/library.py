@@ -18,7 +18,7 @@ from platformdirs import user_cache_path
 
 from myoloop._errors import MyoloopError
 from myoloop._files import write_atomically
-from myoloop._targets.retarget import TARGETS, ExportError, compile_for
+from myoloop._targets.retarget import TARGETS, CompilerError, ExportError, compile_for
 from myoloop.core.dialect.compiler import fingerprint
 
 # Numba must leave the IR as it wrote it: optimising would shape it for the host.
@@ -28,7 +28,9 @@ _CHILD_SETTINGS = {
     "NUMBA_LOOP_VECTORIZE": "0",
     "NUMBA_SLP_VECTORIZE": "0",
     "PYTHONHASHSEED": "0",
+    "PYTHONIOENCODING": "utf-8",
 }
+NUMBA_REFUSED = 65  # The child's exit status when the error is Numba's own.
 _DIGEST_BYTES = 32
 
 
@@ -56,12 +58,20 @@ def _run_numba() -> bytes:
     child = subprocess.run(
         [sys.executable, "-P", "-m", "myoloop._targets.portable"],
         env=environment | _CHILD_SETTINGS,
+        stdin=subprocess.DEVNULL,
         capture_output=True,
     )
-    if child.returncode != 0:
-        last_lines = child.stderr.decode(errors="replace").strip().splitlines()[-1:]
-        raise ExportError(f"compiling the core failed ({''.join(last_lines)[:200]})")
-    return child.stdout
+    if child.returncode == 0:
+        return child.stdout
+    last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+    if child.returncode == NUMBA_REFUSED:
+        raise CompilerError(f"compiling the core failed ({last_line})")
+    if child.returncode != 1 or "MemoryError" in last_line:  # Python gives 1 for an exception.
+        raise ExportError(
+            f"the process that compiles it was stopped ({last_line or f'status {child.returncode}'})",
+            "It may have run out of memory. Close other programs, and try again.",
+        )
+    raise ExportError(f"the process that compiles it failed ({last_line})")
 
 
 @cache

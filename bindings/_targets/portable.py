@@ -7,7 +7,9 @@ from typing import Any
 from llvmlite import binding as llvm
 from llvmlite import ir
 from numba import types
+from numba.core.errors import NumbaError
 
+from myoloop._targets.library import NUMBA_REFUSED
 from myoloop.core import c_api  # noqa: F401  (registers the exported kernels)
 from myoloop.core.device import api  # noqa: F401
 from myoloop.core.dialect.compiler import EXPORTED, HOT, OPTIONAL
@@ -47,8 +49,12 @@ def main() -> None:
     for kernel in HOT:
         for compiled in kernel.overloads.values():
             library.get_function(compiled.fndesc.mangled_name).add_function_attribute("noinline")
-    sys.stdout.write(str(library))
+    sys.stdout.buffer.write(str(library).encode())  # As text, Windows would end each line with CR LF.
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except NumbaError as error:
+        print(type(error).__name__, *str(error).split(), file=sys.stderr)
+        sys.exit(NUMBA_REFUSED)

@@ -25,6 +25,7 @@ TARGETS = {
     "cortex-m4": Target("thumbv7em-none-eabihf", "cortex-m4", "+vfp4d16sp", "static"),
     "aarch64": Target("aarch64-unknown-linux-gnu"),
     "native": Target(llvm.get_process_triple()),
+    "native-elf": Target(f"{llvm.get_process_triple()}-elf"),  # To load into this process on Windows.
 }
 # C source is tuned for a small chip. It takes pointers as 8 bytes, which is the room that structures leave them, and
 # offsets as 32 bits: what LLVM proves of that layout holds for pointers of either width.
@@ -43,12 +44,19 @@ _FORBIDDEN = {
 
 
 class ExportError(MyoloopError):
-    """The installed Numba compiles the core in a way that this release does not know to be right."""
+    """The C library cannot be built, or is not right."""
+
+    def __init__(self, finding: str, way_out: str = "Install myoloop afresh, and report this if it lasts.") -> None:
+        super().__init__(f"Cannot build the C library: {finding}. Nothing was exported. {way_out}")
+
+
+class CompilerError(ExportError):
+    """The installed Numba, or its LLVM, compiles the core in a way that this release does not know to be right."""
 
     def __init__(self, finding: str) -> None:
         super().__init__(
-            f"Cannot build the C library with Numba {numba.__version__}: {finding}. Nothing was exported. "
-            "Install a Numba that this myoloop was tested with (see docs/deploying.md), and report this."
+            f"with Numba {numba.__version__}, {finding}",
+            "Install a Numba that this myoloop was tested with (see docs/deploying.md), and report this.",
         )
 
 
@@ -114,7 +122,7 @@ def _for_gcc_arm(code: bytes) -> bytes:
     # It takes the place of the half-float format, which is unused.
     half_float, either_abi = bytes([38, 1]), bytes([28, 3])
     if code.count(half_float, start, end) != 1:
-        raise ExportError("the object's ARM attributes are not as expected")
+        raise CompilerError("the object's ARM attributes are not as expected")
     code = code[:start] + code[start:end].replace(half_float, either_abi) + code[end:]
     # Newlib's objects have no stack note, and the linker warns if only some do.
     return code.replace(b".note.GNU-stack\0", b".comment.unused\0")
@@ -122,6 +130,7 @@ def _for_gcc_arm(code: bytes) -> bytes:
 
 @contextmanager
 def _llvm_errors() -> Iterator[None]:
+    """The same LLVM printed this IR, so a fault in it has come about since."""
     try:
         yield
     except RuntimeError as error:
@@ -136,7 +145,7 @@ def optimised_ir(portable: str, target: Target = _ANY_CHIP) -> str:
     text = str(module)
     for what, pattern in _FORBIDDEN.items():
         if found := re.search(pattern, text, re.M):
-            raise ExportError(f"the code holds {what} ({found[0].strip()[:100]})")
+            raise CompilerError(f"the code holds {what} ({found[0].strip()[:100]})")
     return text
 
 

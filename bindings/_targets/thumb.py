@@ -8,7 +8,7 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from myoloop._targets.retarget import ExportError
+from myoloop._targets.retarget import CompilerError
 
 # From "ELF for the Arm Architecture".
 _ABS32, _CALL, _JUMP24, _MOVW, _MOVT = 2, 10, 30, 47, 48
@@ -38,7 +38,7 @@ def _relocate(code: bytearray, at: int, kind: int, place: int, target: int) -> N
         first = first & 0xFBF0 | half >> 12 | (half >> 11 & 1) << 10
         second = second & 0x8F00 | (half >> 8 & 7) << 12 | half & 0xFF
     else:
-        raise ExportError(f"the object has a relocation of unknown type {kind}")
+        raise CompilerError(f"the object has a relocation of unknown type {kind}")
     struct.pack_into("<HH", code, at, first, second)
 
 
@@ -55,7 +55,7 @@ def link(object_code: bytes, base: int, functions: Collection[str], without: Col
     def address(symbol: Any) -> int:
         index = symbol["st_shndx"]
         if index == "SHN_UNDEF":
-            raise ExportError(f"the code needs {symbol.name} from outside the library")
+            raise CompilerError(f"the code needs {symbol.name} from outside the library")
         if index not in starts:
             code.extend(bytes(-len(code) % max(1, sections[index]["sh_addralign"])))
             starts[index] = len(code)
