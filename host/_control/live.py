@@ -13,7 +13,7 @@ from myoloop._files import StrPath
 from myoloop.host._control.controller import ContextOf, Controller
 from myoloop.host._control.freshness import Freshness
 from myoloop.host._control.model_saver import ModelSaver
-from myoloop.host._data import RESUME, Context, Samples
+from myoloop.host._data import RESUME, Context, Samples, why_at_rest
 from myoloop.host.hardware import Block, HeldJoints, Notify, Output, Source, patience_s
 
 POLL_S = 0.02  # how soon `stop` is noticed
@@ -49,7 +49,8 @@ class LiveRun:
         self._stop, self._joints = Event(), HeldJoints(control.model)
         self._saver: ModelSaver | None = None
         self._origin = self._skipped = 0  # samples before the decoder's first, and those unused since its last
-        self._flowing = self._resting = False
+        self._flowing = self._paused = self._told_of_bursts = False
+        self._fault: str | None = None  # why the signal is not decoded
         self._news_s = -math.inf
 
     def stop(self) -> None:
@@ -72,16 +73,16 @@ class LiveRun:
                 now_s = self._clock()
                 if block is not None:
                     self._take(block, block.samples[: int(min(len(block.samples), limit - self.samples))], now_s)
-                elif self._freshness.stalled(now_s):
-                    self._stall()
+                elif self._flowing and self._freshness.silent(now_s):
+                    self._wait_out(now_s)
                 if now_s - self._news_s >= NEWS_S:
                     self._news_s = now_s
                     self._tell_news()
 
     def _take(self, block: Block, samples: Samples, now_s: float) -> None:
         live = self._source.live
-        if live and not self._freshness.admits(len(block.samples), block.arrived_s, now_s):
-            self._stall()
+        if live and (fault := self._freshness.fault(block, now_s)):
+            self._halt(fault)
             self.samples += len(samples)
             self._skipped += len(samples) + block.gap
             return
@@ -91,15 +92,15 @@ class LiveRun:
             self._origin, self._flowing = self.samples, True
             if self._origin:
                 self._control._note(RESUME, {"end": self._origin})
-        if self._resting:
-            self._resting = False
+        if self._fault:
+            self._fault = None
             self._notify(f"The signal from {self._source.name} is back.")
-        gap, self._skipped = self._skipped + block.gap, 0
+        gap, self._skipped, self._paused = self._skipped + block.gap, 0, False
         # A step at a time, since each decision has an age of its own, and `then` may change the context of the next.
         for start in range(0, len(samples), self._step):
             piece = samples[start : start + self._step]
             self.samples += len(piece)
-            age_s = (len(samples) - start - len(piece)) / self._rate + now_s - block.arrived_s
+            age_s = (len(samples) - start - len(piece)) / self._rate + now_s - block.arrived_s + block.behind_s
             respond = partial(self._respond, is_fresh=not (live and age_s >= self._patience_s))
             for decision in self._control.push(piece, respond, _gap=0 if start else gap):
                 self.decisions += 1
@@ -116,21 +117,42 @@ class LiveRun:
             self._to_outputs(lambda output: output.send(counted))
         return self._context(counted)
 
-    def _stall(self) -> None:
+    def _wait_out(self, now_s: float) -> None:
+        """Rest in a silence. Between bursts the window is kept, or none would ever fill."""
+        if not self._freshness.between_bursts(now_s):
+            self._halt("stall")
+        elif not self._paused:
+            self._paused = True
+            self._rest("bursts")
+            if not self._told_of_bursts:
+                self._told_of_bursts = True
+                self._notify(f"Control from {self._source.name} will be jerky: {why_at_rest('bursts')}")
+
+    def _halt(self, fault: str) -> None:
+        """Rest until the signal is fresh, and say why, once for each cause."""
+        if fault == self._fault or (fault == "stall" and not self._flowing):
+            return
+        self.stalls += self._fault is None
+        self._fault = fault
         if self._flowing:
-            self._interrupt("stall")
-            self.stalls += 1
-            self._resting = True
+            self._interrupt(fault)
+        else:
+            self._rest(fault)
+        if fault == "stall":
             self._notify(f"No fresh signal from {self._source.name}. At rest until it is back.")
+        else:
+            self._notify(f"At rest until the signal from {self._source.name} recovers: {why_at_rest(fault)}")
 
     def _interrupt(self, reason: str) -> None:
         """Rest, and fill a window anew, so that none spans the break."""
-        if not self._flowing:
-            return
-        self._flowing = False
+        if self._flowing:
+            self._flowing = False
+            self._rest(reason)
+            self._control.reset()
+
+    def _rest(self, reason: str) -> None:
         self._to_outputs(lambda output: output.rest(reason))
         self._control._note(reason)
-        self._control.reset()
 
     def _to_outputs(self, act: Callable[[Output], None]) -> None:
         for output in tuple(self._outputs):

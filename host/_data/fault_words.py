@@ -13,7 +13,9 @@ _WHY_AT_REST = {
     "clipping": "too many channels are clipping. Lower the sensor's gain, or check the electrodes.",
     "hum": "too many channels carry mains hum. Check the electrodes' contact, and move away from cables.",
     "flash_busy": "it is erasing its flash, which stalls this board. It goes on by itself in a moment.",
-    "wrong_rate": "samples arrive faster or slower than the board's rate. Check the ADC's timer and the clock.",
+    "wrong_rate": "samples arrive faster or slower than their rate. Check the sensor's clock, and its link or ADC.",
+    "late": "samples arrive late, or too few of them. Check the sensor's rate, and that its link keeps up.",
+    "bursts": "samples arrive in bursts, too far apart to move between them. Have them sent in smaller chunks.",
     # A device's log of use has one count for the guard's four.
     "guard": "too many channels are flat, clipping, humming or far too large. Check the band and the sensor.",
 }

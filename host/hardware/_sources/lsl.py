@@ -4,7 +4,7 @@ from typing import Any
 
 from myoloop._errors import MyoloopError
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, optional_import
-from myoloop.host.hardware._sources.timing import Numbering
+from myoloop.host.hardware._sources.timing import Stamps
 
 SEARCH_S, _SEARCH_AGAIN_S = 10, 1
 _ANSWER_S, _POLL_S = 5.0, 0.1
@@ -49,7 +49,7 @@ class Lsl(Driver):
         except RuntimeError as error:
             raise MyoloopError(f"{self._name} was found, but does not answer. {self.advice}") from error
         rate = stream.nominal_srate()
-        self._stamps = Numbering(1 / rate) if rate else None
+        self._stamps = Stamps(rate) if rate else None
         return Layout(_labels(described), rate or None)
 
     def read(self) -> Reading:

@@ -13,6 +13,8 @@ class Block:
     samples: Samples  # (n, channels), n >= 1
     arrived_s: float  # time.monotonic() when its last sample arrived
     gap: int = 0  # samples known or estimated to be lost just before it
+    behind_s: float = 0.0  # how much later than is usual for the link its last sample arrived
+    fault: str | None = None  # `late` or `wrong_rate`, while the samples are not fit to act on
 
 
 @dataclass(frozen=True)

@@ -44,17 +44,17 @@ class BlockQueue:
         return had_room
 
     def get(self, timeout_s: float) -> Block | None:
-        """All that waits, up to the next gap."""
+        """All that waits, up to the next gap or change of fault."""
         with self._changed:
             if not self._changed.wait_for(lambda: self._blocks, min(timeout_s, threading.TIMEOUT_MAX)):
                 return None
             run = [self._blocks.popleft()]
-            while self._blocks and not self._blocks[0].gap:
+            while self._blocks and not self._blocks[0].gap and self._blocks[0].fault == run[0].fault:
                 run.append(self._blocks.popleft())
             self._room += sum(len(block.samples) for block in run)
         if len(run) == 1:
             return run[0]
-        return Block(np.concatenate([block.samples for block in run]), run[-1].arrived_s, run[0].gap)
+        return replace(run[-1], samples=np.concatenate([block.samples for block in run]), gap=run[0].gap)
 
 
 class Notices:

@@ -19,6 +19,7 @@ from myoloop.host._data import (
     telling_names,
 )
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading
+from myoloop.host.hardware._sources.pace import Pace
 from myoloop.host.hardware._sources.protocol import Block, Health, Source
 from myoloop.host.hardware._sources.sample_queue import BlockQueue, Notices
 from myoloop.host.hardware._sources.timing import RateMeter
@@ -71,6 +72,7 @@ class Sensor(Source):
             driver.close()
             raise
         self._queue = BlockQueue(min(round(QUEUE_S * self.rate), _QUEUE_VALUES // self.channels))
+        self._pace = Pace(self.rate)
         self._deliver(early)
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
@@ -199,11 +201,13 @@ class Sensor(Source):
         early = early or [self._next(FIRST_SAMPLES_S)]
         gap = max(1, self._shortfall(early)) if self._last_s else 0
         self._reconnections += 1
-        self._connected = True
+        self._connected, self._pace = True, Pace(self.rate)
         self._notices.add(f"{self.name}: reconnected. About {gap} samples were lost.")
         self._deliver(early, gap)
 
     def _receive(self) -> None:
+        if self._pace.backlog_stays:
+            raise MyoloopError(f"{self.name} is {self._pace.behind_s:.1f} s behind, and is not catching up.")
         arrivals = [self._next(SILENCE_S)]
         resumed_s, first = arrivals[0]
         silent_s = resumed_s - (self._last_s or resumed_s)
@@ -239,8 +243,11 @@ class Sensor(Source):
             samples = np.asarray(reading.samples, np.float32).take(self._columns, axis=1)
             lost = reading.lost or [0]
             cuts = [0, *(i for i, count in enumerate(lost) if i and count), len(samples)]
+            self._pace.add(arrived_s, len(samples), sum(lost), exact=reading.exact)
             for start, end in pairwise(cuts):
-                if not self._queue.put(Block(samples[start:end], arrived_s, gap + lost[start])):
+                behind_s = self._pace.behind_s + (len(samples) - end + sum(lost[end:])) / self.rate
+                block = Block(samples[start:end], arrived_s, gap + lost[start], behind_s, self._pace.fault)
+                if not self._queue.put(block):
                     self._notices.add(
                         f"{self.name}: samples come faster than they are used, so the oldest are dropped. "
                         "Close other programs, or use a lighter model.",
@@ -260,7 +267,8 @@ class Sensor(Source):
         if arrived_s < self._checked_s + 1 or self._meter.span_s < _RATE_SPAN_S:
             return
         self._checked_s, measured = arrived_s, self._meter.rate() or self.rate
-        if same_rate(measured, self.rate):
+        catching_up = measured > self.rate and self._pace.fault != "wrong_rate"
+        if catching_up or same_rate(measured, self.rate):
             self._rate_is_off = False
         elif not same_rate(measured, self.rate, timed=True) and not self._rate_is_off:
             self._rate_is_off = True

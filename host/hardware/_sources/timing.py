@@ -11,6 +11,9 @@ _LEAST_SPAN_S = 2.0
 # More than a byte's worth, so that a count that starts again sooner is never trusted.
 _STEPS_TO_TRUST = 300
 _STEP_TOLERANCE = 0.01
+_LARGE_CHUNK_S, _LEAST_JUMP_S = 0.09, 0.02
+_CLOCK_ERROR, _LONGEST_CHUNK_S = 0.02, 1.0
+_JITTER_MEMORY_S = 60.0
 
 
 class RateMeter:
@@ -41,7 +44,7 @@ class RateMeter:
 class Numbering:
     """Finds losses from a number that should rise by `step` with each sample, modulo `wrap`.
 
-    Many sensors number their samples in some other way, or stamp them by a jittery clock. So the numbers are
+    Many sensors number their samples in some other way. So the numbers are
     `trusted` only after a run of even steps, and only until a step is not a whole multiple.
     """
 
@@ -64,3 +67,51 @@ class Numbering:
             self._even = self._even + 1 if even else 0
             lost.append(whole - 1 if even else 0)
         return lost
+
+
+class Stamps:
+    """Finds losses from time stamps.
+
+    A sender often stamps each chunk by its own clock, and spaces the samples in it evenly, so stamps jitter where
+    chunks meet. A jump is a loss if it is clearly more than that jitter, or if it is a whole number of samples and no
+    jitter has been seen. Stamps are `trusted` only after a long even run, since small chunks jump whenever their
+    sender is held up.
+    """
+
+    def __init__(self, rate: float) -> None:
+        self._rate, self._long_run = rate, min(_STEPS_TO_TRUST, max(8, _LARGE_CHUNK_S * rate))
+        self._last_s = math.nan
+        self._seen = self._run = self._run_before = 0
+        self._jitter_s = 0.0
+
+    @property
+    def trusted(self) -> bool:
+        return self._seen > _STEPS_TO_TRUST and max(self._run, self._run_before) >= self._long_run
+
+    def lost_before(self, stamps: Iterable[float]) -> list[int]:
+        lost = []
+        for stamp_s in stamps:
+            extra, self._last_s = (stamp_s - self._last_s) * self._rate - 1, stamp_s
+            self._seen += 1
+            if abs(extra) <= _STEP_TOLERANCE:
+                self._run += 1
+                lost.append(0)
+            else:
+                lost.append(self._jump(extra))
+        return lost
+
+    def _jump(self, extra: float) -> int:
+        """How many samples were lost, where the stamps leave room for `extra`."""
+        if not abs(extra) < 2**31:
+            self._run = self._run_before = 0
+            return 0
+        run_s = self._run / self._rate
+        if self.trusted and extra > 0:
+            if self._jitter_s * self._rate < _STEP_TOLERANCE and abs(extra - round(extra)) <= _STEP_TOLERANCE / 10:
+                return round(extra)
+            drift_s = _CLOCK_ERROR * min(run_s, _LONGEST_CHUNK_S)
+            if extra / self._rate > max(_LEAST_JUMP_S + drift_s, 2 * self._jitter_s):
+                return round(extra)
+        self._jitter_s = max(abs(extra) / self._rate, self._jitter_s * math.exp(-run_s / _JITTER_MEMORY_S))
+        self._run, self._run_before = 0, self._run
+        return 0

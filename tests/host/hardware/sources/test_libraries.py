@@ -50,6 +50,15 @@ def test_lsl_stamps_show_a_gap_and_a_restarted_stream_is_joined_again(outlet, em
         assert (samples.tolist(), list(gaps)) == (emg[:50, [7, 1, 2]].tolist(), [0])
 
 
+def test_large_lsl_chunks_with_jitter_show_only_the_chunk_that_was_lost(outlet, collect):
+    stream = outlet(channels=1, rate=2000)
+    jitter_s = np.random.default_rng(0).uniform(-0.003, 0.003, 60)
+    with open_source("lsl:Ann's arm") as source:
+        for number in np.delete(np.arange(60), 50):
+            stream.push_chunk([[0.0]] * 500, 1000 + number / 4 + jitter_s[number])
+        assert collect(source, 59 * 500)[1] == {50 * 500: pytest.approx(500, abs=12)}
+
+
 @pytest.mark.parametrize(
     ("stream", "message"),
     [
