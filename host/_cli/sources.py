@@ -1,11 +1,12 @@
 """List the sources in reach, or listen to one and show its true rate and its gaps.
 
 The list comes from the serial ports, a Bluetooth scan, and a search of the local network for LSL streams. Any of its
-addresses can be the SOURCE of another command.
+addresses can be the SOURCE of another command. A Delsys Trigno is never searched for: give trigno:HOST.
 
 Examples:
   myoloop sources
   myoloop sources myo
+  myoloop sources trigno:localhost
   myoloop sources serial:/dev/ttyACM0@230400 --seconds 30 --json
 """
 

@@ -22,6 +22,7 @@ SENSORS = Registry[type[Driver]](
         "serial:PORT[@BAUD]": f"{__package__}.serial_lines:SerialLines",
         "lsl:NAME": f"{__package__}.lsl:Lsl",
         "brainflow:BOARD": f"{__package__}.brainflow_board:BrainFlowBoard",
+        "trigno:HOST": f"{__package__}.trigno:Trigno",
         "device:ADDRESS": f"{__package__}.device:DeviceSamples",
     },
 )
@@ -49,7 +50,7 @@ def open_source(
     Parameters
     ----------
     address : a recording, `synthetic`, `myo[:ADDRESS]`, `serial:PORT[@BAUD]`, `lsl:NAME`, `brainflow:BOARD`,
-        `device:ADDRESS`, or a plug-in's name, with or without `:PLACE`.
+        `trigno:HOST`, `device:ADDRESS`, or a plug-in's name, with or without `:PLACE`.
     model : the model that will decode it. It gives `rate` and `channels`, and orders channels that have its names.
     rate : samples a second. A source that states another is refused.
     channels : how many it must have.
@@ -76,7 +77,8 @@ def open_source(
     if is_sensor(address):
         prefix, _, place = address.partition(":")
         if not place and (form := SENSORS.form(prefix)).startswith(f"{prefix}:"):
-            raise MyoloopError(f"{address!r} is incomplete. Write {form}; `myoloop sources` lists those in reach.")
+            hint = ", such as trigno:localhost" if prefix == "trigno" else "; `myoloop sources` lists those in reach"
+            raise MyoloopError(f"{address!r} is incomplete. Write {form}{hint}.")
         driver = SENSORS[prefix](Request(address, place, None if columns else channels, Path(key) if key else None))
         names = model.channel_names if model else ()
         return Sensor(address, driver, rate=rate, channels=channels, columns=columns, names=names)
