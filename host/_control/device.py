@@ -85,15 +85,10 @@ class Device:
         _over: Transport | None = None,
         _clock: Clock = time,
     ) -> None:
-        self._key, self._baud, self._expected = None if key is None else Path(key), baud, None
-        if _over is None and isinstance(address, str) and (store := device_record.find_device(address)):
-            record = device_record.read_record(store)
-            if record.address is None:
-                raise MyoloopError(f"This host has no address for device {address} yet. Give its address once.")
-            self._use_key_of(record)
-            self._baud = (record.baud or baud) if baud == BAUD else baud
-            self._expected, address = (address, store.serial), record.address
-        transport = _over or transport_to(address, self._baud)
+        find = device_record.Route if _over else device_record.route_to
+        self._route = route = find(address, baud, None if key is None else Path(key))
+        self._key, self._baud = route.key, route.baud
+        transport = _over or transport_to(route.address, route.baud)
         self._link = Link(transport, lambda serial: pairing.read_key(self._key_path(serial)), _clock)
 
     def __enter__(self) -> Self:
@@ -109,21 +104,12 @@ class Device:
         if self._key is None and record.key_file:
             self._key = Path(record.key_file)
 
-    def _folder_of(self, serial: str) -> DeviceFolder:
-        """No session opens without this, so a name never leads to another device that has taken its address."""
-        if self._expected and serial != self._expected[1]:
-            raise DeviceError(
-                f"{self._expected[0]} was last at {self._link.address}, but that is now device {serial}. "
-                "Connect the right one there, or give its new address."
-            )
-        return DeviceFolder(serial)
-
     def _key_path(self, serial: str) -> Path:
-        store = self._folder_of(serial)
+        store = self._route.folder_of(serial)
         return self._key or store.key_path
 
     def _folder(self) -> DeviceFolder:
-        return self._folder_of(self._link.persist(self._link.hello).serial)
+        return self._route.folder_of(self._link.persist(self._link.hello).serial)
 
     def pair(self) -> Path:
         """Give the device this host's key, and return the key's file. A file that exists is used, never replaced."""

@@ -4,12 +4,15 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, get_type_hints
 
 from myoloop._errors import MyoloopError
 from myoloop._files import write_atomically
 from myoloop._people import MAX_LENGTH, is_code
 from myoloop.host.hardware._link.device_folder import DeviceFolder, known_serials, make_private_folder
+from myoloop.host.hardware._link.errors import DeviceError
+from myoloop.host.hardware._link.transport import BAUD
 
 # The version is the folder's. One of version 1 has no record.
 FORMAT, VERSION = "myoloop-device", 2
@@ -91,6 +94,37 @@ def find_device(text: str) -> DeviceFolder | None:
         serials = " and ".join(store.serial for store in found)
         raise MyoloopError(f"Devices {serials} are both named {text}. Rename one: `myoloop device name SERIAL NAME`.")
     return found[0] if found else None
+
+
+@dataclass(frozen=True)
+class Route:
+    """How to reach a device. `name` and `serial` are those of one that was asked for by either."""
+
+    address: str
+    baud: int
+    key: Path | None
+    name: str | None = None
+    serial: str | None = None
+
+    def folder_of(self, serial: str) -> DeviceFolder:
+        """No session opens without this, so a name never leads to another device that has taken its address."""
+        if self.serial not in (None, serial):
+            raise DeviceError(
+                f"{self.name} was last at {self.address}, but that is now device {serial}. "
+                "Connect the right one there, or give its new address."
+            )
+        return DeviceFolder(serial)
+
+
+def route_to(address: str, baud: int, key: Path | None) -> Route:
+    """A name or a serial stands for how that device was last reached, but for a baud rate or a key that is given."""
+    if not (isinstance(address, str) and (store := find_device(address))):
+        return Route(address, baud, key)
+    record = read_record(store)
+    if record.address is None:
+        raise MyoloopError(f"This host has no address for device {address} yet. Give its address once.")
+    key = key or (Path(record.key_file) if record.key_file else None)
+    return Route(record.address, (record.baud or baud) if baud == BAUD else baud, key, address, store.serial)
 
 
 def check_name(name: str, serial: str | None) -> None:

@@ -1,4 +1,4 @@
-"""`device:ADDRESS[@BAUD]`: the samples that our own take-home device streams, while it goes on deciding."""
+"""`device:ADDRESS[@BAUD]` or `device:NAME`: the samples that our own take-home device streams while it decides."""
 
 import time
 
@@ -7,7 +7,7 @@ import numpy as np
 from myoloop.core.device import protocol as wire
 from myoloop.host.hardware._link import pairing
 from myoloop.host.hardware._link.addresses import transport_to
-from myoloop.host.hardware._link.device_folder import DeviceFolder
+from myoloop.host.hardware._link.device_record import route_to
 from myoloop.host.hardware._link.frames import Frame
 from myoloop.host.hardware._link.link import Link
 from myoloop.host.hardware._sources.driver import Driver, Layout, Reading, Request, port_and_baud
@@ -44,10 +44,12 @@ class DeviceSamples(Driver):
     advice = "See `myoloop device status`, and check that the link carries at least 5 bytes for each value."
 
     def __init__(self, request: Request) -> None:
-        self._link = Link(
-            transport_to(*port_and_baud(request)),
-            lambda serial: pairing.read_key(request.key or DeviceFolder(serial).key_path),
-        )
+        self._route = route_to(*port_and_baud(request), request.key)
+        self._link = Link(transport_to(self._route.address, self._route.baud), self._key)
+
+    def _key(self, serial: str) -> bytes:
+        store = self._route.folder_of(serial)
+        return pairing.read_key(self._route.key or store.key_path)
 
     def open(self) -> Layout:
         status = self._link.status()

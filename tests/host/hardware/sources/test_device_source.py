@@ -12,7 +12,7 @@ from myoloop.firmware_sim.ports import open_port
 from myoloop.firmware_sim.server import Server, looped
 from myoloop.host import Device
 from myoloop.host._cli.device_serve import sensor_feed
-from myoloop.host.hardware import Frame, open_source, words
+from myoloop.host.hardware import DeviceFolder, Frame, device_record, open_source, words
 from myoloop.host.hardware._sources.device import SamplesParser
 
 pytestmark = pytest.mark.usefixtures("patient")
@@ -54,6 +54,25 @@ def test_a_recording_arrives_whole_from_a_device_and_again_after_it_restarts(fla
         with serving(flash, port, lambda count: emg[:count]), source:
             _, gaps = collect(source, 20)
             assert (list(gaps), source.health().reconnections) == ([0], 1)
+
+
+def test_a_name_or_a_serial_leads_to_that_device_and_to_no_other(flash, emg, collect, tmp_path):
+    with closing(open_port("127.0.0.1:0")) as port:
+        with serving(flash, port, looped(emg)):
+            with Device(port.address, tmp_path / "key") as device:
+                device.pair()
+                serial = device.status().serial
+            device_record.update_record(DeviceFolder(serial), name="arm 07")
+            for name in ("arm 07", serial):
+                with open_source(f"device:{name}") as source:
+                    assert collect(source, 4)[0][0].tolist() in emg.tolist()
+            other = DeviceFolder("0123456789abcdef")
+            device_record.update_record(other, name="spare", address=port.address, key_file=str(tmp_path / "key"))
+            with pytest.raises(MyoloopError, match=f"spare was last at .* now device {serial}"):
+                open_source("device:spare")
+        device_record.update_record(other, address=None)
+        with pytest.raises(MyoloopError, match="no address for device spare"):
+            open_source("device:spare")
 
 
 def test_keeping_the_stream_alive_loses_no_sample(flash, emg, collect, monkeypatch):
