@@ -95,6 +95,7 @@ class Line:
             sent = self.rig.board.transmit()
             frames = [(self.key and frame.unsealed(self.key)) or frame for frame in Splitter().feed(sent)]
             self.script += [(frame.kind, frame.body) for frame in frames]
+            self.nonce = next((each.body[:16] for each in frames if each.kind == wire.HELLO | wire.REPLY), self.nonce)
             return sent
         if not self.script:
             raise MyoloopError("The script is over.")

@@ -107,7 +107,8 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, rate: bool = False,
         "source",
         nargs="?" if optional else None,
         metavar="SOURCE",
-        help="a recording, synthetic, myo[:ADDRESS], serial:PORT[@BAUD], lsl:NAME, brainflow:BOARD or device:ADDRESS",
+        help="a recording, synthetic, myo[:ADDRESS], serial:PORT[@BAUD], lsl:NAME, brainflow:BOARD, trigno:HOST or "
+        "device:ADDRESS",
     )
     if rate:
         parser.add_argument("--rate", type=float, metavar="HZ", help="for a file or serial board that states none")

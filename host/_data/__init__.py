@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from myoloop.host._data.prompted_take import MAX_COUNTDOWN_S, MAX_HOLD_S, MIN_HOLD_S, ONSET_S, Captured, Timing
     from myoloop.host._data.rates import same_rate
     from myoloop.host._data.recordings.baseline_models import write_baseline
-    from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
+    from myoloop.host._data.recordings.channel_names import is_reordered, order_by_name, telling_names
     from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
     from myoloop.host._data.recordings.dataset_table import DATASETS, Dataset
     from myoloop.host._data.recordings.datasets import dataset_named, read_dataset, usual_folder

@@ -23,6 +23,7 @@ class BufferedSource(Source):
         self, source: Source, speed: Callable[[], float], before: Callable[[], None], after: Callable[[Block], None]
     ) -> None:
         self.name, self.channels, self.rate, self.live = source.name, source.channels, source.rate, source.live
+        self.channel_names = source.channel_names
         self.simulated = source if isinstance(source, ArmSource) else None
         self.movements = self.simulated.movements if self.simulated else ()
         self.pairs = pairs_of(self.simulated.arm) if self.simulated else ()

@@ -1,7 +1,7 @@
 """A source and a model as the pages know them."""
 
 from myoloop._model import Model, blueprint_of
-from myoloop.host._data import directions_of, same_rate
+from myoloop.host._data import directions_of, is_reordered, same_rate
 from myoloop.host._studio.buffered_source import BufferedSource
 
 
@@ -19,8 +19,12 @@ def describe_model(model: Model) -> dict[str, object]:
 
 def misfit(model: Model | None, source: BufferedSource | None) -> str | None:
     """Why the model cannot decode the source, if both are there."""
-    if not (model and source) or (model.channels == source.channels and same_rate(model.rate, source.rate)):
+    if not (model and source):
         return None
+    if model.channels == source.channels and same_rate(model.rate, source.rate):
+        if not is_reordered(source.channel_names, model.channel_names):
+            return None
+        return f"{source.name} has the model's channels in another order. Connect it again, which puts them in order."
     return (
         f"The model needs {model.channels} channels at {model.rate:g} Hz, but {source.name} has {source.channels} "
         f"at {source.rate:g} Hz. Connect the sensor that it was made with, or start a new calibration."

@@ -64,7 +64,7 @@ class _Tally:
         elif isinstance(entry, ModelChange):
             span.counts["model_changes"] += 1
             self._use(entry.model)
-        elif entry.kind in ("stall", "gap"):
+        elif entry.kind in ("stall", "gap", "late", "wrong_rate", "bursts"):
             span.faults[entry.kind] += 1
         else:
             self.play.add(entry)

@@ -18,12 +18,16 @@ def telling_names(names: object, channels: int) -> tuple[str, ...]:
     return tuple(names) if fit and len(names) == len(set(map(_key, names))) == channels else ()
 
 
+def is_reordered(found: Sequence[str], wanted: Sequence[str]) -> bool:
+    """Whether these are the same names in another order."""
+    own, keys = (list(map(_key, telling_names(names, len(found)))) for names in (found, wanted))
+    return own != keys and set(own) == set(keys)
+
+
 def order_by_name(found: Sequence[str], wanted: Sequence[str], source: str) -> list[int] | None:
     """Where in `found` each of `wanted` is, or None if the channels stay as they are."""
     own, keys = (list(map(_key, telling_names(names, len(found)))) for names in (found, wanted))
-    if own == keys or not own or not keys:
-        return None
-    if set(own) == set(keys):
+    if is_reordered(found, wanted):
         return [own.index(key) for key in keys]
     for place, key in enumerate(own):
         if key in keys and keys[place] != key:

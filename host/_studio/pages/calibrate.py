@@ -170,7 +170,7 @@ class Calibration:
             kept = [take for take in old.takes() if take[0] in others and take not in missing]
             signals = [read_signal(old.file_of(*take))[0] for take in kept]
             person.begin_calibration()
-            with CalibrationFolder(person.calibration, old.rate, old.channels) as new:
+            with CalibrationFolder(person.calibration, old.rate, old.channels, old.channel_names) as new:
                 new.plan(others, old.repetitions, old.hold_s or HOLD_S, old.positions)
                 renumbered = dict(zip(old.numbers(), new.numbers(), strict=True))
                 person.mark_simulated(source.simulated is not None)
@@ -197,7 +197,8 @@ class Calibration:
 
     @contextmanager
     def _folder(self, person: Wearer, source: BufferedSource) -> Iterator[CalibrationFolder]:
-        with self._folder_lock, CalibrationFolder(person.calibration, source.rate, source.channels) as folder:
+        signal = source.rate, source.channels, source.channel_names
+        with self._folder_lock, CalibrationFolder(person.calibration, *signal) as folder:
             if len(folder.missing()) < len(folder.takes()) and person.simulated != (source.simulated is not None):
                 origin = "a simulated arm" if person.simulated else "a sensor"
                 raise MyoloopError(f"This calibration came from {origin}, and {source.name} is not one.")

@@ -73,7 +73,7 @@ def _open(kind: str, address: str, rate: float | None, session: Session) -> Sour
     if not is_sensor(address):
         raise MyoloopError(f"{address!r} is not a sensor's address. Write one of {SENSORS.forms()}.")
     session.use_source(None)  # Most sensors take one connection at a time.
-    return open_source(address, rate=rate)
+    return open_source(address, rate=rate, _names=session.model.channel_names if session.model else ())
 
 
 def _replayed(folder: str, rate: float | None, pattern: str, names: str) -> Source:

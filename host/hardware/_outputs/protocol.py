@@ -45,7 +45,7 @@ class Output(ABC):
 
     @abstractmethod
     def rest(self, reason: str) -> None:
-        """Stop moving, since no decision is coming. `reason` is `stall`, `gap` or `stopped`.
+        """Stop moving, for want of a decision: a `stall`, `gap`, `late`, `wrong_rate`, `bursts` or `stopped`.
 
         Every velocity is then 0, and every position stays.
         """

@@ -44,6 +44,7 @@ def open_source(
     paced: bool = False,
     key: StrPath | None = None,
     seed: int = 0,
+    _names: tuple[str, ...] = (),
 ) -> Source:
     """Connect to a sensor, or open a recording, as a `Source`. Use it in a `with` block.
 
@@ -80,7 +81,7 @@ def open_source(
             hint = ", such as trigno:localhost" if prefix == "trigno" else "; `myoloop sources` lists those in reach"
             raise MyoloopError(f"{address!r} is incomplete. Write {form}{hint}.")
         driver = SENSORS[prefix](Request(address, place, None if columns else channels, Path(key) if key else None))
-        names = model.channel_names if model else ()
+        names = model.channel_names if model else _names
         return Sensor(address, driver, rate=rate, channels=channels, columns=columns, names=names)
     _check_could_be_file(address)
     return FileSource(address, rate=rate, channels=channels, model=model, paced=paced, columns=columns)
