@@ -57,7 +57,7 @@ class _Clock:
         steps = np.diff(times)
         if np.count_nonzero(steps > 0) < 4:
             return
-        self._unit = self._unit or _unit_seconds(self._name, steps, whole=bool(np.all(times % 1 == 0)))
+        self._unit = self._unit or _unit_seconds(self._name, times)
         self.unreadable = not self._unit
         for x, t, bunched in _stretches(rows.astype(float), times, self._unit) if self._unit else ():
             x, t = x - x.mean(), t - t[0] - np.mean(t - t[0])
@@ -86,7 +86,10 @@ def _usual_gap(rises: Values) -> float:
     rises = np.sort(rises)
     rises = np.minimum(rises, rises[-min(4, len(rises))])
     passed = np.cumsum(rises)
-    return float(rises[np.searchsorted(passed, 0.7 * passed[-1])])
+    # Gaps in a device's even clock are lost samples, unless they take much of the time.
+    quartiles = rises[[len(rises) // 4, len(rises) // 2]]
+    even = np.ptp(quartiles) < 0.01 * quartiles[1]
+    return float(rises[np.searchsorted(passed, (0.85 if even else 0.98) * passed[-1])])
 
 
 def _stretches(rows: Values, times: Values, unit: float) -> Iterator[tuple[Values, Values, bool]]:
@@ -117,20 +120,22 @@ def _backlog(rows: Values, times: Values) -> int:
     step, start = np.polyfit(rows[half:], times[half:], 1)
     late = times - step * rows - start
     spread = np.ptp(late[half:])
-    return int(np.argmax(late <= spread)) if late[0] > 3 * spread + 2 * step > 0 else 0
+    return int(np.argmax(late <= spread + step / 2)) if late[0] > 3 * spread + 2 * step > 0 else 0
 
 
-def _unit_seconds(name: str, steps: Values, *, whole: bool) -> float:
+def _unit_seconds(name: str, times: Values) -> float:
     """The unit that the name gives, or that the steps suggest, or else 0."""
     for text in (*re.findall(r"[(\[](.*?)[)\]]", name.lower()), name.lower()):
         for unit, spelling in _UNITS.items():
             if re.search(rf"(?<![a-z])({spelling})(?![a-z])", text):
                 return unit
+    steps = np.diff(times)
     rises = steps[steps > 0]
     usual = np.median(rises)
     # The mean step is right for bursts, and the mean of the short ones where there are many pauses.
     means = [np.mean(steps[(steps >= 0) & (steps <= 10 * gap)]) for gap in (_usual_gap(rises), usual)]
-    if whole and (not name or (usual == 1 and 0.9 < means[1] < 1.1) or means[0] < 0.9):
+    if np.all(times % 1 == 0) and (not name or (usual == 1 and means[0] < 1.1 and times[0] < 1e9)):
         return 0  # It may as well count samples.
     # Units are a factor of 1000 apart, so at most one gives a rate at which EMG is recorded.
-    return next((unit for step in means for unit in _UNITS if 49 * step * unit <= 1 < 9_000 * step * unit), 0)
+    units = [unit for unit in _UNITS if 1e9 < times[0] * unit < 4e9] or list(_UNITS)  # Unix time shows its own.
+    return next((unit for step in means for unit in units if 49 * step * unit <= 1 < 9_000 * step * unit), 0)

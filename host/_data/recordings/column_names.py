@@ -54,4 +54,5 @@ def unitless(name: str) -> str:
 
 def channel_name(name: str) -> str:
     """The name without its volts, or "" if it is only the column's number."""
-    return "" if name.isdigit() else unitless(name) if VOLTS.fullmatch(unit_of(name)) else name
+    name = unitless(name) if VOLTS.fullmatch(unit_of(name)) else name
+    return "" if name.isdigit() else name

@@ -18,7 +18,6 @@ _GRAVITY = (1, 9.81)
 class _Steps:
     """Follows a column through a file, to see whether it is empty, or holds a few whole numbers for long."""
 
-    rows: int = 0
     filled: int = 0
     changes: int = 0
     brief: int = 0
@@ -29,7 +28,6 @@ class _Steps:
     whole: bool = True
 
     def add(self, values: Values) -> None:
-        self.rows += len(values)
         if not len(known := values[~np.isnan(values)]):
             return
         changes = self.filled + np.flatnonzero(known != np.r_[self.last if self.filled else known[0], known[:-1]])
@@ -38,6 +36,10 @@ class _Steps:
         self.filled, self.last = self.filled + len(known), known[-1]
         self.low, self.high = min(self.low, known.min()), max(self.high, known.max())
         self.whole &= bool(np.all(known == np.rint(known)))
+
+    @property
+    def binary(self) -> bool:
+        return self.whole and (self.low, self.high) == (0, 1)
 
     @property
     def steady(self) -> bool:
@@ -53,30 +55,37 @@ def empty_and_doubtful(columns: Mapping[int, Values], scan: Scan) -> tuple[list[
 
     A constant column passes, as a dead electrode gives one.
     """
-    steps = {i: _Steps() for i in columns}
-    for i, values in columns.items():
-        steps[i].add(values)
-    if len(columns) < 2 or not (liveliest := max(step.changes / max(step.rows, 1) for step in steps.values())):
+    if len(columns) < 2:
         return [], {}
-    whole = {i: _Steps() for i, step in steps.items() if step.steady and step.changes <= liveliest * step.rows / 4}
-    for block in scan(list(whole)) if whole else ():
-        for step, values in zip(whole.values(), block.T, strict=True):
+    first = np.column_stack(list(columns.values()))
+    with np.errstate(invalid="ignore", over="ignore"):
+        moves = np.diff(first, axis=0)
+        rises, drops = (dict(zip(columns, np.sum(way, axis=0), strict=True)) for way in (moves > 0, moves < 0))
+        fine = np.median(np.ptp(first, axis=0)) > 8 or bool(np.any(first % 1 > 0))
+    if not (liveliest := max(rises[i] + drops[i] for i in columns)):
+        return [], {}
+    binary = np.all((first == 0) | (first == 1), axis=0) & fine
+    steps = {i: _Steps() for i, two in zip(columns, binary, strict=True) if two or rises[i] + drops[i] <= liveliest / 4}
+    for i, step in steps.items():
+        step.add(columns[i])
+    # Only a column that is quiet at first is worth a pass through the file.
+    steps = {i: _Steps() for i, step in steps.items() if step.steady or step.binary}
+    for block in scan(list(steps)) if steps else ():
+        for step, values in zip(steps.values(), block.T, strict=True):
             step.add(values)
-    doubts = {i: "holds a few whole numbers in turn" for i, step in whole.items() if step.steady and step.changes}
-    wide = np.median([step.high - step.low for step in steps.values()]) > 8 or not all(s.whole for s in steps.values())
-    for i, step in (steps | whole).items():
-        if wide and step.whole and (step.low, step.high) == (0, 1):
-            doubts[i] = "holds only 0 and 1"
-        if len(columns[i]) > 30 and steps[i].changes > 2 and not falls(columns[i]):
-            doubts[i] = "never falls"
+    doubts = {i: "holds only 0 and 1" for i, step in steps.items() if fine and step.binary}
+    doubts |= {i: "holds a few whole numbers in turn" for i, step in steps.items() if step.steady and step.changes}
+    doubts |= {i: "never falls" for i in columns if len(first) > 30 and rises[i] > 2 and not drops[i]}
     doubts |= dict.fromkeys(_accelerometer(columns), "follows gravity, with the next two")
-    return [i for i, step in whole.items() if not step.filled], doubts
+    return [i for i, step in steps.items() if not step.filled], doubts
 
 
 def _accelerometer(columns: Mapping[int, Values]) -> list[int]:
     """Three columns side by side that add up to gravity, where the others swing about zero or are counts."""
     full = {i: values for i, values in columns.items() if len(values) > 30 and np.all(np.abs(values) < 1e30)}
-    raw = [i for i, values in full.items() if abs(values.mean()) < values.std() / 2 or np.all(values % 1 == 0)]
+    raw = [
+        i for i, values in full.items() if np.all(values == np.rint(values)) or abs(values.mean()) < values.std() / 2
+    ]
     for i in full if len(full) > 3 else ():
         axes = [i, i + 1, i + 2]
         if all(axis in full for axis in axes) and set(full) - set(axes) <= set(raw) and set(axes) - set(raw):

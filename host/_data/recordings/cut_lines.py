@@ -1,9 +1,8 @@
 """A capture of a running stream may begin and end in the middle of a line."""
 
 import os
-from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from myoloop.host._data.recordings.layout import Layout
@@ -14,23 +13,28 @@ _FEWEST_NEIGHBOURS = 20
 
 
 def without_cut_ends(rows: Iterator[Line], layout: Layout, path: Path, warn: Warn) -> Iterator[Line]:
-    def cells(line: Line) -> list[str]:
-        return split_cells(line[1].rstrip(f" {layout.separator or ''}"), layout.separator)
+    def is_cut(line: Line, neighbours: Sequence[Line], step: int, *, digits: bool) -> bool:
+        def cells(row: Line) -> list[str]:
+            return split_cells(row[1].rstrip(f" {layout.separator or ''}"), layout.separator)[::step] or [""]
 
-    first = list(islice(rows, NEIGHBOURS))
-    if first and not any(layout.names) and _is_cut(cells(first[0]), [cells(row) for row in first[1:]], digits=True):
-        warn(cut_warning(path, first.pop(0)[0], "first"))
-    last: deque[Line] = deque(maxlen=NEIGHBOURS)
-    for row in chain(first, rows):
-        if last:
-            yield last[-1]
-        last.append(row)
+        own = cells(line)
+        shorter = all((len(own), len(own[0])) < (len(other), len(other[0])) for other in map(cells, neighbours[:8]))
+        return shorter and _is_cut(own, list(map(cells, neighbours)), digits=digits)
+
+    last = list(islice(rows, NEIGHBOURS))
+    if last and not any(layout.names) and is_cut(last[0], last[1:], 1, digits=True):
+        warn(cut_warning(path, last.pop(0)[0], "first"))
+    while more := list(islice(rows, NEIGHBOURS)):
+        last += more
+        yield from last[:-NEIGHBOURS]
+        del last[:-NEIGHBOURS]
     if not last:
         return
     final, unfinished = last.pop(), ends_mid_line(path)
+    yield from last
     # A finished line with all of its separators only has missing samples.
     whole = not unfinished and len(split_cells(final[1], layout.separator)) >= layout.cells
-    if not whole and _is_cut(cells(final)[::-1], [cells(row)[::-1] for row in last], digits=unfinished):
+    if not whole and is_cut(final, last, -1, digits=unfinished):
         warn(cut_warning(path, final[0], "last"))
     else:
         yield final

@@ -59,7 +59,7 @@ class LineParser:
         if self._pattern:
             return [line]
         if not line.cells:
-            self._above = self._above if self._shapes.total() > 1 else line
+            self._above = line
             self._began_busy = self._began_busy and bool(self._unsettled)
             return [line]
         self._unsettled.append(line)

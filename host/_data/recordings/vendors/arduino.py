@@ -111,7 +111,8 @@ def _rows(path: Path, usual: PrintedLine, warn: Warn) -> Iterator[Line]:
     for number, text in read_lines(path):
         line = _parse(text)
         if line.shape != usual.shape:
-            lost = line.samples_lost(usual)
+            header = not held and not usual.labels and usual.names(line)
+            lost = 0 if header else line.samples_lost(usual)
             pending, last_bad = pending + lost, number if lost else last_bad
             continue
         if held:

@@ -25,6 +25,8 @@ _AS_WRITTEN = re.compile(r"(-?\d+\.\d{6}\t)+-?\d+\.\d{6}")
 
 def recognise(path: Path, head: Sequence[Line]) -> Export | None:
     texts = [text for _, text in head[len(head) // 2 : -1][:64]]
+    if not texts or not re.search(r"[1-3]\d{9}|[eE]\+?0?9", texts[0]):
+        return None
     rows = [split_cells(text.rstrip(" \t,;"), separator_in(text)) for text in texts]
     if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 4 or not all(map(is_number, rows[0])):
         return None

@@ -42,10 +42,22 @@ def parse(*pieces, expected=None):
         "EMG1:{},EMG2:{}\r\n",
         "A0: {} A1: {}\n",
         "left arm = {:e}\tright arm = {}\n",
+        "12:00:01.032 -> {},{}\n",
+        "12:00:01.032 -> A0:{} A1:{}\n",
+        "Beuger (µV):{},Strecker (µV):{}\n",
     ],
 )
 def test_the_ways_that_sketches_print_all_read_alike(form):
     assert parse("".join(form.format(*row) for row in ROWS).encode()) == (ROWS, [0] * 30, [])
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [(b"left:\tright:\n", ["left", "right"]), (b"A0 A1\n", ["A0", "A1"]), (b"Sensor ready\n", []), (b"", [])],
+)
+def test_labels_that_are_printed_once_name_the_channels(above, names):
+    reading = LineParser().feed(BOOT + above + lines(ROWS))
+    assert (reading.samples, reading.names) == (ROWS, names)
 
 
 @given(st.lists(st.integers(0, 400)))
