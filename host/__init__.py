@@ -12,6 +12,7 @@ __all__ = [
     "Take",
     "evaluate",
     "pool",
+    "read_dataset",
     "read_log",
     "read_recordings",
     "simulate",
@@ -23,7 +24,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from myoloop.host._control import Controller, Device, simulate
-    from myoloop.host._data import Recordings, Take, read_log, read_recordings
+    from myoloop.host._data import Recordings, Take, read_dataset, read_log, read_recordings
     from myoloop.host._learning import Adapter, pool, teach, train, tune, upgrade
     from myoloop.host.measures import evaluate
 else:

@@ -15,7 +15,7 @@ SET_UP = ("make ", "pip install ", "git clone ")
 
 
 def test_the_examples_run_and_show_the_fall_and_the_recovery(tmp_path):
-    (tmp_path / "CIILData").symlink_to(data("ciil"))
+    (tmp_path / "ciil").symlink_to(data("ciil"))
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = {"sh": "", "python": ""}
     for language, code in BLOCKS:
@@ -27,6 +27,11 @@ def test_the_examples_run_and_show_the_fall_and_the_recovery(tmp_path):
     turned, adapted = map(float, re.findall(r"^accuracy +([\d.]+)%", printed["sh"], re.MULTILINE))
     assert turned < 70 < 85 < adapted
     assert "Hand_Open" in printed["python"]
+
+
+def test_it_downloads_into_the_folder_that_the_studies_read():
+    folder = re.search(r"^git clone .*/CIILData (\S+)$", README, re.MULTILINE)[1]
+    assert f'folders = "{folder}/ElectrodeShift/' in (ROOT / "studies/target-game.toml").read_text(encoding="utf-8")
 
 
 def test_the_make_targets_that_it_names_exist():

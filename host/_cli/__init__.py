@@ -32,6 +32,7 @@ COMMANDS = {
     "replay": "check a log, or replay it under another strategy",
     "report": "write a page and a table of how well control works",
     "study": "run people x settings x strategies x seeds, with statistics",
+    "datasets": "list the public data sets, with where to get each and whom to cite",
     "baselines": "complete a download of the error-augmentation data set, for its study",
     "inspect": "show what a model holds, and what it costs on a Cortex-M4",
     "bench": "time a model by engine and by stage, with the delay that a wearer feels",

@@ -1,9 +1,8 @@
-"""NumPy's .npy and .npz files, and MATLAB's .mat files as Ninapro writes them."""
+"""NumPy's .npy and .npz files, and the named arrays that .mat files have too."""
 
 import math
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,18 @@ from numpy.typing import NDArray
 from myoloop._errors import RecordingError
 from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
 from myoloop.host._data.recordings.contents import BLOCK_ROWS, Block, Contents, spans_of
+from myoloop.host._data.recordings.libraries import library_errors
 from myoloop.host._data.recordings.limits import MAX_CHANNELS, check_channel_count, check_size
+from myoloop.host._data.recordings.npy import StoredArray, read_header
 from myoloop.host._data.recordings.takes import Samples, as_samples, as_targets
 from myoloop.host._data.recordings.targets import Part, is_numbered, joint_of_part
 
 Array = NDArray[Any]
 
+SIGNAL_NAMES = ("emg", "samples", "signal", "data", "x")
 # The names under which each thing is looked for, the best first.
 _VARIABLES = {
-    "signal": ("emg", "samples", "signal", "data", "x"),
+    "signal": SIGNAL_NAMES,
     "labels": ("restimulus", "stimulus", "labels", "label", "class", "gesture", "y"),
     "repetitions": ("rerepetition", "repetition", "repetitions", "reps", "rep"),
     "rate": (
@@ -40,24 +42,8 @@ _VARIABLES = {
 }
 
 
-@contextmanager
-def library_errors(path: Path) -> Iterator[None]:
-    """Parsers of binary formats raise almost any exception on a damaged file."""
-    try:
-        yield
-    except (RecordingError, PermissionError):
-        raise
-    except Exception as error:
-        cause = "it holds Python objects, not plain arrays" if "bject" in str(error) else "it is cut short or damaged"
-        raise RecordingError(f"Cannot read {path} as {path.suffix}: {cause}. Export it again.") from error
-
-
 def open_npy(path: Path, columns: Columns | None, channels: int | None, targets: Sequence[str]) -> Contents:
-    def mapped() -> Array:
-        with library_errors(path):
-            return np.asarray(np.lib.format.open_memmap(path, mode="r"))
-
-    return _from_matrix(mapped, columns, channels, targets, str(path))
+    return _from_matrix(StoredArray.open(path), columns, channels, targets, str(path))
 
 
 def open_npz(path: Path, columns: Columns | None, channels: int | None, targets: Sequence[str]) -> Contents:
@@ -65,24 +51,12 @@ def open_npz(path: Path, columns: Columns | None, channels: int | None, targets:
         check_size(sum(member.file_size for member in archive.infolist()), f"{path}, unpacked,")
         members = {name.removesuffix(".npy"): name for name in archive.namelist()}
         variables = {}
-        for role, name in _choose(list(members), targets, str(path)).items():
+        for role, name in choose_variables(list(members), targets, str(path)).items():
             with archive.open(members[name]) as member:
+                read_header(member, archive.getinfo(members[name]).file_size, path)
+                member.seek(0)
                 variables[role] = np.lib.format.read_array(member, allow_pickle=False)
-    return _from_variables(variables, columns, channels, targets, str(path))
-
-
-def open_mat(path: Path, columns: Columns | None, channels: int | None, targets: Sequence[str]) -> Contents:
-    from scipy.io import matlab  # type: ignore[import-untyped,unused-ignore]
-
-    with library_errors(path), path.open("rb") as file:
-        if matlab.matfile_version(file)[0] == 2:
-            raise RecordingError(f"{path} is in MATLAB's v7.3 format. Save it again with save(..., '-v7').")
-        plain = {name: shape for name, shape, kind in matlab.whosmat(file) if kind not in ("struct", "cell", "sparse")}
-        names = _choose(list(plain), targets, str(path))
-        check_size(sum(4 * math.prod(plain[name]) for name in names.values()), f"{path}, unpacked,")
-        loaded = matlab.loadmat(file, variable_names=list(names.values()))
-        variables = {role: np.asarray(loaded[name]) for role, name in names.items()}
-    return _from_variables(variables, columns, channels, targets, str(path))
+    return from_variables(variables, columns, channels, targets, str(path))
 
 
 def _target_arrays(names: list[str], targets: Sequence[str], source: str) -> dict[str, str]:
@@ -98,7 +72,7 @@ def _target_arrays(names: list[str], targets: Sequence[str], source: str) -> dic
     return arrays
 
 
-def _choose(names: list[str], targets: Sequence[str], source: str) -> dict[str, str]:
+def choose_variables(names: list[str], targets: Sequence[str], source: str) -> dict[str, str]:
     chosen = _target_arrays(names, targets, source)
     spelled = {name.lower(): name for name in names if name not in chosen.values()}
     for role, known in _VARIABLES.items():
@@ -110,7 +84,7 @@ def _choose(names: list[str], targets: Sequence[str], source: str) -> dict[str, 
     return chosen if "signal" in chosen else chosen | {"signal": others[0]}
 
 
-def _from_variables(
+def from_variables(
     variables: Mapping[str, Array], columns: Columns | None, channels: int | None, targets: Sequence[str], source: str
 ) -> Contents:
     signal = variables["signal"]
@@ -119,7 +93,7 @@ def _from_variables(
     if signal.ndim == 2 and known_length > 0 and known_length in signal.shape and signal.shape[0] != signal.shape[1]:
         channels = signal.size // known_length
     apart = any(role.startswith("targets ") for role in variables)
-    contents = _from_matrix(lambda: signal, columns, channels, () if apart else targets, source)
+    contents = _from_matrix(signal, columns, channels, () if apart else targets, source)
     block, joints = contents.whole(), contents.joints
     if apart:
         joints, measured = _measured(variables, targets, len(block.samples), source)
@@ -185,31 +159,35 @@ def _per_sample(marks: Array | None, role: str, length: int, source: str) -> Arr
 
 
 def _from_matrix(
-    load: Callable[[], Array], columns: Columns | None, channels: int | None, targets: Sequence[str], source: str
+    matrix: Array | StoredArray, columns: Columns | None, channels: int | None, targets: Sequence[str], source: str
 ) -> Contents:
-    """`load` is called again for each block, so that a mapped file's pages are let go."""
-    first = load()
-    if first.dtype.kind not in "fiu" or first.ndim not in (1, 2) or not first.size:
-        as_samples(first, source)
-    turned = first.ndim == 2 and _is_turned(first.shape, columns, channels, source)
+    if matrix.dtype.kind not in "fiu" or len(matrix.shape) not in (1, 2) or 0 in matrix.shape:
+        as_samples(np.broadcast_to(np.zeros((), matrix.dtype), matrix.shape), source)
+    if len(matrix.shape) == 2 and _is_turned(matrix.shape, columns, channels, source):
+        matrix = matrix.transpose()
+    width = math.prod(matrix.shape[1:])
 
     def rows(start: int) -> Array:
-        matrix = load()
-        part = (matrix.T if turned else matrix)[start : start + BLOCK_ROWS]
-        return part.reshape(len(part), -1)
+        return matrix[start : start + BLOCK_ROWS].reshape(-1, width)
 
     if not columns:
-        check_channel_count(rows(0).shape[1], source)
-    roles = assign_roles([Column("", values=values) for values in rows(0).astype(float).T], columns, source, targets)
+        check_channel_count(width, source)
+    starts = range(0, matrix.shape[0], BLOCK_ROWS)
 
-    def blocks(length: int) -> Iterator[Block]:
-        for start in range(0, length, BLOCK_ROWS):
+    def scan(wanted: Sequence[int]) -> Iterator[Array]:
+        return (rows(start)[:, list(wanted)].astype(float) for start in starts)
+
+    table = [Column("", values=values) for values in rows(0).astype(float).T]
+    roles = assign_roles(table, columns, source, targets, scan=scan, channels=channels)
+
+    def blocks() -> Iterator[Block]:
+        for start in starts:
             part = rows(start)
             spans = spans_of(*(None if i is None else part[:, i] for i in (roles.label, roles.repetition)))
             measured = as_samples(part[:, roles.targets], source) if roles.targets else None
             yield Block(as_samples(part[:, roles.signal], source), spans, measured)
 
-    return Contents(blocks(first.shape[turned]), len(roles.signal), roles.rate, joints=roles.joints)
+    return Contents(blocks(), len(roles.signal), roles.rate, joints=roles.joints)
 
 
 def _is_turned(shape: tuple[int, ...], columns: Columns | None, channels: int | None, source: str) -> bool:

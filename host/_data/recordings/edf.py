@@ -1,70 +1,71 @@
 """EDF and BDF files, labelled by their annotations."""
 
 import warnings
-from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import partial
 from pathlib import Path
 
 import edfio
-import numpy as np
 
 from myoloop._errors import RecordingError
-from myoloop.host._data.rates import common_rate
-from myoloop.host._data.recordings.arrays import library_errors
-from myoloop.host._data.recordings.columns import Column, Columns, assign_roles
-from myoloop.host._data.recordings.contents import Block, Contents, Span, spans_of
-from myoloop.host._data.recordings.takes import as_samples
+from myoloop.host._data.recordings.arrays import Array
+from myoloop.host._data.recordings.columns import Columns
+from myoloop.host._data.recordings.contents import Contents, Span
+from myoloop.host._data.recordings.libraries import library_errors
+from myoloop.host._data.recordings.tracks import Note, Track, choose_tracks, contents_of, spans_of_notes
 
-_NOT_MOVEMENTS = ("", "recording starts", "recording ends")
+# Places in the header, from Kemp et al. 1992.
+_FIXED_BYTES, _RECORDS, _SIGNALS, _BEFORE_LENGTHS = 256, slice(236, 244), slice(252, 256), 216
 
 
-def open_edf(path: Path, columns: Columns | None, targets: Sequence[str]) -> Contents:
-    with library_errors(path), warnings.catch_warnings():
-        # edfio only warns of lost records and of signals that it cannot scale.
-        warnings.simplefilter("error", UserWarning)
-        warnings.filterwarnings("ignore", ".*indicates -1 data records")
-        with path.open("rb") as raw:
-            read = edfio.read_bdf if raw.read(1) == b"\xff" else edfio.read_edf
-        file = read(path, header_encoding="latin-1")
+def open_edf(path: Path, columns: Columns | None, channels: int | None, targets: Sequence[str]) -> Contents:
+    with library_errors(path):
+        is_bdf, whole, doubt = _whole_records(path)
+        file = (edfio.read_bdf if is_bdf else edfio.read_edf)(whole, header_encoding="latin-1")
         if file.reserved.endswith("+D") and not file.is_continuous:
             raise RecordingError(f"{path} has gaps in time (EDF+D). Export each continuous part as its own file.")
-        roles = assign_roles([Column(signal.label) for signal in file.signals], columns, str(path), targets)
-        marks = [i for i in (roles.label, roles.repetition) if roles.label is not None and i is not None]
-        used = [file.signals[i] for i in (*roles.signal, *marks)]
-        rate = common_rate([signal.sampling_frequency for signal in used], str(path))
-        assert rate is not None
-        samples = as_samples(
-            np.column_stack([file.signals[i].data.astype(np.float32) for i in roles.signal]), str(path)
-        )
-        if marks:
-            labels, *repetitions = (np.rint(file.signals[i].data) for i in marks)
-            spans = spans_of(labels, repetitions[0] if repetitions else None)
-        else:
-            spans = _spans(file.annotations, rate, len(samples))
-        # A glove or a force sensor is often sampled more slowly, on the same clock.
-        measured = [
-            np.interp(np.arange(len(samples)) * each.sampling_frequency / rate, np.arange(len(each.data)), each.data)
-            for each in (file.signals[i] for i in roles.targets)
+        tracks = [
+            Track(each.label, each.sampling_frequency, partial(_values, each, path), each.physical_dimension)
+            for each in file.signals
         ]
-    block = Block(samples, spans, as_samples(np.column_stack(measured), str(path)) if measured else None)
-    return Contents([block], len(roles.signal), rate, joints=roles.joints)
+
+        def spans_in(rate: float | None, length: int) -> list[Span]:
+            return spans_of_notes((Note(*note) for note in file.annotations), rate, length)
+
+        contents = contents_of(tracks, choose_tracks(tracks, columns, targets, str(path)), spans_in, str(path))
+    if doubt:
+        warnings.warn(f"{path} {doubt}. Its {file.duration:g} s of whole records are read.", stacklevel=2)
+    return contents
 
 
-def _spans(annotations: Sequence[edfio.EdfAnnotation], rate: float, length: int) -> list[Span]:
-    """An annotation lasts for its duration. Where none has a duration, each lasts until the next."""
-    notes = sorted((note for note in annotations if note.duration), key=lambda note: note.onset)
-    if notes:
-        ends = [note.onset + (note.duration or 0) for note in notes]
-    else:
-        notes = sorted(annotations, key=lambda note: note.onset)
-        ends = [later.onset for _, later in pairwise(notes)] + [length / rate] * bool(notes)
-    spans = []
-    seen = Counter[str]()
-    for note, end in zip(notes, ends, strict=True):
-        label = note.text.strip()
-        start, stop = max(round(note.onset * rate), 0), min(round(end * rate), length)
-        if start < stop and label.lower() not in _NOT_MOVEMENTS:
-            spans.append(Span(start, stop, label, str(seen[label])))
-            seen[label] += 1
-    return spans
+def _whole_records(path: Path) -> tuple[bool, Path | bytes, str]:
+    """Whether it is BDF, the file as far as it is whole, and what is wrong with its length, if anything."""
+    with path.open("rb") as file:
+        header = file.read(_FIXED_BYTES)
+        is_bdf, stated, signals = header[0] == 0xFF, int(header[_RECORDS].strip(b" \0") or -1), int(header[_SIGNALS])
+        header += file.read(_FIXED_BYTES * max(signals, 0))
+        lengths = header[_FIXED_BYTES + _BEFORE_LENGTHS * signals :]
+        record_bytes = (3 if is_bdf else 2) * sum(int(lengths[8 * i : 8 * i + 8]) for i in range(signals))
+        held = path.stat().st_size - len(header)
+        if held == stated * record_bytes > 0:
+            return is_bdf, path, ""
+        records = min(held // record_bytes, stated if stated > 0 else held)
+        if records < 1:
+            raise RecordingError(f"{path} is cut short before the end of its first record. Record it again.")
+        if records == stated:
+            doubt = f"has {held - records * record_bytes:,} bytes after the {stated:,} records that its header counts"
+        else:
+            doubt = "is unfinished: its header " + (f"counts {stated:,} records" if stated > 0 else "counts no records")
+        header = header[: _RECORDS.start] + b"%-8d" % records + header[_RECORDS.stop :]
+        return is_bdf, header + file.read(records * record_bytes), doubt
+
+
+def _values(signal: edfio.EdfSignal | edfio.BdfSignal, path: Path) -> Array:
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)  # edfio only warns of a signal that it cannot scale.
+        try:
+            return signal.data
+        except UserWarning as warning:
+            raise RecordingError(
+                f"{path}: the header gives no range for {signal.label!r}. Correct it, or leave it out with --columns."
+            ) from warning

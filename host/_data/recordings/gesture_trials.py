@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import MyoloopError
+from myoloop.host._data.recordings.dataset_table import DATASETS
 
 GROUPS = ("Control", "Veridical", "Modified")
-GESTURES = ("Up", "Thumb", "Right", "Pinch", "Down", "Fist", "Left", "Open", "Rest")
+GESTURES = DATASETS["error-augmentation"].classes
 FEATURES = 16  # RMS of each of 8 channels, then their median frequencies.
 MAX_TRIALS = 100_000
 BASELINE_FILE = Path("instructed_games", "baseline_probs.npy")  # which `myoloop baselines` adds to a download

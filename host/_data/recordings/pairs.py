@@ -6,21 +6,14 @@ from itertools import product
 from pathlib import Path
 
 from myoloop._errors import RecordingError
+from myoloop.host._data.recordings.dataset_table import DATASETS
 from myoloop.host._data.recordings.signals import read_signal
-from myoloop.host._data.recordings.takes import Recordings, Take
+from myoloop.host._data.recordings.takes import Recordings, Take, checked_rate
 
-_WRIST = ("flexion", "extension", "radial", "ulnar")
-_OTHERS = ("pronation", "supination", "close")
-PAIRS_CLASSES = (
-    "rest",
-    *_WRIST,
-    *_OTHERS,
-    *(f"{other}+{wrist}" for other, wrist in product(_OTHERS, _WRIST)),
-    "close+pronation",
-    "close+supination",
-)
+_PAIRS = DATASETS["pairs"]
+PAIRS_CLASSES = _PAIRS.classes
 PAIRS_HOLD = (400, 700)  # the samples of a take in which its movement is steady
-_RATE, _REPETITIONS = 200, 5
+_REPETITIONS = 5
 _FULL_SCALE = 128  # The authors divided the Myo's signed bytes by this.
 
 
@@ -36,14 +29,14 @@ def read_pairs(
         raise RecordingError(f"The set pairs has no movement {unknown[0]!r}. Choose from {', '.join(PAIRS_CLASSES)}.")
     numbers = tuple(map(PAIRS_CLASSES.index, names))
     for repetition, number in product(repetitions, numbers):
-        original, converted = home / f"M{number + 1}T{repetition + 1}.csv", home / f"R_{repetition}_C_{number}.npy"
+        original, converted = (home / layout.file_of(number, repetition) for layout in _PAIRS.layouts)
         path, scale = (original, _FULL_SCALE) if original.exists() else (converted, 1)
         if not path.exists():
             raise RecordingError(
                 f"{home} has neither {original.name} nor {path.name}. docs/datasets.md has the layout."
             )
         takes.append(Take(scale * read_signal(path)[0], PAIRS_CLASSES[number], repetition, str(path)))
-    recordings = Recordings(tuple(takes), _RATE, names, numbers)
+    recordings = Recordings(tuple(takes), checked_rate(_PAIRS.rate), names, numbers)
     return recordings if samples is None else cut_to(recordings, samples)
 
 

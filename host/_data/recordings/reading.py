@@ -12,8 +12,10 @@ from myoloop._errors import RecordingError
 from myoloop.host._data.rates import same_rate
 from myoloop.host._data.recordings.channel_names import order_by_name, telling_names
 from myoloop.host._data.recordings.columns import Columns
+from myoloop.host._data.recordings.dataset_table import Dataset
 from myoloop.host._data.recordings.folders import Paths, as_paths, find_files
 from myoloop.host._data.recordings.labelling import Piece, checked_classes, cut, name_classes, number_repetitions
+from myoloop.host._data.recordings.membership import Membership
 from myoloop.host._data.recordings.names import Pattern, read_channel_names, read_class_names
 from myoloop.host._data.recordings.signals import open_recording
 from myoloop.host._data.recordings.takes import Recordings, Take, as_targets, class_order
@@ -32,12 +34,12 @@ def read_recordings(
 ) -> Recordings:
     """Read labelled EMG from one or more files or folders: text, .npy, .npz, .mat, EDF or BDF.
 
-    It raises RecordingError rather than guess.
+    The extra `formats` adds XDF, WFDB, C3D, .xlsx and MATLAB v7.3. It raises RecordingError rather than guess.
 
     Parameters
     ----------
     paths : a file or a folder, or several.
-    rate : samples a second. It is needed where the files do not state it.
+    rate : samples a second. It is needed where the files do not state it, and are of no public set that is known.
     pattern : how file names give class and repetition, as in "x_{rep}_{class}.txt".
     classes : names for the classes 0, 1, 2 and so on, as a list or as "rest,open,close".
     columns : those to read, by name or by number from 1, as in "2-9,label=10".
@@ -71,11 +73,12 @@ def read_takes(
     channels: int | None,
     usual_targets: Sequence[str] = (),
     channel_names: tuple[str, ...] = (),
+    dataset: Dataset | None = None,
 ) -> Recordings:
     """`read_recordings`, for files that must have a model's number of `channels`, if that is given.
 
     `usual_targets` are read where neither the user nor the folder names any. Channels are put in the order of
-    `channel_names`, or else of the first file that names them.
+    `channel_names`, or else of the first file that names them. `dataset` is the files' public set, if that is known.
     """
     roots = as_paths(paths)
     given_names = None if classes is None else checked_classes(classes)
@@ -89,9 +92,13 @@ def read_takes(
     for path, name in files:
         if apart and apart.includes(path):
             continue
-        contents = open_recording(path, rate=rate, channels=channels, columns=columns, targets=() if apart else wanted)
-        rates[str(path)] = contents.rate
-        block, known, own = contents.whole(), {**names_in(path.parent), **contents.class_names}, contents.joints
+        member = Membership(path, dataset, labels_given=pattern is not None or bool(wanted))
+        contents = open_recording(
+            path, rate=rate, channels=channels, columns=columns or member.columns, targets=() if apart else wanted
+        )
+        block, own = contents.whole(), contents.joints
+        name, rates[str(path)], usual = member.completed(name, contents, block, rate=rate, chosen=bool(columns))
+        known = {**(usual if classes is None else {}), **names_in(path.parent), **contents.class_names}
         named = telling_names(
             (not columns and recorded_names_in(path.parent)) or contents.channel_names, contents.channels
         )

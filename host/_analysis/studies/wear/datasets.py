@@ -1,4 +1,4 @@
-"""The public sets that the protocols play, as their authors lay them out or as R_{rep}_C_{class} files."""
+"""The public sets that the protocols play, cut as each protocol needs them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,12 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from myoloop._errors import RecordingError
-from myoloop.host._data import Recordings, Samples, Take, in_natural_order, read_recordings, read_signal
+from myoloop.host._data import DATASETS, Recordings, Samples, Take, read_dataset
 
-MYO_RATE, MYO_CHANNELS, REST = 200, 8, "rest"
-UNCUT = {1: "flexion", 2: "extension", 3: "radial", 4: "ulnar", 7: "fist"}
-EFFORT = (REST, "flexion", "extension", "pronation", "supination", "chuck", "open")
-MONTH = (REST, "flexion", "extension", "radial", "ulnar", "pronation", "supination", "close")
+MYO_RATE, REST = 200, "rest"
+UNCUT = {number: DATASETS["uncut"].classes[number] for number in (1, 2, 3, 4, 7)}
+EFFORT = DATASETS["effort"].classes
 VISITS = (1, 2, 3)
 _ANGLES_HOLD, _ANGLES_REST = slice(600, 1300), slice(50, 300)
 
@@ -31,42 +30,39 @@ def uncut_people(folders: dict[str, Path]) -> dict[str, Path]:
 
 def read_uncut(home: Path, visit: int, movement: int) -> tuple[Samples, Samples]:
     """A minute of signal, and each sample's prompt."""
-    path = home / f"visit{visit}" / f"{movement}.npy" if home.is_dir() else Path(f"{home}-{visit}", f"{movement}.txt")
-    table, _ = read_signal(path, columns=f"1-{MYO_CHANNELS + 1}")
-    return table[:, :MYO_CHANNELS], table[:, MYO_CHANNELS]
+    folder = home / f"visit{visit}" if home.is_dir() else Path(f"{home}-{visit}")
+    minute = read_dataset("uncut", f"{movement}.*", folder=folder)
+    numbers = dict(zip(minute.classes, minute.class_numbers, strict=True))
+    prompts = [np.full(len(take.samples), numbers[take.label], np.float32) for take in minute.takes]
+    return np.concatenate([take.samples for take in minute.takes]), np.concatenate(prompts)
 
 
 def read_effort(home: Path, level: str) -> Recordings:
     """`level` is such as 50P or Ramp."""
-    if (home / level).is_dir():
-        return read_recordings(home / level, rate=1000, classes=EFFORT)
-    return _numbered_from_one(home, rf".+_{level}_C(\d+)_R(\d+)\.csv", EFFORT, 1000)
+    return _by_repetition(read_dataset("effort", level if (home / level).is_dir() else f"*_{level}_*", folder=home))
 
 
 def read_month(day: Path) -> Recordings:
-    if any(day.glob("R_*")):
-        return read_recordings(day, rate=MYO_RATE, classes=MONTH)
-    return _numbered_from_one(day, r"D\d+M(\d+)T(\d+)\.csv", MONTH, MYO_RATE)
+    """The eight single movements. The authors' days have 14 pairs too."""
+    return _by_repetition(read_dataset("month", "R_*_C_[0-7].*" if any(day.glob("R_*")) else "D*M[1-8]T*", folder=day))
 
 
 def read_angles(home: Path, position: int) -> Recordings:
     """Each file starts at rest, and so gives a take of rest and one of its gesture."""
-    if (folder := home / f"position{position}").is_dir():
-        files = _matching(folder, r"R_(\d+)_C_(.+)\.\w+")
-    else:
-        files = _matching(home / "0", rf"emg_p{position}_r(\d+)_(.+)\.csv")
+    part = f"position{position}" if (home / f"position{position}").is_dir() else f"0/emg_p{position}_*"
     takes = []
-    for path, (repetition, gesture) in files:
-        samples, _ = read_signal(path)
-        takes.append(Take(samples[_ANGLES_REST], REST, int(repetition), str(path)))
-        takes.append(Take(samples[_ANGLES_HOLD], gesture, int(repetition), str(path)))
+    for take in read_dataset("angles", part, folder=home).takes:
+        takes.append(Take(take.samples[_ANGLES_REST], REST, take.repetition, take.source))
+        takes.append(Take(take.samples[_ANGLES_HOLD], take.label, take.repetition, take.source))
     return Recordings(tuple(takes), MYO_RATE)
 
 
 def read_chores(home: Path) -> Samples:
-    """All of one person's chores, one after another. A row may start with its time."""
-    files = _matching(home / "ADL", r".+_EMG\.csv") if (home / "ADL").is_dir() else _matching(home, r".+\.npy")
-    return np.concatenate([read_signal(path)[0][:, -MYO_CHANNELS:] for path, _ in files])
+    """One person's four chores, one after another. The authors also recorded a calibration, and other things."""
+    takes = [take for take in read_dataset("chores", folder=home).takes if take.label in DATASETS["chores"].classes]
+    if not takes:
+        raise RecordingError(f"{home} has none of the chores. `myoloop datasets chores` gives the layout.")
+    return np.concatenate([take.samples for take in takes])
 
 
 def only(recordings: Recordings, repetitions: Iterable[int] | None = None, without: Sequence[str] = ()) -> Recordings:
@@ -79,19 +75,7 @@ def only(recordings: Recordings, repetitions: Iterable[int] | None = None, witho
     return replace(recordings, takes=tuple(takes), classes=classes, class_numbers=())
 
 
-def _matching(folder: Path, name: str) -> list[tuple[Path, tuple[str, ...]]]:
-    """Each file whose name matches, with the groups of the match."""
-    paths = in_natural_order(folder.glob("*"))
-    if found := [(path, match.groups()) for path in paths if (match := re.fullmatch(name, path.name))]:
-        return found
-    raise RecordingError(f"{folder} lacks recordings that the protocol needs. docs/datasets.md gives the layout.")
-
-
-def _numbered_from_one(folder: Path, name: str, classes: tuple[str, ...], rate: float) -> Recordings:
-    takes = []
-    for path, (number, repetition) in _matching(folder, name):
-        if not 1 <= int(number) <= len(classes):
-            raise RecordingError(f"{path}: the set has the classes 1 to {len(classes)} only. Move this file away.")
-        takes.append(Take(read_signal(path)[0], classes[int(number) - 1], int(repetition) - 1, str(path)))
-    takes.sort(key=lambda take: (take.repetition, classes.index(take.label)))
-    return Recordings(tuple(takes), rate, classes)
+def _by_repetition(recordings: Recordings) -> Recordings:
+    """In the same order, whichever way the files are named."""
+    takes = sorted(recordings.takes, key=lambda take: (take.repetition, recordings.classes.index(take.label)))
+    return replace(recordings, takes=tuple(takes))

@@ -142,7 +142,8 @@ WRITERS = {
 def test_a_file_cut_short_is_refused(tmp_path, suffix, kept):
     path = tmp_path / f"a{suffix}"
     WRITERS[suffix](path)
-    path.write_bytes(path.read_bytes()[:kept])
+    # An EDF is read as far as its records are whole, so it is cut within the first.
+    path.write_bytes(path.read_bytes()[: min(kept, 5000) if suffix in (".edf", ".bdf") else kept])
     with pytest.raises(RecordingError, match="cut short"):
         read_signal(path)
 

@@ -178,7 +178,9 @@ def test_damaged_metadata_and_missing_paths_are_named(tmp_path):
 
 def model(*classes):
     plan = SimpleNamespace(combinations={}, simultaneous=False, positions=False)
-    return SimpleNamespace(classes=classes, class_numbers=range(len(classes)), rate=200.0, channels=3, _plan=plan)
+    return SimpleNamespace(
+        classes=classes, class_numbers=range(len(classes)), rate=200.0, channels=3, channel_names=(), _plan=plan
+    )
 
 
 @pytest.mark.parametrize(
