@@ -93,8 +93,10 @@ def _at_samples_of(signal: Track, length: int, target: Track) -> NDArray[Any]:
     """A glove or a force sensor is often sampled more slowly, on the same clock."""
     values = target.read()
     if signal.times is not None and target.times is not None:
-        return np.asarray(np.interp(signal.times, target.times, values))
-    return np.interp(np.arange(length) * (target.rate or 1) / (signal.rate or 1), np.arange(len(values)), values)
+        wanted, known = signal.times, target.times
+    else:
+        wanted, known = np.arange(length) * (target.rate or 1) / (signal.rate or 1), np.arange(len(values), dtype=float)
+    return np.asarray(np.interp(wanted, known, values))
 
 
 def as_markers(marks: Iterable[tuple[float, str]]) -> list[Note]:

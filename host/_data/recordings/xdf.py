@@ -116,7 +116,8 @@ def _choose_markers(streams: list[Stream], items: list[str]) -> tuple[list[Strea
 
 def _tracks(stream: Stream, any_emg: bool) -> list[Track]:
     info, values = stream["info"], stream["time_series"]
-    listed = (_child(_child(info, "desc"), "channels") or {}).get("channel", [])
+    described = _child(_child(info, "desc"), "channels")
+    listed = described.get("channel", []) if isinstance(described, dict) else []
     may_be_emg = _says_emg(stream) or (not any_emg and _text(info, "type").lower() in _VAGUE_TYPES)
     rate, tracks = float(_text(info, "nominal_srate")) or None, []
     for i in range(values.shape[1]):

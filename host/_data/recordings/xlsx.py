@@ -41,14 +41,14 @@ def _export(path: Path, text: Path) -> None:
     with library_errors(path), path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         check_size(sum(member.file_size for member in zipfile.ZipFile(file).infolist()), f"{path}, unpacked,")
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        width = 0
+        width = written = 0
         with closing(book), ragged.open("w", encoding="utf-8") as lines:
             for count, row in enumerate(_rows(_sheet_of_samples(book, path)), 1):
                 cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
                 line = "\t".join(cells).rstrip("\t")
                 width = max(width, line.count("\t"))
-                lines.write(line + "\n")
-                check_size(max(lines.buffer.tell(), 4 * count * len(cells), count * width), f"{path}, unpacked,")
+                written += lines.write(line + "\n")
+                check_size(max(written, 4 * count * len(cells), count * width), f"{path}, unpacked,")
     # A row ends at its last value, so those with missing samples are filled out.
     with ragged.open(encoding="utf-8") as rows, text.open("w", encoding="utf-8") as lines:
         lines.writelines(line[:-1] + "\t" * (width - line.count("\t")) * (line != "\n") + "\n" for line in rows)

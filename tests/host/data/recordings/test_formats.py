@@ -75,7 +75,7 @@ def save_xdf(path, *streams):
         header = (
             f"<info><name>{name}</name><type>{kind}</type><channel_count>{np.size(values[0])}</channel_count>"
             f"<nominal_srate>{rate}</nominal_srate><channel_format>{'float32' if rate else 'string'}</channel_format>"
-            f"<desc><channels>{listed}</channels></desc></info>"
+            f"<desc><channels> {listed}</channels></desc></info>"
         )
         content += chunk(2, struct.pack("<I", number) + header.encode())
     for number, (_, _, rate, _, times, values) in reversed(list(enumerate(streams))):
