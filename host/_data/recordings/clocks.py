@@ -10,6 +10,7 @@ from myoloop.host._data.rates import Estimate, Values
 
 _BLOCKS_AT_ONCE = 4
 _LONGEST_BURST_S = 1.1
+_LATEST_UNIX_S = 1e11
 _UNITS = {
     1.0: "s|secs?|seconds?",
     1e-3: "ms|msecs?|millis|milliseconds?",
@@ -59,7 +60,12 @@ class _Clock:
             return
         self._unit = self._unit or _unit_seconds(self._name, times)
         self.unreadable = not self._unit
-        for x, t, bunched in _stretches(rows.astype(float), times, self._unit) if self._unit else ():
+        stretches = list(_stretches(rows.astype(float), times, self._unit)) if self._unit else []
+        stretches.sort(key=lambda stretch: -np.ptp(stretch[0]))
+        slopes = [np.ptp(t) / np.ptp(x) for x, t, _ in stretches]
+        for (x, t, bunched), slope in zip(stretches, slopes, strict=True):
+            if not slopes[0] / 3 <= slope <= 3 * slopes[0]:
+                continue  # A clock that has stuck, or a queue that is emptying.
             x, t = x - x.mean(), t - t[0] - np.mean(t - t[0])
             self._sums += len(x), np.ptp(x), x @ x, x @ t, np.sum((t - x * (x @ t) / (x @ x)) ** 2)
             self._bunched |= bunched
@@ -125,9 +131,10 @@ def _backlog(rows: Values, times: Values) -> int:
 
 def _unit_seconds(name: str, times: Values) -> float:
     """The unit that the name gives, or that the steps suggest, or else 0."""
+    units = [unit for unit in _UNITS if times[0] * unit < _LATEST_UNIX_S]
     for text in (*re.findall(r"[(\[](.*?)[)\]]", name.lower()), name.lower()):
-        for unit, spelling in _UNITS.items():
-            if re.search(rf"(?<![a-z])({spelling})(?![a-z])", text):
+        for unit in units:
+            if re.search(rf"(?<![a-z])({_UNITS[unit]})(?![a-z])", text):
                 return unit
     steps = np.diff(times)
     rises = steps[steps > 0]
@@ -137,5 +144,4 @@ def _unit_seconds(name: str, times: Values) -> float:
     if np.all(times % 1 == 0) and (not name or (usual == 1 and means[0] < 1.1 and times[0] < 1e9)):
         return 0  # It may as well count samples.
     # Units are a factor of 1000 apart, so at most one gives a rate at which EMG is recorded.
-    units = [unit for unit in _UNITS if 1e9 < times[0] * unit < 4e9] or list(_UNITS)  # Unix time shows its own.
     return next((unit for step in means for unit in units if 49 * step * unit <= 1 < 9_000 * step * unit), 0)

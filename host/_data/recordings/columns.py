@@ -52,13 +52,13 @@ def assign_roles(
     source: str,
     targets: Sequence[str] = (),
     *,
-    scan: Scan | None = None,
+    scan: Scan = lambda _: (),
     channels: int | None = None,
     rates: Mapping[int, float] | None = None,
 ) -> Roles:
     """Follow the user's `columns` and `targets` as far as they go, then the names, then the values.
 
-    `scan` reads on past the first values, `channels` is a model's number, and `rates` are those stated for columns.
+    `scan` goes with columns that have values, `channels` is a model's number, and `rates` are those stated for columns.
     """
     names = [column.name for column in table]
     signal, chosen = _parse_choice(columns, names, source)
@@ -98,10 +98,6 @@ def is_time_or_index(column: Column) -> bool:
     return column.kind == "stamp" or _named_role(column) in ("time", "count")
 
 
-def _first_values(table: Sequence[Column]) -> Scan:
-    return lambda wanted: [np.column_stack([table[i].values for i in wanted])]
-
-
 def _named_role(column: Column) -> str:
     role = named_role(column.name) if column.name else ""
     if column.role and role not in ("label", "rep"):
@@ -112,7 +108,7 @@ def _named_role(column: Column) -> str:
 
 
 def _find_signal(
-    table: Sequence[Column], roles: Mapping[int, str], scan: Scan | None, channels: int | None, source: str
+    table: Sequence[Column], roles: Mapping[int, str], scan: Scan, channels: int | None, source: str
 ) -> list[int]:
     named = [i for i, role in roles.items() if role == "emg"]
     unknown = [i for i, role in roles.items() if not role]
@@ -123,9 +119,9 @@ def _find_signal(
     if not unknown:
         return named
     candidates = {i: table[i].values for i in (*named, *unknown) if len(table[i].values)}
-    empty, doubts = empty_and_doubtful(candidates, scan or _first_values(table))
+    empty, doubts = empty_and_doubtful(candidates, scan)
     # A model that has just so many channels is to see an empty one as a fault.
-    if (empty := [i for i in empty if i in unknown]) and scan and channels != len(named or unknown):
+    if (empty := [i for i in empty if i in unknown]) and channels != len(named or unknown):
         unknown = [i for i in unknown if i not in empty]
         warnings.warn(f"{source}: {_called(table, empty[0])} is empty. Empty columns are left out.", stacklevel=2)
     in_volts = any(VOLTS.fullmatch(unit_of(table[i].name)) for i in unknown)
@@ -173,7 +169,7 @@ def _rate(
     table: Sequence[Column],
     roles: Mapping[int, str],
     signal: Sequence[int],
-    scan: Scan | None,
+    scan: Scan,
     stated: Mapping[int, float],
     source: str,
 ) -> float | None:
@@ -184,7 +180,7 @@ def _rate(
         for i, role in roles.items()
         if role in ("time", "clock") and len(table[i].values)
     }
-    found = clock_rates((scan or _first_values(table))(list(names)), list(names.values())) if names else []
+    found = clock_rates(scan(list(names)), list(names.values())) if names else []
     rates = {i: rate for i, rate in zip(names, found, strict=True) if rate}
     # Where channels have time columns of their own, each is on its channel's left.
     own = [max((i for i in rates if i < channel), default=min(rates)) for channel in signal if rates]

@@ -123,6 +123,14 @@ def split_cells(text: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def filled_right(cells: Sequence[str], width: int) -> list[str]:
+    """A name for each column, from a row that names a group of columns above its first only."""
+    names = [""]
+    for i in range(width):
+        names.append("".join(cells[i : i + 1]) or names[-1])
+    return names[1:]
+
+
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 

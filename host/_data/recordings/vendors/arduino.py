@@ -87,9 +87,10 @@ def recognise(path: Path, head: Sequence[Line]) -> Export | None:
     start = next(i for i, (_, text) in enumerate(head) if _parse(text).shape == shape)
     names = usual.names(_parse(head[start - 1][1]) if start else None) or ("",) * len(usual.cells)
     # The stamp goes last, so that --columns counts as it does for the live board.
-    stamps: tuple[Kind, ...] = ("stamp",) if usual.stamp else ()
-    kinds: tuple[Kind, ...] = ("number",) * len(names)
-    layout = Layout("\t", head[start][0], len(kinds + stamps), names + ("",) * len(stamps), kinds + stamps, ())
+    kinds: list[Kind] = ["number" for _ in names]
+    if usual.stamp:
+        names, kinds = (*names, ""), [*kinds, "stamp"]
+    layout = Layout("\t", head[start][0], len(names), names, tuple(kinds), ())
     guides = [
         i
         for i, name in enumerate(names)

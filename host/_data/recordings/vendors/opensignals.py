@@ -23,7 +23,7 @@ def recognise(path: Path, head: Sequence[Line]) -> Export | None:
         layout = replace(layout, names=("",) * len(layout.names))
         return Export(layout, rows_of(path, layout), only_emg((), layout))
     rows = without_comments([line for line in head if line[0] >= layout.first_row])
-    layout = named_layout(rows, layout.separator, names, str(path))
+    layout = named_layout(rows, "\t" if "\t" in rows[0][1] else layout.separator, names, str(path))
     emg = [i for i, sensor in enumerate(sensors) if "EMG" in sensor]
     # RAW is what a channel is called until its sensor is chosen.
     emg = emg or [i for i, sensor in enumerate(sensors) if re.match("RAW|CUSTOM", sensor)]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice
+from itertools import islice
 from pathlib import Path
 
 from myoloop._errors import RecordingError
@@ -11,6 +11,7 @@ from myoloop.host._data.recordings.layout import named_layout
 from myoloop.host._data.recordings.lines import (
     Line,
     Warn,
+    filled_right,
     header_cells,
     ignore,
     is_number,
@@ -33,8 +34,7 @@ def recognise(path: Path, head: Sequence[Line]) -> Export | None:
     if modes is None:
         raise RecordingError(f"{path} lacks Trigno Discover's rows of sensors, channels or samples. Export it again.")
     channels = top[modes + 1]
-    # A sensor is named above its first column only.
-    sensors = accumulate([*top[modes - 1], *[""] * len(channels)], lambda before, name: name or before)
+    sensors = filled_right(top[modes - 1], len(channels))
     names = [f"{sensor}: {channel}" for sensor, channel in zip(sensors, channels, strict=False)]
     rates = {
         i: lenient_number(match[1])

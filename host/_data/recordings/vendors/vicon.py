@@ -2,14 +2,23 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice, takewhile
+from itertools import islice, takewhile
 from pathlib import Path
 
 from myoloop._errors import RecordingError
 from myoloop.host._data.recordings.column_names import VOLTS, named_role
 from myoloop.host._data.recordings.export import Export, lines_from, only_emg
 from myoloop.host._data.recordings.layout import named_layout
-from myoloop.host._data.recordings.lines import Line, Warn, header_cells, ignore, is_number, read_lines, separator_in
+from myoloop.host._data.recordings.lines import (
+    Line,
+    Warn,
+    filled_right,
+    header_cells,
+    ignore,
+    is_number,
+    read_lines,
+    separator_in,
+)
 
 _PADDING = ' \t,;|"'
 _HEADER = re.compile(r"\W*Frame\W+Sub Frame")
@@ -33,11 +42,8 @@ def recognise(path: Path, head: Sequence[Line]) -> Export | None:
     first = top[at + 1][0] + 1
     if units and is_number(units[0]):
         units, first = [], first - 1
-    blank = [""] * len(channels)
-    units += blank
-    # A device is named above its first column only.
-    above = header_cells(top[1][1], separator) if at > 1 else []
-    devices = list(accumulate(above + blank, lambda before, name: name or before))
+    units += [""] * len(channels)
+    devices = filled_right(header_cells(top[1][1], separator) if at > 1 else [], len(channels))
     names = [
         (name if channels.count(name) == 1 else f"{device}: {name}") + (f" ({unit})" if unit else "")
         for device, name, unit in zip(devices, channels, units, strict=False)

@@ -38,6 +38,7 @@ STAMPS = {
     "a link that barely keeps up": (arrivals(1000, 0.03, 0.0008, 0.1), 1000),
     "half a second at a time": (arrivals(250, 0.5, 1e-5, 0.02), 250),
     "Windows' clock, in Unix milliseconds": (np.round(1.7e12 + 1000 * arrivals(2000, 0.0156, 0, 0)), 2000),
+    "micros() after half an hour": (1.8e9 + 2000 * ROWS, 500),
     "whole Unix seconds": (1.7e9 + ROWS // 200, 200),
     "a backlog longer than the first lines": (np.maximum(ROWS / 200, 5.5 + ROWS * 1e-4), 200),
     "bursts and a pause": (arrivals(500, 0.02) + 9 * (ROWS > 700), 500),
