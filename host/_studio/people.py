@@ -46,7 +46,7 @@ class Wearer:
         else:
             (self.calibration / _SIMULATED).unlink(missing_ok=True)
 
-    def save_model(self, model: Model) -> None:
+    def save_model(self, model: Model, origin: str) -> None:
         """The model that it replaces may have adapted for weeks, so that is kept."""
         if self.model_file.is_file():
             with suppress(ModelError):

@@ -116,7 +116,9 @@ class Session:
         """The session closes it. `kind` is synthetic, replay or sensor."""
         self._thread.make(lambda: self._replace_source(source, kind))
 
-    def use_model(self, model: Model, *, save: bool = True, person: Wearer | None = None) -> None:
+    def use_model(
+        self, model: Model, *, save: bool = True, person: Wearer | None = None, origin: str = "trained"
+    ) -> None:
         """Decode with `model`, and `save` it as the person's. An activity goes on, unless the movements differ.
 
         If it is for a `person` who is no longer here, it is only saved.
@@ -125,7 +127,7 @@ class Session:
 
         def change() -> None:
             if save:
-                owner.save_model(model)
+                owner.save_model(model, origin)
             if owner != self.person:
                 return
             if self.model and not (self.model.channels == model.channels and same_rate(self.model.rate, model.rate)):
