@@ -1,6 +1,7 @@
 """Cutting a file into takes, and settling the classes and repetitions of many files together."""
 
 import re
+import warnings
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -44,6 +45,12 @@ def cut(block: Block, name: Name | None, known: Mapping[int, str], source: str, 
             raise RecordingError(
                 f"{source}: its name says class {name.label}, but its contents say "
                 f"{[a or b for a, b in inside[:6]]}. Rename the file, or pass --pattern to go by the name."
+            )
+        if len(inside) > 1:
+            warnings.warn(
+                f"{source} holds {len(inside)} classes, but --pattern makes all of it class {name.label}. "
+                "Leave {class} out to use its own labels.",
+                stacklevel=2,
             )
         if number is not None:
             label = known.get(number) or (inside[0][0] if agree else None)

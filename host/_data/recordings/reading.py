@@ -176,7 +176,8 @@ def _rate_of_files(rates: dict[str, float | None], place: str) -> float:
         if not same_rate(rate, usual):
             other = next(other for other in stated if stated[other] == usual)
             raise RecordingError(
-                f"{source} is at {rate:g} Hz, but {other} is at {usual:g} Hz. Use recordings of one rate."
+                f"{source} is at {rate:g} Hz, but {other} is at {usual:g} Hz. "
+                "Use recordings of one rate, or pass --rate if only their time stamps differ."
             )
     return usual
 
@@ -192,5 +193,5 @@ def _check_for_label_column(pieces: Sequence[Piece]) -> None:
             raise RecordingError(
                 f"{pieces[0].source}: channel {channel + 1} holds the class number, "
                 "here and in every other file. "
-                "Name the signal columns with --columns, such as --columns 1-8."
+                "Leave it out, by naming all the other signal columns with --columns."
             )

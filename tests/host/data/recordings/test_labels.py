@@ -219,3 +219,10 @@ def test_recordings_of_ones_own_arrays_sort_numbers_as_numbers():
     assert (recordings.classes, recordings.class_numbers) == (("2", "10", "rest"), (2, 10, None))
     assert recordings.takes[0].samples.dtype == np.float32
     assert recordings.takes[0].samples.flags.c_contiguous
+
+
+def test_a_pattern_that_overrides_several_classes_in_a_file_is_warned_of(tmp_path):
+    rows = np.c_[np.random.default_rng(0).normal(size=(200, 2)), np.repeat([0, 1], 100)]
+    np.savetxt(tmp_path / "fist.csv", rows, delimiter=",", header="a,b,label", comments="")
+    with pytest.warns(UserWarning, match="holds 2 classes, but --pattern makes all of it class fist"):
+        assert read_recordings(tmp_path, rate=200, pattern="{class}.csv").classes == ("fist",)
