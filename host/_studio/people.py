@@ -3,8 +3,9 @@
 import json
 import re
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -12,19 +13,30 @@ from threading import Lock
 
 from myoloop._errors import ModelError, MyoloopError
 from myoloop._files import write_atomically
-from myoloop._model import Model
+from myoloop._model import Model, blueprint_of, model_from
+from myoloop._people import MAX_LENGTH, is_code
 
-VERSION = 1
+VERSION = 2
 MAX_NAME_LENGTH, MAX_PEOPLE = 80, 10_000
 _FILE, _MAX_FILE_BYTES = "person.json", 4096
 _SIMULATED = "simulated"
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Wearer:
+    """`code` marks their models and devices. It is made from the name that they were added with, and never changes."""
+
     number: int
-    name: str
+    name: str = field(compare=False)
     path: Path
+    code: str = field(compare=False)
+
+    def owning(self, model: Model) -> Model:
+        """`model`, marked as this person's."""
+        if model.person == self.code:
+            return model
+        plan = blueprint_of(model)
+        return model_from(replace(plan, notes=plan.notes | {"person": self.code}))
 
     @property
     def model_file(self) -> Path:
@@ -78,6 +90,9 @@ class People:
             raise MyoloopError(f"There is no person {number} in {self._path}. Choose another.")
         return self._read(number)
 
+    def with_code(self, code: str | None) -> Wearer | None:
+        return next((person for person in map(self._read, sorted(_numbers(self._path))) if person.code == code), None)
+
     def add(self, given: str) -> Wearer:
         name = unicodedata.normalize("NFC", given).strip()
         if not _is_name(name):
@@ -90,8 +105,12 @@ class People:
                 raise MyoloopError(f"{self._path} holds {MAX_PEOPLE:,} people. Start the studio with another --folder.")
             number = max((person.number for person in known), default=0) + 1
             path = private_folder(self._path / str(number))
-            write_atomically(path / _FILE, json.dumps({"version": VERSION, "name": name}).encode() + b"\n")
-        return Wearer(number, name, path)
+            taken = {person.code for person in known}
+            code = next(code for code in _codes(name, number) if code not in taken)
+            write_atomically(
+                path / _FILE, json.dumps({"version": VERSION, "name": name, "code": code}).encode() + b"\n"
+            )
+        return Wearer(number, name, path, code)
 
     def _read(self, number: int) -> Wearer:
         path = self._path / str(number)
@@ -99,9 +118,11 @@ class People:
             if (path / _FILE).is_file():
                 with (path / _FILE).open("rb") as file:
                     match json.loads(file.read(_MAX_FILE_BYTES)):
+                        case {"name": str(name), "code": str(code)} if _is_name(name) and is_code(code):
+                            return Wearer(number, name, path, code)
                         case {"name": str(name)} if _is_name(name):
-                            return Wearer(number, name, path)
-        return Wearer(number, f"Person {number} (name unreadable)", path)
+                            return Wearer(number, name, path, next(_codes(name, number)))
+        return Wearer(number, f"Person {number} (name unreadable)", path, f"#{number}")
 
 
 def private_folder(folder: Path) -> Path:
@@ -111,6 +132,14 @@ def private_folder(folder: Path) -> Path:
     except OSError as error:
         raise MyoloopError(f"Cannot make {folder}: {error.strerror or error}. Choose another --folder.") from error
     return folder
+
+
+def _codes(name: str, number: int) -> Iterator[str]:
+    """The codes that a person may be given, best first."""
+    if is_code(name):
+        yield name
+    stem = "".join(filter(str.isprintable, name))[: MAX_LENGTH - 12].strip()
+    yield from (f"{stem} #{suffix}".strip() for suffix in count(number))
 
 
 def _is_name(name: str) -> bool:
