@@ -15,9 +15,10 @@ from myoloop.host import train
 from myoloop.host._data import CalibrationFolder
 from myoloop.host._studio import Server, Session
 from myoloop.host.hardware import ArmSource, SyntheticArm
-from support import missing, tool
+from support import ROOT, missing, tool
 
 PATIENCE_S = 60
+AXE = ROOT / "build/axe/node_modules/axe-core/axe.min.js"
 # Chromium must reach for nothing but the studio.
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
@@ -138,6 +139,17 @@ def tab(browser):
         page.on("pageerror", lambda error: errors.append(error.stack or str(error)))
         yield page
     assert not errors, "\n".join(errors)
+
+
+def serious_faults(page):
+    """What axe-core finds on the page as it stands: each rule that is broken, with the elements that break it."""
+    if not AXE.is_file():
+        missing("axe-core is not installed; `make axe` fetches it with npm")
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE.read_text("utf-8"))
+    found = page.evaluate("axe.run({resultTypes: ['violations'], preload: false})")["violations"]
+    grave = [rule for rule in found if rule["impact"] in ("serious", "critical")]
+    return {rule["id"]: [node["html"][:200] for node in rule["nodes"]] for rule in grave}
 
 
 def eventually(condition):

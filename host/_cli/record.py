@@ -119,9 +119,9 @@ class Guide:
     """Prompts for each take. If it `asks`, the person paces the takes, and may redo each at once."""
 
     def __init__(self, source: Source, folder: CalibrationFolder, timing: Timing, *, asks: bool) -> None:
-        from myoloop.host.hardware import Capture
+        from myoloop.host.hardware import ArmSource, Capture
 
-        self._folder, self._asks = folder, asks
+        self._folder, self._asks, self._simulated = folder, asks, isinstance(source, ArmSource)
         self._capture = Capture(source, timing, self._show, self._tell)
         self._after_moving = Capture(source, timing.with_time_to_move(), self._show, self._tell)
         self._movement = self._shown = ""
@@ -159,7 +159,10 @@ class Guide:
         finally:
             self._end_line()
         messages = [
-            each.message for each in check_take(take, folder.rate, resting=is_called_rest(movement), rests=rests)
+            each.message
+            for each in check_take(
+                take, folder.rate, resting=is_called_rest(movement), rests=rests, simulated=self._simulated
+            )
         ]
         kept = folder.save(movement, repetition, take.samples, messages)
         replaced = f" The take that it replaces is kept as {kept}." if kept else ""

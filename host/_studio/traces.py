@@ -24,7 +24,8 @@ def traces(source: BufferedSource) -> dict[str, object]:
 
 def quality(source: BufferedSource) -> dict[str, object]:
     """Each channel's trouble or None, what to do about it, and the link's health."""
-    findings = check_channels(source.recent()[-round(_JUDGED_S * source.rate) :], source.rate)
+    latest = source.recent()[-round(_JUDGED_S * source.rate) :]
+    findings = check_channels(latest, source.rate, simulated=source.simulated is not None)
     troubles = {channel: finding.kind for finding in findings for channel in finding.channels}
     health = source.health()
     return {

@@ -31,10 +31,11 @@ class Finding:
     channels: tuple[int, ...] = ()  # from 0
 
 
-def check_channels(samples: Samples, rate: float, *, resting: bool = False) -> list[Finding]:
+def check_channels(samples: Samples, rate: float, *, resting: bool = False, simulated: bool = False) -> list[Finding]:
     """A finding for each kind of trouble in (n, channels) of raw signal. A channel is named in one at most.
 
-    A muscle can make one channel loud, so only signal that is known to be `resting` can be noisy.
+    A muscle can make one channel loud, so only signal that is known to be `resting` can be noisy. A `simulated` arm
+    has no gain to lower, so it is not told when it reaches the end of its range.
     """
     if len(samples) < 2:
         return []
@@ -46,7 +47,7 @@ def check_channels(samples: Samples, rate: float, *, resting: bool = False) -> l
             return "missing"
         if level <= FLAT_SPREAD * usual:
             return "flat"
-        if clipped_share(values) >= RAILED_SHARE:
+        if not simulated and clipped_share(values) >= RAILED_SHARE:
             return "railed"
         if _hum_share(values, rate) >= HUM_SHARE:
             return "humming"
@@ -62,9 +63,12 @@ def check_channels(samples: Samples, rate: float, *, resting: bool = False) -> l
     return findings
 
 
-def check_take(take: Captured, rate: float, *, resting: bool, rests: Sequence[Samples] = ()) -> list[Finding]:
+def check_take(
+    take: Captured, rate: float, *, resting: bool, rests: Sequence[Samples] = (), simulated: bool = False
+) -> list[Finding]:
     """The trouble with its channels, its strength beside the takes of `rests`, its gaps and its rate."""
-    return [*check_channels(take.samples, rate, resting=resting), *_take_findings(take, rate, () if resting else rests)]
+    of_channels = check_channels(take.samples, rate, resting=resting, simulated=simulated)
+    return [*of_channels, *_take_findings(take, rate, () if resting else rests)]
 
 
 def _take_findings(take: Captured, rate: float, rests: Sequence[Samples]) -> Iterator[Finding]:

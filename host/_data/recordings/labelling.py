@@ -1,8 +1,8 @@
 """Cutting a file into takes, and settling the classes and repetitions of many files together."""
 
 import re
-import warnings
 import unicodedata
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

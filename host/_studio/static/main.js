@@ -16,7 +16,7 @@ window.addEventListener("unhandledrejection", (event) => {
 async function call(action, body) {
   messages.clearProblems();
   try {
-    return await connection.call(action, body);
+    return await messages.whileWaiting(connection.call(action, body));
   } catch (error) {
     messages.toast(error.message, "problem");
     throw error;

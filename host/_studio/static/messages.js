@@ -1,9 +1,10 @@
 // What the user must see on any page: lasting conditions as banners, and passing news as toasts.
-import { fill, onChange } from "./dom.js";
+import { fill, h, onChange } from "./dom.js";
 import { banner, button } from "./widgets.js";
 
 const NEWS_MS = 8000;
-const MAX_TOASTS = 3;
+const MAX_TOASTS = 2;
+const PATIENCE_MS = 1000;
 const CLOSED =
   "The studio is not answering. All finished recordings are saved. " +
   "If it was closed, start it again and use the tab that it opens.";
@@ -12,6 +13,7 @@ export class Messages {
   #toasts = document.getElementById("toasts");
   #told = Date.now() - NEWS_MS;
   #status;
+  #slow = 0;
   #linked = true;
   #draw = onChange((banners) => {
     fill(
@@ -30,6 +32,23 @@ export class Messages {
     this.#toasts.append(toast);
     if (this.#toasts.children.length > MAX_TOASTS) this.#toasts.firstChild.remove();
     if (kind !== "problem") setTimeout(() => toast.remove(), NEWS_MS);
+  }
+
+  /** Show that the studio is working, once `answer` has taken a second. */
+  async whileWaiting(answer) {
+    const element = document.getElementById("waiting");
+    let slow = false;
+    const timer = setTimeout(() => {
+      slow = true;
+      if (!this.#slow++)
+        fill(element, h("p", { class: "banner info" }, "Working…", h("span", { class: "moving-bar" })));
+    }, PATIENCE_MS);
+    try {
+      return await answer;
+    } finally {
+      clearTimeout(timer);
+      if (slow && !--this.#slow) fill(element);
+    }
   }
 
   clearProblems() {

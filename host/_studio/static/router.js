@@ -2,6 +2,8 @@
 import { fill, h } from "./dom.js";
 import { button, emptyState } from "./widgets.js";
 
+// The pages that follow a paper's protocol.
+const RESEARCH = ["reviewer", "feedback"];
 const loaded = new Map();
 
 async function load(name) {
@@ -16,7 +18,7 @@ async function load(name) {
 /** What must be done before a page that `needs` this can open: a title, a text, and the page to do it on. */
 function lacking(needs, { person, source, model, misfit }) {
   if (!needs) return null;
-  if (!person) return ["Choose a person", "Recordings, models and results are kept for each person.", "signal"];
+  if (!person) return ["Choose a person", "Recordings, models and results are kept for each person.", "person"];
   if (!source) return ["Connect a source", "Use a sensor, or try the synthetic arm with no hardware.", "signal"];
   if (needs === "model" && model?.positions) {
     const text =
@@ -39,8 +41,15 @@ export class Router {
   /** `scope()` gives a new `studio` for a page, and the function that ends its listening. */
   constructor(titles, scope) {
     [this.#titles, this.#scope] = [titles, scope];
-    const links = Object.entries(titles).map(([name, title]) => h("a", { href: `#${name}` }, title));
-    fill(document.getElementById("menu"), links);
+    const links = (research) =>
+      Object.entries(titles)
+        .filter(([name]) => RESEARCH.includes(name) === research)
+        .map(([name, title]) => h("a", { href: `#${name}` }, title));
+    fill(document.getElementById("menu"), links(false), h("h2", {}, "Research"), links(true));
+    const ask = document.getElementById("ask-help");
+    ask.addEventListener("click", () => {
+      ask.ariaExpanded = String(!document.getElementById("help").toggleAttribute("hidden"));
+    });
     window.addEventListener("hashchange", () => this.#follow());
     this.#follow();
   }
@@ -70,9 +79,10 @@ export class Router {
     [this.#name, this.#page] = [name, page];
     document.title = `${this.#titles[name]} - myoloop studio`;
     document.getElementById("title").textContent = this.#titles[name];
+    fill(document.getElementById("help"), h("p", {}, page.help));
     for (const link of document.querySelectorAll("#menu a"))
       link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
-    document.getElementById("page").focus();
+    document.getElementById("page").focus({ focusVisible: false });
     this.update(this.#status);
   }
 
