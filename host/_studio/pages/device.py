@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Lock
 
-from serial.tools.list_ports import comports
-
 from myoloop._errors import MyoloopError
 from myoloop.core.device import protocol as wire
 from myoloop.host._control import Device, OtherPersonError
@@ -149,8 +147,14 @@ class DevicePage:
             simulator.close()
 
 
+def _usb_ports() -> dict[str, str]:
+    from serial.tools.list_ports import comports  # It binds system libraries, which the studio can start without.
+
+    return {port.device: port.description for port in comports() if port.vid}
+
+
 def actions(session: Session) -> dict[str, Action]:
     page = DevicePage(session)
     steps = (page.connect, page.simulate, page.leave, page.refresh, page.pair, page.push, page.rollback)
-    ports: dict[str, Action] = {"ports": lambda: {port.device: port.description for port in comports() if port.vid}}
+    ports: dict[str, Action] = {"ports": _usb_ports}
     return ports | {step.__name__: step for step in (*steps, page.adapt_alone)}
