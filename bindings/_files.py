@@ -3,11 +3,30 @@
 import os
 import secrets
 import stat
+import time
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
 
 StrPath = str | os.PathLike[str]
+
+_ON_WINDOWS = os.name == "nt"
+_TRIES, _PAUSE_S = 40, 0.05
+
+
+def replace_file(draft: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as a reader or a virus scanner may have it for a moment."""
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            draft.replace(target)
+            return
+        except PermissionError as error:
+            if not _ON_WINDOWS:
+                raise
+            if not tries_left:
+                cause = f"{target.name} is read-only or open in another program. Close it, or use another name"
+                raise PermissionError(error.errno, cause) from error
+            time.sleep(_PAUSE_S)
 
 
 def write_atomically(path: StrPath, content: bytes, *, mode: int = 0o666) -> None:
@@ -22,9 +41,9 @@ def write_atomically(path: StrPath, content: bytes, *, mode: int = 0o666) -> Non
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if target.exists() and not _ON_WINDOWS:  # There, a read-only draft could not be removed.
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
+            replace_file(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

@@ -78,9 +78,9 @@ class LoopbackPort(Port):
         try:
             self._listener = socket.create_server((host, port))
         except OSError as error:
+            cause = str(error.strerror).partition(" (")[0].rstrip(".")
             raise MyoloopError(
-                f"Cannot listen on {host}:{port}: {os.strerror(error.errno or 0)}. "
-                "Choose another port, or port 0 for any free one."
+                f"Cannot listen on {host}:{port}: {cause}. Choose another port, or port 0 for any free one."
             ) from error
         self._listener.setblocking(False)
         self._host: socket.socket | None = None

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -69,8 +70,9 @@ class StateFolder:
         """A file named `button` is one press, and the leads are off for as long as there is one named `lead-off`."""
         board.lead_off = (self._folder / "lead-off").exists()
         if (button := self._folder / "button").is_file():
-            board.press_button()
-            button.unlink(missing_ok=True)
+            with suppress(PermissionError):  # On Windows, until its maker has closed it.
+                button.unlink(missing_ok=True)
+                board.press_button()
 
     def close(self) -> None:
         self._lock.release()

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from myoloop._c.contents import EVERY_NAME, contents_of
 from myoloop._c.selfcheck import check_library
 from myoloop._errors import MyoloopError
-from myoloop._files import StrPath, write_atomically
+from myoloop._files import StrPath, replace_file, write_atomically
 from myoloop._model import Model
 
 # The digest of each file as it was exported, by which the next export tells its own files from a user's.
@@ -91,7 +91,7 @@ def _write_together(folder: Path, contents: Mapping[str, bytes]) -> None:
                 write_atomically(Path(drafts, Path(name).name), content)
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
             for name in contents:
-                Path(drafts, Path(name).name).replace(folder / name)
+                replace_file(Path(drafts, Path(name).name), folder / name)
     except BaseException:
         if is_new:
             shutil.rmtree(folder, ignore_errors=True)

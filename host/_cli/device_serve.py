@@ -28,6 +28,7 @@ from myoloop import MyoloopError
 from myoloop.firmware_sim.chips import CHIPS
 from myoloop.host._cli import arguments
 from myoloop.host._cli.output import say, say_aside
+from myoloop.host._cli.signals import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from myoloop._blueprint import Floats
@@ -77,7 +78,7 @@ def execute(args: argparse.Namespace) -> None:
             feed, channels, speed = looped(samples), samples.shape[1], 1.0
         board = stack.enter_context(closing(boot(args.board, state, state.spec_for(channels, rate, args.chip))))
         server = Server(board, port, feed, speed=speed, on_tick=lambda _: state.apply_inputs(board))
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in STOP_SIGNALS:
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: server.stop()))
         say(port.address)
         say_aside(

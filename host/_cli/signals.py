@@ -5,10 +5,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+# Ctrl-C, a request to end, and on Windows Ctrl-Break.
+STOP_SIGNALS = tuple(getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name))
+
 
 @contextmanager
 def on_first_signal(stop: Callable[[], None]) -> Iterator[list[int]]:
-    """The first Ctrl-C or SIGTERM calls `stop`, and joins the list. A second acts as it always does."""
+    """The first of `STOP_SIGNALS` calls `stop`, and joins the list. A second acts as it always does."""
     received: list[int] = []
 
     def restore() -> None:
@@ -20,7 +23,7 @@ def on_first_signal(stop: Callable[[], None]) -> Iterator[list[int]]:
         received.append(number)
         stop()
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
     before = {number: signal.signal(number, ask_to_stop) for number in numbers}
     try:
         yield received

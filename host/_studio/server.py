@@ -1,5 +1,6 @@
 """The studio's routes, and the server that offers them on loopback."""
 
+import asyncio
 import json
 import mimetypes
 import secrets
@@ -28,6 +29,8 @@ from myoloop.host.measures import MEASURES
 
 STATIC = Path(__file__).parent / "static"
 MAX_BODY_BYTES, MAX_MESSAGE_BYTES, MAX_TABS = 1 << 16, 1 << 12, 16
+# Windows' registry may give these other types, which browsers refuse.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 class Server:
@@ -37,7 +40,7 @@ class Server:
         try:
             self._socket = socket.create_server(("127.0.0.1", port))
         except OSError as error:
-            cause = str(error.strerror).partition(" (")[0]
+            cause = str(error.strerror).partition(" (")[0].rstrip(".")
             raise MyoloopError(f"Cannot listen on port {port}: {cause}. Choose another --port, or none.") from error
         # Accepted sockets inherit this. Without it a small frame can wait 40 ms for the last one's acknowledgement.
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -58,8 +61,9 @@ class Server:
         self._uvicorn = uvicorn.Server(config)
 
     def run(self) -> None:
-        with self._socket:
-            self._uvicorn.run([self._socket])
+        # Windows' default loop stops listening for good if a client resets its connection before it is accepted.
+        with self._socket, asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._uvicorn.serve([self._socket]))
 
     def stop(self) -> None:
         self._uvicorn.should_exit = True
@@ -69,7 +73,8 @@ class _Routes:
     def __init__(self, session: Session, token: str) -> None:
         self._session, self._token, self._tabs = session, token, 0
         self._actions = {name: checking(action) for name, action in _actions(session).items()}
-        mimetypes.add_type("text/javascript", ".js")  # Windows' registry may call it text, which browsers refuse.
+        for suffix, kind in _MEDIA_TYPES.items():
+            mimetypes.add_type(kind, suffix)
         behind_token = [
             Route("/api/{action:path}", self._act, methods=["POST"]),
             WebSocketRoute("/feed", self._feed),
