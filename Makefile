@@ -20,12 +20,16 @@ TOOLCHAINS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-use
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross g++ chromium \
 	qemu-system-misc gcc-riscv64-unknown-elf picolibc-arm-none-eabi picolibc-riscv64-unknown-elf cmake \
 	clang libclang-rt-dev libssl-dev zlib1g-dev
+# More targets for `make test` to prepare. .ci/run names windows.
+ALSO ?=
+TOOLCHAINS += $(if $(filter windows,$(MAKECMDGOALS)),wine wine64 lld)
 
-.PHONY: help demo test kernels c-libraries toolchains lint format fuzz bench screenshot
+.PHONY: help demo test kernels c-libraries toolchains windows lint format fuzz bench screenshot
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
 	@echo "make test     lint, install the cross toolchains and Chromium from Debian if missing, then every test"
+	@echo "make windows  install Wine and Windows' Python, so that the tests run the commands there too"
 	@echo "make lint     style, types and import directions"
 	@echo "make format   fix what ruff and Biome can fix"
 	@echo "make fuzz     fuzz the device's receive path for 10 minutes, and keep the corpus that the tests replay"
@@ -36,7 +40,7 @@ demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
 
 test:
-	@$(MAKE) --no-print-directory --jobs $(WORKERS) toolchains c-libraries kernels lint
+	@$(MAKE) --no-print-directory --jobs $(WORKERS) toolchains c-libraries kernels lint $(ALSO)
 	OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -n $(WORKERS) --dist worksteal
 
 # These two compile once beforehand, so that the test workers find everything cached.
@@ -58,6 +62,9 @@ toolchains:
 	echo "Installing $$absent"; \
 	{ $$apt update || true; $$apt install --yes --no-install-recommends $$absent; } > /dev/null \
 		|| echo "Could not install them, so their tests skip. As root: apt-get install $$absent"
+
+windows: $(VENV)/dev.stamp toolchains
+	"$(BIN)/python" tests/windows/windows_python.py || echo "Could not install Windows' Python, so its test skips."
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
 lint: $(VENV)/dev.stamp
