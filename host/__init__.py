@@ -10,6 +10,7 @@ __all__ = [
     "Device",
     "Recordings",
     "Take",
+    "carry_tuning",
     "evaluate",
     "pool",
     "read_dataset",
@@ -25,7 +26,7 @@ __all__ = [
 if TYPE_CHECKING:
     from myoloop.host._control import Controller, Device, simulate
     from myoloop.host._data import Recordings, Take, read_dataset, read_log, read_recordings
-    from myoloop.host._learning import Adapter, pool, teach, train, tune, upgrade
+    from myoloop.host._learning import Adapter, carry_tuning, pool, teach, train, tune, upgrade
     from myoloop.host.measures import evaluate
 else:
     __getattr__ = _lazy_names(__name__)

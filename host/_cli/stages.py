@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from myoloop._model import Model, blueprint_of
+from myoloop.host._learning import tuning_of
 
 TUNING_TITLES = ("movement", "speed", "sensitivity", "switch")
 
@@ -25,15 +26,21 @@ def stage_rows(model: Model) -> list[tuple[str, str]]:
         onset, switch = ((count - 1) * 1000 * model.step_samples / model.rate for count in (stage.onset, stage.switch))
         command = f"adds {onset:.0f} ms at an onset and {switch:.0f} ms at a switch"
     band = f"turned by {turn:g} electrodes{', upside down' if flipped else ''}" if turn or flipped else "as calibrated"
-    return [("guard", guard), ("command stage", command), *([("band", band)] if plan.profiles else [])]
+    return [("guard", guard), ("command stage", command), *setting_rows(model), *[("band", band)] * bool(plan.profiles)]
+
+
+def setting_rows(model: Model) -> list[tuple[str, str]]:
+    """The tuning that is not one movement's, where it differs from training's."""
+    tuning = tuning_of(model)
+    rows = [] if tuning.steadiness in (None, 1) else [("steadiness", f"{tuning.steadiness:g}")]
+    off = ", ".join(str(channel + 1) for channel in tuning.channels_off)
+    return rows + [("electrodes off", off)] * bool(off)
 
 
 def tuning_rows(model: Model) -> list[tuple[str, ...]]:
-    stage = blueprint_of(model).command_stage
     return [
         (name, f"{tuning.speed:.3g}", f"{tuning.sensitivity:.3g}", "on" if tuning.enabled else "off")
-        for name, tuning in zip(model.classes, stage.tunings if stage else (), strict=False)
-        if name != model.rest
+        for name, tuning in tuning_of(model).movements.items()
     ]
 
 
@@ -44,6 +51,8 @@ def stage_details(model: Model) -> dict[str, object]:
         "guard": plan.guard is not None,
         "command_stage": plan.command_stage is not None,
         "tuning": [asdict(each) for each in plan.command_stage.tunings] if plan.command_stage else None,
+        "steadiness": tuning_of(model).steadiness,
+        "channels_off": list(tuning_of(model).channels_off),
         "turn": turn,
         "upside_down": flipped,
     }

@@ -1,14 +1,15 @@
-"""Changing a model without its recordings: giving it the stages that it lacks, and tuning its movements."""
+"""Changing a model without its recordings: giving it the stages that it lacks, and undoing its adaptation."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from myoloop._blueprint import Blueprint
-from myoloop._errors import ModelError, MyoloopError
+from myoloop._errors import ModelError
 from myoloop._model import Model, blueprint_of, model_from
-from myoloop.core import format as fmt
 from myoloop.host._learning.memory import Memory
 from myoloop.host._learning.training import stages
-from myoloop.host._learning.training.settings import check_range
+from myoloop.host._learning.training.lda import solved
 
 
 def profiled(model: Model) -> Blueprint:
@@ -23,7 +24,7 @@ def profiled(model: Model) -> Blueprint:
     return stages.with_profiles(plan, memory.features, memory.targets > 0)
 
 
-def _checked(model: Model) -> Model:
+def checked_model(model: Model) -> Model:
     if not isinstance(model, Model):
         raise ModelError(f"A Model is needed, not {type(model).__name__}. Model.load reads one from a file.")
     return model
@@ -46,7 +47,7 @@ def upgrade(model: Model) -> Model:
     >>> Decoder(model).push(1000 * arm.perform("Hand_Open", 200))[-1].fault
     'wrong_unit'
     """
-    plan = profiled(_checked(model))
+    plan = profiled(checked_model(model))
     if plan.positions:
         return model
     if not plan.guard and not any(each.effort_high for each in plan.movements):
@@ -58,52 +59,23 @@ def upgrade(model: Model) -> Model:
     return model_from(replace(plan, guard=guard, command_stage=command_stage))
 
 
-def tune(
-    model: Model,
-    movement: str,
-    *,
-    speed: float | None = None,
-    sensitivity: float | None = None,
-    enabled: bool | None = None,
-) -> Model:
-    """The model with one movement's settings changed. They last through adapting, and reach a device with the model.
+def has_adapted(model: Model) -> bool:
+    """Whether its movements have moved since calibration. A model with no profiles cannot tell."""
+    plan = blueprint_of(model)
+    if not plan.profiles:
+        return False
+    means = np.s_[: len(plan.profiles.templates) * plan.front_end.size]
+    return not np.array_equal(plan.profiles.today[means], plan.profiles.calibration[means])
 
-    Parameters
-    ----------
-    model : one with a command stage.
-    movement : any of `model.classes` but rest.
-    speed : a factor on the movement's speed, from 0.1 to 2. The speed itself stays at 1 or below.
-    sensitivity : from 0.5 to 2. Above 1 a gentler or less exact contraction will do; below 1 it takes a firmer one.
-    enabled : False makes the hand rest in place of this movement.
 
-    Examples
-    --------
-    >>> from myoloop import Decoder
-    >>> from myoloop.host import train, tune
-    >>> from myoloop.host.hardware import SyntheticArm
-    >>> arm = SyntheticArm()
-    >>> model = tune(train(arm.record()), "Hand_Open", enabled=False)
-    >>> Decoder(model).push(arm.perform("Hand_Open", 200))[-1].label
-    'No_Motion'
+def unadapted(model: Model) -> Model:
+    """The model with the placement, profiles and statistics of its calibration, and with its tuning.
+
+    That is all that an LDA, a Spatial Classifier or a mixture learns. A network's or an SVM's weights stay as they are.
     """
-    plan, movements = blueprint_of(_checked(model)), [name for name in model.classes if name != model.rest]
-    if plan.positions:
-        raise ModelError("Cannot tune a model of positions: it has no movements with a speed or a sensitivity.")
-    if not plan.command_stage:
-        raise ModelError("Cannot tune a model that has no command stage. `myoloop upgrade` gives it one.")
-    if movement not in movements:
-        raise MyoloopError(f"Cannot tune {movement!r}. The model's movements are {', '.join(movements)}.")
-    tunings, k = list(plan.command_stage.tunings), model.classes.index(movement)
-    if speed is not None:
-        check_range(f"The speed of {movement}", speed, fmt.LEAST_SPEED, fmt.MOST_SPEED)
-        tunings[k] = replace(tunings[k], speed=float(speed))
-    if sensitivity is not None:
-        check_range(f"The sensitivity of {movement}", sensitivity, fmt.LEAST_SENSITIVITY, fmt.MOST_SENSITIVITY)
-        if sensitivity != 1 and not (plan.command_stage.misfit_limit or plan.continuous):
-            raise ModelError(
-                "Cannot set a sensitivity: the model has no up-to-date profiles of its movements. Train it again."
-            )
-        tunings[k] = replace(tunings[k], sensitivity=float(sensitivity))
-    if enabled is not None:
-        tunings[k] = replace(tunings[k], enabled=bool(enabled))
-    return model_from(replace(plan, command_stage=replace(plan.command_stage, tunings=tuple(tunings))))
+    plan = blueprint_of(model)
+    if not plan.profiles:
+        raise ModelError("Cannot undo adaptation: the model is from an earlier release, and kept no calibration.")
+    plan = stages.profiled_as(plan, plan.profiles.templates, calibration := plan.profiles.calibration)
+    plan = replace(plan, borrowed=plan.borrowed or "pooled" in plan.notes)
+    return solved(replace(plan, statistics=calibration), plan.layers[2:]) if plan.statistics.size else model_from(plan)
