@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 _TIME_UNITS = ((172_800, 86_400, "days"), (7200, 3600, "h"), (600, 60, "min"), (-math.inf, 1, "s"))  # from, size, name
@@ -18,6 +18,7 @@ class Measure:
     unit : `%` is a share from 0 to 1, and `points` a difference of two shares. Both are written times 100.
     digits : after the point. With None, a count has none and other numbers about three in all.
     lower_is_better : which end a study calls the worst.
+    meaning : what it tells and what is good, in a sentence or two for a clinician. It may be empty.
 
     Examples
     --------
@@ -31,6 +32,7 @@ class Measure:
     unit: str = ""
     digits: int | None = None
     lower_is_better: bool = False
+    meaning: str = ""
 
     @property
     def title(self) -> str:
@@ -115,6 +117,37 @@ MEASURES = {
     "raw": Measure("raw NASA-TLX", digits=1, lower_is_better=True),
     "weighted": Measure("weighted NASA-TLX", digits=1, lower_is_better=True),
 }
+_MEANINGS = {
+    "accuracy": "How often the model named the movement that was being made. Higher is better.",
+    "active_error": "How often a movement that the model chose was the wrong one. Lower is better.",
+    "instability": "How often the decision changed while one movement was held. Lower is steadier.",
+    "macro_f1": "A score of right decisions in which every movement counts equally. 100% is perfect.",
+    "recall": "How often this movement was recognised when it was made. Higher is better.",
+    "held_out_accuracy": "How often the model was right on takes that it was not trained on. Higher is better.",
+    "r2": "How closely the joints followed what was asked. 1 is perfect, and 0 is no better than a constant.",
+    "agreement": "How often a decision suited the task. Slips and slow reactions count too, so 100% is out of reach.",
+    "rejected_share": "How often the model was unsure, and held the hand still. Lower is better.",
+    "worn_share": "How much of the time that the device was on it was being worn.",
+    "completion_rate": "The share of trials that were finished in time. Higher is better, up to 100%.",
+    "completion_time_s": "The mean time that a finished trial took. Shorter is better.",
+    "throughput": "Speed, allowing for how far and small the targets were. Higher is better, within one kind of test.",
+    "path_efficiency": "How direct the way was. 100% is straight; one axis at a time gives 71% on a diagonal.",
+    "overshoots": "How often the cursor slid off a target, for each one reached. 0 is best.",
+    "total_return": "A point for each right decision in a note, less one for each wrong decision. Higher is better.",
+    "normalised_return": "The song's score, from 0 if every decision was wrong to 1 if every one was right.",
+    "notes_hit": "How much of the notes was played with the right movement. Higher is better, up to 100%.",
+    "exact_match_ratio": "How often the decision was exactly what was asked, rest included. Higher is better.",
+    "action_changes": "How often the decision changed. More than the task asks for means unsteady control.",
+    "targets_reached": "Targets that were reached and held in time. More is better, in plays of one length.",
+    "objects_moved": "Objects carried to the far table. More is better, in plays of one length.",
+    "objects_dropped": "Times that an object was let go on the way. 0 is best.",
+    "objects_missed": "Objects that were not moved within 20 s. 0 is best.",
+    "seconds_per_object": "The mean time to fetch, carry and let go. Shorter is better, and about 5 s is the least.",
+    "separation": "How alike the tries of one movement are, against those of different ones. Higher is better.",
+    "raw": "How demanding the task felt: the mean of six ratings from 0 to 100. Lower is easier.",
+    "weighted": "The same ratings, each weighted by how much it mattered to the person. Lower is easier.",
+}
+MEASURES |= {name: replace(MEASURES[name], meaning=meaning) for name, meaning in _MEANINGS.items()}
 
 
 def measure_named(name: str) -> Measure:
