@@ -63,7 +63,8 @@ class LiveRun:
             stack.callback(self._tell_news)
             if self._save_to is not None:
                 self._saver = stack.enter_context(ModelSaver(self._save_to, self._notify))
-                self._saver.offer(self._control.model)
+                self._offer()
+                stack.callback(self._offer)  # Another model may have been swapped in since the last decision.
             stack.callback(self._to_outputs, lambda output: output.rest("stopped"))
             while not self._stop.is_set() and limit - self.samples >= 1:
                 try:
@@ -104,9 +105,12 @@ class LiveRun:
             respond = partial(self._respond, is_fresh=not (live and age_s >= self._patience_s))
             for decision in self._control.push(piece, respond, _gap=0 if start else gap):
                 self.decisions += 1
-                if self._saver:
-                    self._saver.offer(self._control.model)
+                self._offer()
                 self._then(decision)
+
+    def _offer(self) -> None:
+        if self._saver:
+            self._saver.offer(self._control.model)
 
     def _respond(self, decision: Decision, *, is_fresh: bool) -> Context:
         record = decision._record

@@ -9,13 +9,16 @@ from threading import Event, Lock, Thread, current_thread
 from myoloop._errors import MyoloopError
 from myoloop.host.hardware import Notify
 
+Changes = deque[tuple[Callable[[], object], Future[None]]]
+
 
 class DecodingThread:
     """Calls `work` over and over, which must return soon once `interrupted`. `changed` follows each change."""
 
     def __init__(self, work: Callable[[], object], changed: Callable[[], object], notify: Notify) -> None:
         self._work, self._changed, self._notify = work, changed, notify
-        self._changes: deque[tuple[Callable[[], object], Future[None]]] = deque()
+        self._changes: Changes = deque()
+        self._light_changes: Changes = deque()
         self._asked, self._lock, self._closed = Event(), Lock(), False
         self._thread = Thread(target=self._serve, name="myoloop studio", daemon=True)
 
@@ -30,18 +33,24 @@ class DecodingThread:
         """Wait, unless a change comes first."""
         self._asked.wait(seconds)
 
-    def make(self, change: Callable[[], object]) -> None:
-        """Wait for the change, and raise what it raises. The thread itself cannot wait, and is notified instead."""
+    def make(self, change: Callable[[], object], *, light: bool = False) -> None:
+        """Wait for the change, and raise what it raises. The thread itself cannot wait, and is notified instead.
+
+        A `light` change does not interrupt the work, which makes it by calling `make_light_changes`.
+        """
         done: Future[None] = Future()
         with self._lock:
             if self._closed:
                 raise MyoloopError("The studio is closing.")
-            self._changes.append((change, done))
+            (self._light_changes if light else self._changes).append((change, done))
         self._asked.set()
         if current_thread() is self._thread:
             done.add_done_callback(lambda _: self._notify(str(error)) if (error := done.exception()) else None)
         else:
             done.result()
+
+    def make_light_changes(self) -> None:
+        self._make_changes(self._light_changes)
 
     def close(self, last_change: Callable[[], object]) -> None:
         def change() -> None:
@@ -55,15 +64,16 @@ class DecodingThread:
     def _serve(self) -> None:
         while not self._closed:
             self._work()
-            self._make_changes()
+            self._asked.clear()
+            self.make_light_changes()
+            self._make_changes(self._changes)
         with self._lock:
-            for _, done in self._changes:
+            for _, done in (*self._changes, *self._light_changes):
                 done.cancel()
 
-    def _make_changes(self) -> None:
-        self._asked.clear()
-        while self._changes and not self._closed:
-            change, done = self._changes.popleft()
+    def _make_changes(self, changes: Changes) -> None:
+        while changes and not self._closed:
+            change, done = changes.popleft()
             try:
                 change()
                 self._changed()

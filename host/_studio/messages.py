@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from inspect import signature
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, create_model
 
@@ -29,6 +29,11 @@ class Steer(Keys):
 class Listen(Keys):
     topics: list[Entry] = Field(max_length=MAX_TOPICS)
     ready: bool = False
+    tab: Entry | None = None
 
 
-TAB_MESSAGE: TypeAdapter[Steer | Listen] = TypeAdapter(Steer | Listen)
+class Stop(Keys):
+    stop: Literal[True]
+
+
+TAB_MESSAGE: TypeAdapter[Steer | Listen | Stop] = TypeAdapter(Steer | Listen | Stop)

@@ -1,110 +1,50 @@
 """The person, the source and the model that the pages share, and every change that a page can make to them."""
 
-import time
-import traceback
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
-from threading import Lock
 from typing import Self
 
 from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
-from myoloop.host._control import POLL_S
 from myoloop.host._data import Recordings, read_recordings, same_rate
+from myoloop.host._learning import carry_tuning
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.buffered_source import BufferedSource
-from myoloop.host._studio.decoding_thread import DecodingThread
-from myoloop.host._studio.feed import Feed
-from myoloop.host._studio.people import People, Wearer
-from myoloop.host._studio.status import describe_model, describe_source, misfit
-from myoloop.host._studio.traces import quality, traces
-from myoloop.host._studio.wearing import Json, Wearing
-from myoloop.host.hardware import Arm, Block, Source
+from myoloop.host._studio.decoding_loop import DecodingLoop
+from myoloop.host._studio.keeping import saved_model
+from myoloop.host._studio.people import Wearer
+from myoloop.host.hardware import Source
 
-_STATUS_S, _TRACES_S = 0.25, 0.05
+_KEEP_TUNING = ("trained", "taught", "pooled")
 
 
-class Session:
+class Session(DecodingLoop):
     """Any thread may call. A change waits until the decoding thread is between two blocks, and is made there.
 
     `speed` is how many times faster than real time a simulated arm runs.
     """
 
     def __init__(self, folder: Path, speed: float = 1.0) -> None:
-        self.folder, self.people, self.feed, self.speed = folder, People(folder), Feed(), speed
-        self.person: Wearer | None = None
-        self.source: BufferedSource | None = None
-        self.model: Model | None = None
-        self.notify = self.feed.notify
-        self.adapting = self._autopilot = self._simulated = False
-        self._kind, self._revision, self._updates = "", 0, 0
-        self._advice: tuple[str, ...] = ()
-        self._wearing: Wearing | None = None
-        self._result: Json | None = None
-        self._job: Callable[[BufferedSource], None] | None = None
-        self._status_s = self._traces_s = 0.0
-        self._listeners: list[Callable[[Decision, Model], object]] = []
-        self._lock, self._closing = Lock(), ExitStack()
-        self._publish_status()
-        self._thread = DecodingThread(self._work, self._publish_status, self.notify)
-        self._thread.start()
+        self._closing = ExitStack()
+        super().__init__(folder, speed)
 
     @property
-    def arm(self) -> Arm | None:
-        """The simulated arm, if that is the source. Only the session makes it perform."""
-        return self.source.simulated.arm if self.source and self.source.simulated else None
-
-    @property
-    def activity(self) -> Activity | None:
-        return wearing.activity if (wearing := self._wearing) else None
-
-    @property
-    def interrupted(self) -> bool:
-        """Whether a change is waiting for the source's reader to end."""
-        return self._thread.interrupted
-
-    @property
-    def keeps_learning(self) -> bool:
-        """What is learned from a simulated arm must never replace the model of a person's own."""
-        return self.need_person().simulated or not self.need_source().simulated
-
-    @property
-    def revision(self) -> int:
-        """It changes with each new model, but not as one adapts."""
-        return self._revision
-
-    def need_person(self) -> Wearer:
-        if (person := self.person) is None:
-            raise MyoloopError("Choose a person first, on the Signal page.")
-        return person
-
-    def need_source(self) -> BufferedSource:
-        if (source := self.source) is None:
-            raise MyoloopError("Connect a source first, on the Signal page.")
-        return source
-
-    def need_model(self) -> Model:
-        """The model, which is being decoded with."""
-        person, _ = self.need_person(), self.need_source()
-        if (model := self.model) is None:
-            raise MyoloopError(f"{person.name} has no model yet. Record one on the Calibrate page.")
-        if cause := misfit(model, self.source):
-            raise MyoloopError(cause)
-        return model
+    def on_autopilot(self) -> bool:
+        return self._autopilot
 
     def recordings(self) -> Recordings:
         """The takes of the person's newest calibration."""
         return read_recordings(self.need_person().calibration)
 
-    def use_person(self, person: Wearer) -> None:
+    def use_person(self, person: Wearer | None) -> None:
         def change() -> None:
+            self.drive.stop("the person changed")
             self._end_wearing()
             self.person, self._result, self.adapting = person, None, False
             self._replace_model(None)
-            if person.model_file.exists():
+            if person and person.model_file.exists():
                 try:
                     self._replace_model(Model.load(person.model_file))
                 except MyoloopError as error:
@@ -121,38 +61,84 @@ class Session:
     ) -> None:
         """Decode with `model`, and `save` it as the person's. An activity goes on, unless the movements differ.
 
-        If it is for a `person` who is no longer here, it is only saved.
+        If it is for a `person` who is no longer here, it is only saved. A model that was trained, taught or pooled
+        takes over the tuning of the last.
         """
         owner = person or self.need_person()
 
         def change() -> None:
+            here, new, left = owner == self.person, model, ""
+            if origin in _KEEP_TUNING and (old := self.model if here else saved_model(owner)):
+                new, settings = carry_tuning(old, model)
+                left = ", ".join(settings)
+            new = owner.owning(new)
             if save:
-                owner.save_model(model, origin)
-            if owner != self.person:
-                return
-            if self.model and not (self.model.channels == model.channels and same_rate(self.model.rate, model.rate)):
-                self._end_wearing()
-            if self._wearing:
-                if self._wearing.control.model.classes != model.classes:
-                    self._end_activity()
-                self._wearing.control.swap(model)
-            self._replace_model(model)
+                owner.save_model(new, origin)
+            if here and left:
+                self.drive.stop("the new model lacks some of the tuning")
+            if left:
+                self.notify(f"{owner.name}'s new model cannot keep {left}. Check it on the Tune page.")
+            if here:
+                self._decode_with(new)
 
         self._thread.make(change)
 
+    def revise(self, revised: Callable[[Model], Model], origin: str) -> None:
+        """Replace the model by what `revised` makes of it, with no update by adapting in between."""
+        person = self.need_person()
+
+        def change() -> None:
+            model = person.owning(revised(old := self._model_of(person)))
+            if self.keeps_learning:
+                person.save_model(model, origin)
+            elif own := saved_model(person):
+                person.save_model(person.owning(model if own == old else revised(own)), origin)
+            self._decode_with(model)
+
+        self._thread.make(change)
+
+    def retune(self, tuned: Callable[[Model], Model]) -> None:
+        """Change only the model's tuning. Decoding, adapting and driving go on with no break."""
+        person = self.need_person()
+
+        def change() -> None:
+            if (model := tuned(old := self._model_of(person))) == old:
+                return
+            if self.keeps_learning:
+                self._keeper.save_tuned(person, model)
+            elif own := saved_model(person):
+                self._keeper.save_tuned(person, carry_tuning(model, own)[0])
+            if self._wearing:
+                self._wearing.retune(model)
+            self.model = model
+
+        self._thread.make(change, light=True)
+
+    def while_decoding(self, act: Callable[[Model], object]) -> None:
+        """Call `act` with the model, while no change is half made."""
+
+        def change() -> None:
+            if self._job:
+                raise MyoloopError("A calibration is being recorded. Let it finish first.")
+            act(self.need_model())
+
+        self._thread.make(change, light=True)
+
     def adapt(self, on: bool) -> None:
+        def change() -> None:
+            self.adapting = on
+            self._keeper.begin_again()
+
         if on != self.adapting:
-            self._thread.make(lambda: setattr(self, "adapting", on))
+            self._thread.make(change)
 
     def autopilot(self, on: bool) -> None:
         """Whether a simulated arm does what the activity intends, instead of what the keys say."""
+        if on and not self._autopilot and (run := self.drive.run) and run.asked:
+            self.drive.stop("autopilot was switched on")
         self._autopilot = on
         self.steer(None)
         self._publish_status()
-
-    def steer(self, movement: str | None) -> None:
-        if (source := self.source) and not self._job:
-            source.perform(movement)
 
     def start(self, activity: Activity) -> None:
         """End any activity that is under way, and begin this one with a log of its own."""
@@ -173,6 +159,7 @@ class Session:
 
         def change() -> None:
             self.need_source()
+            self.drive.stop("a calibration is being recorded")
             self._end_activity()
             self._job, self._advice = job, ()
             self.feed.publish("frame", None)
@@ -186,6 +173,7 @@ class Session:
         self._closing.callback(callback)
 
     def close(self) -> None:
+        self.drive.close()
         self._thread.close(lambda: self._replace_source(None))
         self._closing.close()
 
@@ -195,138 +183,25 @@ class Session:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _work(self) -> None:
-        try:
-            self._read()
-        except Exception as error:
-            self._give_up(error)
+    def _model_of(self, person: Wearer) -> Model:
+        if person != self.person:
+            raise MyoloopError(f"{person.name} is no longer the chosen person, so nothing was changed.")
+        return self.need_model()
 
-    def _read(self) -> None:
-        """Read the source until a change is asked for."""
-        if (source := self.source) is None:
-            self._thread.idle(_STATUS_S)
-        elif self._job:
-            try:
-                self._job(source)
-            finally:
-                self._job = None
-        elif self.person and self.model and not misfit(self.model, source):
-            save_to = self.person.model_file if self.adapting and self.keeps_learning else None
-            self._worn().decode(self._strategy, save_to, self._show_frame)
-        else:
-            with suppress(EOFError):
-                while True:
-                    source.read(POLL_S)
-                    for notice in source.notices():
-                        self.notify(notice)
-        if source and source.ended:
-            self.notify(f"{source.name} has ended. Connect a source on the Signal page.")
-            self._replace_source(None)
-        self._publish_status()
-
-    def _worn(self) -> Wearing:
-        """It lasts until the person or the source changes."""
-        if self._wearing is None:
-            model, source = self.need_model(), self.need_source()
-            real_time = source.live or self.speed == 1  # Nobody who plays then can wait for a network to train.
-            self._wearing = Wearing(model, source, self.notify, self._show_result, background=real_time)
-        return self._wearing
-
-    def _give_up(self, error: Exception) -> None:
-        """Drop the least that may be the cause: the activity, else adaptation, else the source."""
-        if not isinstance(error, MyoloopError):
-            traceback.print_exception(error)
-        cause = str(error) if isinstance(error, MyoloopError) else f"Something went wrong: {error!r}."
-        if self.activity:
-            self.notify(f"{cause} The activity has stopped, and its log is kept.")
-            with suppress(Exception):
-                self._end_activity()
-        elif self.adapting:
-            self.notify(f"{cause} Adaptation is now off.")
-            self.adapting = False
-        else:
-            self.notify(f"{cause} Connect the source again on the Signal page.")
-            with suppress(Exception):
-                self._replace_source(None)
-
-    @property
-    def _strategy(self) -> str:
-        return "auto" if self.adapting else "none"
-
-    def _show_frame(self, decision: Decision, frame: Json) -> None:
-        if (model := self._worn().control.model) is not self.model:
-            self.model, self._updates = model, self._updates + 1
-        if self._autopilot and (activity := self.activity):
-            self.steer(activity.intent())
-        for listener in self._listeners:
-            listener(decision, model)
-        self.feed.publish("frame", frame)
-
-    def _show_result(self, result: Json) -> None:
-        self._result = result
-        self._publish_status()
-
-    def _before_read(self) -> None:
-        if time.monotonic() - self._status_s > _STATUS_S:
-            self._status_s = time.monotonic()
-            if self.source:
-                self.feed.publish("quality", partial(quality, self.source))
-            if self._wearing and not self._job:
-                self._advice = self._wearing.control.advice
-            self._publish_status()
-        if self.interrupted:
-            raise EOFError
-
-    def _after_read(self, block: Block) -> None:
-        if activity := self.activity:
-            activity.add_samples(block.samples)
-        if self.source and block.arrived_s - self._traces_s >= _TRACES_S:
-            self._traces_s = block.arrived_s
-            self.feed.publish("traces", partial(traces, self.source))
-
-    def _end_activity(self) -> None:
+    def _decode_with(self, model: Model) -> None:
+        if old := self.model:
+            same_signal = old.channels == model.channels and same_rate(old.rate, model.rate)
+            if not same_signal or _commands_of(old) != _commands_of(model):
+                self.drive.stop("the new model has other movements or timing")
+            if not same_signal:
+                self._end_wearing()
         if self._wearing:
-            self._wearing.end_activity()
+            if self._wearing.control.model.classes != model.classes:
+                self._end_activity()
+            self._wearing.control.swap(model)
+        self._replace_model(model)
 
-    def _end_wearing(self) -> None:
-        wearing, self._wearing = self._wearing, None
-        if wearing:
-            self.model = wearing.control.model
-            wearing.close()
 
-    def _replace_model(self, model: Model | None) -> None:
-        self.model, self._revision, self._updates, self._advice = model, self._revision + 1, 0, ()
-        self._simulated = self.person is not None and self.person.simulated
-        self.feed.publish("frame", None)
-
-    def _replace_source(self, source: Source | None, kind: str = "") -> None:
-        old, self._kind, self._job, self._advice = self.source, kind, None, ()
-        self.source = (
-            BufferedSource(source, lambda: self.speed, self._before_read, self._after_read) if source else None
-        )
-        for topic in ("frame", "traces", "quality"):
-            self.feed.publish(topic, None)
-        try:
-            self._end_wearing()
-        finally:
-            if old:
-                old.close()
-
-    def _publish_status(self) -> None:
-        with self._lock:
-            person, source, model, activity = self.person, self.source, self.model, self.activity
-            status = {
-                "person": person and {"number": person.number, "name": person.name, "simulated": self._simulated},
-                "source": source and describe_source(source, self._kind),
-                "model": model and describe_model(model),
-                "misfit": misfit(model, source),
-                "revision": self._revision,
-                "updates": self._updates,
-                "adapting": self.adapting,
-                "autopilot": self._autopilot,
-                "advice": self._advice,
-                "activity": activity and activity.name,
-                "result": self._result,
-            }
-            if status != self.feed.newest("status"):
-                self.feed.publish("status", status)
+def _commands_of(model: Model) -> object:
+    """What an output takes for granted once it is open."""
+    return model.classes, model.rest, model.joints, model.step_samples

@@ -1,16 +1,17 @@
 """One tab's WebSocket. The tab asks for news when it has drawn the last, so nothing old waits in a buffer.
 
 It sends {"topics": [...], "ready": true} to ask, {"topics": [...]} when it listens to others, and {"steer": MOVEMENT}.
+A tab that may drive names itself by "tab" beside its topics. {"stop": true} stops driving, with no worker to wait for.
 """
 
 import asyncio
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from myoloop.host._data import to_json
 from myoloop.host._studio.access import RateLimit
-from myoloop.host._studio.messages import TAB_MESSAGE, Steer
+from myoloop.host._studio.messages import TAB_MESSAGE, Steer, Stop
 from myoloop.host._studio.session import Session
 
 MESSAGES_A_SECOND, MESSAGES_AT_ONCE = 300, 1000
@@ -24,11 +25,12 @@ class Tab:
         self._topics: list[str] = []
         self._seen: dict[str, int] = {}
         self._ready = self._steering = False
+        self._name, self._leaving = "", ExitStack()
         self._stirred, self._loop = asyncio.Event(), asyncio.get_running_loop()
 
     async def serve(self) -> None:
         await self._socket.accept()
-        with self._session.feed.waking(self._wake):
+        with self._session.feed.waking(self._wake), self._leaving:
             tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._tell())]
             try:
                 done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -60,7 +62,13 @@ class Tab:
         if isinstance(message, Steer):
             self._steering = message.steer is not None
             self._session.steer(message.steer)
+        elif isinstance(message, Stop):
+            self._session.drive.stop()
         else:
+            if message.tab and not self._name:
+                self._name = message.tab
+                self._leaving.enter_context(self._session.drive.attended_by(self._name))
+            self._session.drive.heard_from(self._name)
             self._topics, self._ready = message.topics, self._ready or message.ready
             self._seen = {topic: number for topic, number in self._seen.items() if topic in message.topics}
             self._stirred.set()

@@ -8,9 +8,10 @@ from myoloop._decision import Decision
 from myoloop._model import Model
 from myoloop.host._control import Controller, LiveRun
 from myoloop.host._data import Allowed
+from myoloop.host._learning import TunableAdapter
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.buffered_source import BufferedSource
-from myoloop.host.hardware import Notify
+from myoloop.host.hardware import Notify, Output
 
 Json = dict[str, object]
 
@@ -22,6 +23,7 @@ class Wearing:
         self,
         model: Model,
         source: BufferedSource,
+        output: Output,
         notify: Notify,
         on_result: Callable[[Json], object],
         *,
@@ -30,7 +32,7 @@ class Wearing:
         self.control = Controller(model, "none", background=background)
         self.activity: Activity | None = None
         self._source, self._notify, self._on_result = source, notify, on_result
-        self._decided_ms = 0.0
+        self._output, self._background, self._decided_ms = output, background, 0.0
 
     def begin_activity(self, activity: Activity, path: Path, strategy: str) -> None:
         log = self.control._start_log(path, {"source": self._source.name, "strategy": strategy, "task": activity.name})
@@ -55,15 +57,24 @@ class Wearing:
 
     def decode(self, strategy: str, save_to: Path | None, on_frame: Callable[[Decision, Json], object]) -> None:
         """Until a read of the source raises EOFError. `on_frame` gets each decision, and what the pages draw of it."""
-        self.control.strategy = strategy
+        control = self.control
+        if strategy not in control._adapters:
+            control._adapters[strategy] = TunableAdapter(control._decoder, strategy, background=self._background)
+        control.strategy = strategy
 
         def then(decision: Decision) -> None:
             on_frame(decision, self._step(decision))
 
         try:
-            LiveRun(self._source, self.control, (), self._context, save_to, notify=self._notify, then=then).run()
+            LiveRun(self._source, control, [self._output], self._context, save_to, notify=self._notify, then=then).run()
         finally:  # Samples may be skipped before decoding goes on.
-            self.control.reset()
+            control.reset()
+
+    def retune(self, model: Model) -> None:
+        """Swap in the same model with other settings. A hand that adapting holds still stays so."""
+        held = self.control._decoder._lost
+        self.control.swap(model)
+        self.control._decoder._lost = held
 
     def close(self) -> None:
         with self.control:

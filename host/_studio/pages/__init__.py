@@ -3,6 +3,7 @@
 PAGES = {
     "signal": "Signal",
     "calibrate": "Calibrate",
+    "tune": "Tune",
     "reviewer": "Reviewer",
     "feedback": "Feedback",
     "games": "Games",

@@ -3,10 +3,15 @@
 const ROOT = new URL("..", import.meta.url);
 const RETRY_MS = 1000;
 
+/** This tab's name, until it is reloaded. What it drives stops when it no longer answers. */
+export const TAB = crypto.randomUUID();
+
 /** An action that was not carried out. Its message has been shown. */
 export class Refusal extends Error {}
 
 export class Connection {
+  /** The one that this tab has. */
+  static current;
   #listeners = new Map();
   #newest = new Map();
   #socket;
@@ -15,6 +20,7 @@ export class Connection {
   /** `onLink(up)` is called when the line opens or breaks. */
   constructor(onLink) {
     this.#onLink = onLink;
+    Connection.current = this;
     this.#open();
   }
 
@@ -55,8 +61,14 @@ export class Connection {
     if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
   }
 
+  /** By the socket if it is open, since a request may have to wait behind slow ones. */
+  stopDriving() {
+    if (this.#socket.readyState === WebSocket.OPEN) this.send({ stop: true });
+    else this.call("tune/stop").catch(() => {});
+  }
+
   #ask(ready) {
-    this.send({ topics: [...this.#listeners.keys()], ready });
+    this.send({ topics: [...this.#listeners.keys()], ready, tab: TAB });
   }
 
   #open() {
@@ -68,6 +80,7 @@ export class Connection {
     this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
     this.#socket.onclose = () => {
       this.#onLink(false);
+      if (this.#newest.get("drive")?.run?.tab === TAB) this.#receive({ drive: { run: null } });
       setTimeout(() => this.#open(), RETRY_MS);
     };
   }
