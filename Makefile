@@ -20,11 +20,12 @@ TOOLCHAINS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-use
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross g++ chromium \
 	qemu-system-misc gcc-riscv64-unknown-elf picolibc-arm-none-eabi picolibc-riscv64-unknown-elf cmake \
 	clang libclang-rt-dev libssl-dev zlib1g-dev
+TOOLCHAINS += $(if $(shell command -v npm),,npm)
 # More targets for `make test` to prepare. .ci/run names windows.
 ALSO ?=
 TOOLCHAINS += $(if $(filter windows,$(MAKECMDGOALS)),wine wine64 lld)
 
-.PHONY: help demo test kernels c-libraries toolchains windows lint format fuzz bench screenshot
+.PHONY: help demo test kernels c-libraries toolchains windows libemg axe lint format fuzz bench screenshot
 
 help:
 	@echo "make demo     calibrate, turn the band and recover, on a synthetic arm"
@@ -40,7 +41,7 @@ demo: $(VENV)/run.stamp
 	@"$(BIN)/myoloop" demo
 
 test:
-	@$(MAKE) --no-print-directory --jobs $(WORKERS) toolchains c-libraries kernels lint $(ALSO)
+	@$(MAKE) --no-print-directory --jobs $(WORKERS) toolchains c-libraries kernels lint libemg axe $(ALSO)
 	OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -n $(WORKERS) --dist worksteal
 
 # These two compile once beforehand, so that the test workers find everything cached.
@@ -65,6 +66,18 @@ toolchains:
 
 windows: $(VENV)/dev.stamp toolchains
 	"$(BIN)/python" tests/windows/windows_python.py || echo "Could not install Windows' Python, so its test skips."
+
+# Tests load only LibEMG's controllers, since the whole package needs NumPy 1.
+libemg: build/libemg/stamp
+build/libemg/stamp: benchmarks/requirements.txt | $(VENV)/dev.stamp
+	"$(BIN)/python" $(PIP) --no-deps --upgrade --target $(@D) $$(grep '^libemg==' $<)
+	@touch $@
+
+# It checks the studio's pages for accessibility.
+axe: build/axe/node_modules/axe-core
+build/axe/node_modules/axe-core: | toolchains
+	npm install --silent --no-audit --no-fund --no-package-lock --ignore-scripts --prefix build/axe axe-core@4.14.1 \
+		|| echo "Could not install axe-core with npm, so its tests skip."
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the package as a tree of links.
 lint: $(VENV)/dev.stamp
