@@ -23,6 +23,7 @@ from myoloop.host._data import to_json
 from myoloop.host._studio import pages
 from myoloop.host._studio.access import AccessCheck
 from myoloop.host._studio.messages import Action, checking
+from myoloop.host._studio.records.routes import person_routes
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.tab import Tab
 from myoloop.host.measures import MEASURES
@@ -77,6 +78,7 @@ class _Routes:
             mimetypes.add_type(kind, suffix)
         behind_token = [
             Route("/api/{action:path}", self._act, methods=["POST"]),
+            *person_routes(session),
             WebSocketRoute("/feed", self._feed),
             Mount("/static", StaticFiles(directory=STATIC)),
         ]

@@ -1,6 +1,7 @@
 """Each page's name and title, in the order of the menu."""
 
 PAGES = {
+    "person": "Person",
     "signal": "Signal",
     "calibrate": "Calibrate",
     "tune": "Tune",

@@ -1,4 +1,4 @@
-import { fill, h } from "../../dom.js";
+import { fill, h, onChange } from "../../dom.js";
 import { button, card, field, form, select } from "../../widgets.js";
 
 const KINDS = { synthetic: "Synthetic arm", sensor: "Sensor", replay: "Replayed person" };
@@ -24,7 +24,37 @@ function search(studio, address) {
   return [button("Find sensors in reach", look), results];
 }
 
-export function sourceCard(studio) {
+/** Offers the person's last source while another, or none, is connected. Returns the element, and `refresh()`. */
+export function rememberedCard(studio) {
+  const element = card(null);
+  element.hidden = true;
+  const refresh = async () => {
+    const last = await studio.call("signal/remembered");
+    const { person } = studio.status;
+    element.hidden = Boolean(person) && (!last || last.connected);
+    if (!person) {
+      const choose = button("Choose a person", () => studio.go("person"));
+      fill(element, h("p", { class: "muted" }, "Nobody is chosen. You can still look at the signal."), choose);
+    } else if (last) {
+      const again = async () => {
+        await studio.call("signal/connect", last);
+        await refresh();
+      };
+      const where = last.address || last.folder;
+      fill(
+        element,
+        h("h2", {}, "Last time"),
+        h("p", {}, KINDS[last.kind], where ? `: ${where}` : null),
+        button("Use it again", again, { kind: "primary" }),
+      );
+    }
+  };
+  const follow = onChange(refresh);
+  studio.on("status", ({ person, source }) => follow(person?.number, source?.name));
+  return { element, refresh };
+}
+
+export function sourceCard(studio, onConnected) {
   const address = h("input", { required: true, placeholder: "myo, serial:PORT, lsl:NAME", spellcheck: "false" });
   const folder = h("input", { required: true, spellcheck: "false" });
   const pattern = h("input", { placeholder: "Automatic", spellcheck: "false", title: "Such as x_{rep}_{class}.txt" });
@@ -54,6 +84,7 @@ export function sourceCard(studio) {
     });
     // Out of the fields, so that the number keys steer.
     choices.querySelector("[type=submit]").focus();
+    await onConnected();
   };
   const choices = form("Connect", connect, [field("Kind", kind), details], { layout: "stack" });
   return card("Source", choices);

@@ -1,0 +1,132 @@
+"""Every model that a person has had: a copy in `earlier-models/`, and a line in `models.jsonl` for when and why."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from threading import RLock
+
+from myoloop._errors import ModelError, MyoloopError
+from myoloop._model import Model
+from myoloop.host._learning import carry_tuning
+
+ADAPTED, TUNED, UNKNOWN = "adapted", "tuned", "unknown"
+_WRITING = RLock()
+
+
+@dataclass(frozen=True)
+class Change:
+    """A model came into use. For one from before the journal, the origin is unknown and the time is its file's."""
+
+    time: datetime
+    model_id: str
+    origin: str
+
+
+class ModelHistory:
+    """Adapting and tuning also write to `file` directly, which shows as a model there that the journal lacks."""
+
+    def __init__(self, file: Path) -> None:
+        self._file, self._folder, self._journal = file, file.parent / "earlier-models", file.parent / "models.jsonl"
+
+    def save(self, model: Model, origin: str) -> None:
+        with _WRITING:
+            self.keep_present()
+            if model != self.present():
+                self._keep(model)
+                model.save(self._file)
+                self._note(Change(datetime.now().astimezone(), model.model_id, origin))
+
+    def keep_present(self) -> None:
+        """Copy the model in use, before it is replaced or adapts further."""
+        with _WRITING:
+            if model := self.present():
+                self._keep(model)
+                if change := self._unnoted(model, self._noted()):
+                    self._note(change)
+
+    def present(self) -> Model | None:
+        with suppress(ModelError):
+            return Model.load(self._file) if self._file.is_file() else None
+        return None
+
+    def changes(self) -> list[Change]:
+        """Oldest first."""
+        noted, present = self._noted(), self.present()
+        if present and (change := self._unnoted(present, noted)):
+            noted.append(change)
+        known = {change.model_id for change in noted}
+        older = (path for path in self._folder.glob("*.myo") if _is_id(path.stem) and path.stem not in known)
+        return sorted((Change(_written(path), path.stem, UNKNOWN) for path in older), key=lambda c: c.time) + noted
+
+    def load(self, model_id: str) -> Model:
+        if _is_id(model_id) and (path := self._folder / f"{model_id}.myo").is_file():
+            return Model.load(path)
+        if (model := self.present()) and model.model_id == model_id:
+            return model
+        raise MyoloopError("That model is no longer kept, or has adapted since it was listed. Choose it again.")
+
+    def names(self) -> dict[str, str]:
+        """Those that the user gave, by model id."""
+        return {line["model_id"]: line["name"] for line in self._lines() if "name" in line}
+
+    def rename(self, model_id: str, name: str) -> None:
+        with _WRITING:
+            self.keep_present()
+            self._append({"model_id": self.load(model_id).model_id, "name": name})
+
+    def _keep(self, model: Model) -> None:
+        path = self._folder / f"{model.model_id}.myo"
+        if not (path.is_file() and path.read_bytes() == model.to_bytes()):
+            with suppress(OSError):  # Saving says why.
+                self._folder.mkdir(mode=0o700, exist_ok=True)
+            model.save(path)
+
+    def _unnoted(self, present: Model, noted: list[Change]) -> Change | None:
+        if not noted:
+            return Change(_written(self._file), present.model_id, UNKNOWN)
+        if noted[-1].model_id == present.model_id:
+            return None
+        only_tuned = False
+        with suppress(MyoloopError):
+            only_tuned = carry_tuning(present, self.load(noted[-1].model_id))[0] == present
+        return Change(_written(self._file), present.model_id, TUNED if only_tuned else ADAPTED)
+
+    def _noted(self) -> list[Change]:
+        changes = []
+        for line in self._lines():
+            with suppress(KeyError, ValueError, OverflowError):
+                changes.append(
+                    Change(datetime.fromisoformat(line["time"]).astimezone(), line["model_id"], line["origin"])
+                )
+        return changes
+
+    def _lines(self) -> list[dict[str, str]]:
+        lines = []
+        for text in self._journal.read_bytes().splitlines() if self._journal.is_file() else ():
+            with suppress(ValueError, RecursionError):
+                match json.loads(text):
+                    case {"model_id": str(model_id)} as line if _is_id(model_id):
+                        lines.append({key: value for key, value in line.items() if isinstance(value, str)})
+        return lines
+
+    def _note(self, change: Change) -> None:
+        self._append(vars(change) | {"time": change.time.isoformat()})
+
+    def _append(self, line: dict[str, str]) -> None:
+        """A line starts with its newline, so one that a crash cut short spoils no other."""
+        try:
+            with self._journal.open("a", encoding="utf-8") as file:
+                file.write(f"\n{json.dumps(line)}")
+        except OSError as error:
+            raise MyoloopError(f"Cannot write {self._journal}: {error.strerror or error}.") from error
+
+
+def _is_id(text: str) -> bool:
+    return bool(re.fullmatch("[0-9a-f]{16}", text))
+
+
+def _written(path: Path) -> datetime:
+    return datetime.fromtimestamp(path.stat().st_mtime).astimezone()
