@@ -28,7 +28,7 @@ class Verdict(BaseModel):
     r2: float | None = None  # of continuous control
     warnings: tuple[str, ...] = ()
     calibration: str | None = None  # the name of the folder of takes
-    model_id: str | None = None  # as trained, before any tuning or adapting
+    weights: str | None = None  # the model's note `trained_weights`
 
 
 def save_verdict(person: Wearer, verdict: Verdict) -> None:

@@ -1,19 +1,16 @@
 """The Calibrate page: prompted takes, each saved as it ends, and the model that is trained on them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
-from threading import Lock
 from typing import Annotated
 
 from myoloop._errors import MyoloopError
+from myoloop._model import blueprint_of
 from myoloop._names import HOLD_S, REPETITIONS, REVIEWER_POSITIONS, REVIEWER_SCHEDULE, USUAL_MOVEMENTS
 from myoloop.host._data import (
     MAX_COUNTDOWN_S,
     MAX_HOLD_S,
     MAX_REPETITIONS,
     MIN_HOLD_S,
-    ONSET_S,
     CalibrationFolder,
     Coding,
     Recordings,
@@ -24,10 +21,12 @@ from myoloop.host._data import (
     read_signal,
     within,
 )
-from myoloop.host._studio import pooling
+from myoloop.host._studio import pooling, precompiling
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.people import Wearer
+from myoloop.host._studio.provenance import has_adapted, trained_weights
+from myoloop.host._studio.recorder import Recorder
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.trainer import Trainer
 from myoloop.host._studio.training import (
@@ -40,8 +39,7 @@ from myoloop.host._studio.training import (
     methods,
     missing_pairs,
 )
-from myoloop.host.hardware import Capture, Phase
-from myoloop.host.measures import check_take
+from myoloop.host._studio.verdicts import verdicts_of
 
 _SUGGESTED = (
     *USUAL_MOVEMENTS,
@@ -52,11 +50,20 @@ _START_AGAIN = "To record from this source, press Start again: the old takes are
 
 
 class Calibration:
-    """Publishes `prompt` while it records. Its trainer says when the answer of `overview` may have changed."""
+    """Its trainer says when the answer of `overview` may have changed."""
 
     def __init__(self, session: Session) -> None:
-        self._session, self._folder_lock, self._trainer = session, Lock(), Trainer(session)
+        self._session, self._trainer = session, Trainer(session)
         self._changed = self._trainer.changed
+        self._recorder = Recorder(session, self._changed)
+        self._folder = self._recorder.folder
+
+    def prepare(self) -> None:
+        precompiling.begin("core")
+
+    def adapted(self) -> str:
+        """Whether training anew would set aside something that the model has learned in use: yes, maybe or no."""
+        return has_adapted(model) if (model := self._session.model) else "no"
 
     def overview(self) -> object:
         session = self._session
@@ -83,7 +90,9 @@ class Calibration:
             "learned": session.model is not None and has_learned(session.model),
             "pooled": session.model is not None and is_pooled(session.model),
             "training": self._trainer.progress,
-            "review": self._trainer.reviews.get(person),
+            "began_ms": self._trainer.began_ms,
+            "known": (*model.classes, *blueprint_of(model).combinations) if (model := session.model) else (),
+            "review": self._verdict(person),
             "problem": self._trainer.problems.get(person),
         }
         try:
@@ -130,7 +139,7 @@ class Calibration:
         then, movements = partial(self._train_if_complete, person, choice), {name for name, _ in takes}
         if model and movements and (redo or are_new(movements, model)):
             then = partial(self._teach, person, movements)
-        self._session.occupy(partial(self._record, person, placed, timing, then))
+        self._session.occupy(partial(self._recorder.record, person, placed, timing, then))
 
     def train(self, method: Method | None = None, ring: bool | None = None) -> None:
         self._trainer.check_free()
@@ -183,7 +192,6 @@ class Calibration:
         person = self._session.need_person()
         self._session.stop()
         person.begin_calibration()
-        self._trainer.reviews.pop(person, None)
         self._changed(person)
 
     def _choice(self, method: str | None, ring: bool | None) -> TrainingChoice:
@@ -192,55 +200,17 @@ class Calibration:
 
     def _poolable(self) -> dict[Wearer, tuple[str, ...]]:
         person, source = self._session.need_person(), self._session.need_source()
-        with self._folder_lock:
+        with self._recorder.folder_lock:
             return pooling.poolable((each for each in self._session.people.all() if each != person), source)
 
-    @contextmanager
-    def _folder(self, person: Wearer, source: BufferedSource) -> Iterator[CalibrationFolder]:
-        signal = source.rate, source.channels, source.channel_names
-        with self._folder_lock, CalibrationFolder(person.calibration, *signal) as folder:
-            if len(folder.missing()) < len(folder.takes()) and person.simulated != (source.simulated is not None):
-                origin = "a simulated arm" if person.simulated else "a sensor"
-                raise MyoloopError(f"This calibration came from {origin}, and {source.name} is not one.")
-            yield folder
-
-    def _record(
-        self,
-        person: Wearer,
-        takes: list[tuple[str, int, str | None]],
-        timing: Timing,
-        then: Callable[[CalibrationFolder], None],
-        source: BufferedSource,
-    ) -> None:
-        session, saved = self._session, 0
-        self._changed(person)
-        prompt: dict[str, object] = {"takes": len(takes), "warnings": []}
-        lengths_s = {"countdown": timing.countdown_s, "onset": ONSET_S, "hold": timing.hold_s}
-
-        def show(phase: Phase, left_s: float) -> None:
-            session.feed.publish("prompt", prompt | {"phase": phase, "left_s": left_s, "length_s": lengths_s[phase]})
-
-        try:
-            for movement, repetition, position in takes:
-                resting = is_called_rest(movement) or movement == source.rest
-                prompt |= {"movement": movement, "resting": resting, "saved": saved}
-                prompt |= {"position": position, "moving": position != prompt.get("position")}
-                paced = timing.with_time_to_move() if prompt["moving"] else timing
-                lengths_s["countdown"] = paced.countdown_s
-                take = Capture(source, paced, show, session.notify).take(movement)
-                with self._folder(person, source) as folder:
-                    findings = check_take(take, folder.rate, resting=resting, rests=folder.rests())
-                    folder.save(movement, repetition, take.samples, [each.message for each in findings])
-                saved += 1
-                prompt |= {"last": movement, "warnings": [each.message for each in findings]}
-                self._changed(person)
-            with self._folder(person, source) as folder:
-                then(folder)
-        except MyoloopError as error:
-            cause = "Recording is paused." if session.interrupted else error
-            self._changed(person, f"{cause} {saved} of these {len(takes)} takes are saved, as are all earlier ones.")
-        finally:
-            session.feed.publish("prompt", None)
+    def _verdict(self, person: Wearer) -> object:
+        """On the present model as it was trained, while its takes are the person's calibration."""
+        model = self._session.model
+        if self._trainer.progress is not None or not model or not (weights := trained_weights(model)):
+            return None
+        wanted = weights, person.calibration.name
+        found = [each for each in verdicts_of(person) if (each.weights, each.calibration) == wanted]
+        return found[-1].model_dump(mode="json") if found else None
 
     def _train_if_complete(self, person: Wearer, choice: TrainingChoice, folder: CalibrationFolder) -> None:
         if not folder.missing():
@@ -268,4 +238,4 @@ def _check_can_make(source: BufferedSource, movements: list[str]) -> None:
 def actions(session: Session) -> dict[str, Action]:
     page = Calibration(session)
     steps = (page.overview, page.pairs, page.record, page.train, page.groups, page.pool, page.remove, page.restart)
-    return {step.__name__: step for step in steps}
+    return {step.__name__: step for step in (*steps, page.prepare, page.adapted)}

@@ -1,7 +1,8 @@
 from playwright.sync_api import expect
 
 from myoloop import Model
-from myoloop.host import read_recordings
+from myoloop.host import read_recordings, simulate
+from myoloop.host.hardware import SyntheticArm
 from myoloop.host.hardware import _capture as capture
 from studio_support import SerialBoard, eventually
 
@@ -38,6 +39,55 @@ def test_a_calibration_goes_on_through_a_reload_and_ends_in_a_model(studio, page
     expect(page.get_by_text("2 of 2 takes")).to_have_count(5)
 
 
+LISTEN = """
+window.notes = [];
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (when) { notes.push(this.frequency.value); start.call(this, when); };
+"""
+
+
+def test_a_take_has_a_meter_and_three_sounds_and_the_mute_is_remembered(studio, page):
+    studio.calibrate(repetitions=1)
+    studio.session.speed = 1
+    page.evaluate(LISTEN + "null")
+    open_page(page, 1, 1, 2)
+    press(page, "Redo Hand Open")
+    expect(page.get_by_role("meter", name="Effort")).to_have_attribute("aria-valuetext", "Moderate, and steady")
+    expect(page.get_by_text("Record at least 2 takes")).to_be_visible()
+    ready, *go, relax, relaxed = page.evaluate("notes")
+    assert ready < go[0] < go[1] and relaxed < relax < ready
+
+    page.get_by_role("switch", name="Sound cues").uncheck()
+    page.reload()
+    page.evaluate(LISTEN + "null")
+    expect(page.get_by_role("switch", name="Sound cues")).not_to_be_checked()
+    open_page(page, 1, 1, 0)
+    press(page, "Redo Hand Open")
+    expect(page.get_by_text("Now, and hold")).to_be_visible()
+    assert page.evaluate("notes") == []
+
+
+def test_what_a_model_has_learned_is_set_aside_only_after_asking(studio, page):
+    studio.calibrate()
+    session, dialog = studio.session, page.get_by_role("dialog")
+    session.speed = 1
+    assert studio.act("calibrate/adapted") == "no"
+    session.use_model(simulate(session.model, SyntheticArm(), seconds=10).model)
+    adapted = session.model
+    open_page(page, 3, 2, 0)
+    for name in ("Record 5 more takes", "Start again", "Remove Hand Open", "Train again"):
+        press(page, name)
+        expect(dialog).to_contain_text("has learned from use")
+        expect(dialog).to_contain_text("stays in P01's list of models")
+        press(dialog, "Cancel")
+    assert session.model == adapted and len(takes_of(session.person)) == 10
+    press(page, "Train again")
+    press(dialog, "Train again")
+    expect(page.get_by_role("region", name="Verdict")).to_contain_text("% recognised")
+    assert studio.act("calibrate/adapted") == "no"
+    assert Model.load(session.person.path / "earlier-models" / f"{adapted.model_id}.myo") == adapted
+
+
 def test_one_movement_is_redone_removed_and_added_while_the_others_stay(studio, page):
     studio.calibrate()
     session, person = studio.session, studio.session.person
@@ -57,6 +107,7 @@ def test_one_movement_is_redone_removed_and_added_while_the_others_stay(studio, 
     expect(page.get_by_role("heading", name="Wrist Flexion")).to_have_count(0)
     page.get_by_label("Another movement").fill("wrist flexion")
     page.keyboard.press("Enter")
+    page.get_by_role("main").get_by_text("Research").click()
     page.get_by_label("Classifier or preset").select_option("target-game")
     press(page, "Record 2 more takes")
     eventually(lambda: session.model.classes == first.classes)
@@ -112,6 +163,7 @@ def test_the_reviewers_schedule_sets_the_movements_and_three_positions(studio, p
     with SerialBoard() as board:
         studio.act("signal/connect", kind="sensor", address=board.address, rate=200)
         open_page(page, 1, 1, 0)
+        page.get_by_role("main").get_by_text("Research").click()
         for stage, count in enumerate((5, 7, 9)):
             page.get_by_label("The Reviewer's schedule").select_option(str(stage))
             expect(page.get_by_role("button", name=f"Record {3 * count} takes")).to_be_visible()

@@ -39,6 +39,7 @@ def test_a_new_person_starts_from_those_who_are_chosen_and_is_taught_one_movemen
     expect(page.get_by_text("This model started from other people")).to_be_visible()
     start = session.model
     assert len(start._plan.notes["pooled"]) == 2 == len(start.joints) and session.keeps_learning
+    assert start._plan.notes["simulated"] is True
     assert studio.act("games/preview", name="targets")["controls"]["up"] == "Hand_Open"
 
     page.get_by_label("Rest, s").fill("0")

@@ -1,9 +1,15 @@
 // The Device page: connect, pair, push and roll back.
 import { fill, h, onChange } from "../dom.js";
 import { banner, button, card, emptyState, field, form, toggle } from "../widgets.js";
-import { historyCard, shortId, statusCard } from "./device/status.js";
+import { working } from "../working.js";
+import { send } from "./device/sending.js";
+import { historyCard, shortId, statusCard, useCard } from "./device/status.js";
 
 export const styles = true;
+export const help =
+  "Push puts this person's model on the device that they take home, which then belongs to them. " +
+  "Collect use fetches how it was worn, for their Person page. " +
+  "If a new model is worse, roll back to an earlier one.";
 
 function chooser(studio) {
   const ports = h("div", { class: "stack" });
@@ -35,50 +41,52 @@ function pairing(studio, { serial }) {
   );
 }
 
-function pushCard(studio, { status, simulated }, { person, model, made_up }) {
+function pushCard(studio, { status, wearer }, { person, model }) {
   if (!model) {
     const go = button("Go to Calibrate", () => studio.go("calibrate"));
     return card("Push a model", h("p", { class: "muted" }, "Choose a person who has a model, or calibrate."), go);
   }
   const fallback = toggle("Keep it as the fallback", !status.calibration_id, () => {});
-  const anyway = toggle("Push anyway", false, () => {});
-  const push = () =>
-    studio.call("device/push", { calibration: fallback.control.checked, anyway: anyway.control.checked });
+  const push = () => send(studio, "device/push", { calibration: fallback.control.checked });
   return card(
     "Push a model",
-    h("p", {}, `${person}'s model `, h("span", { class: "model-id" })),
+    h("p", {}, h("bdi", {}, person), "'s model ", h("span", { class: "muted model-id" })),
+    wearer && wearer !== person && banner("warning", ["This device is ", h("bdi", {}, wearer), "'s."]),
     h("p", { class: "muted" }, "The device tests it first. If anything fails, it stays on its old model."),
-    made_up && !simulated && [banner("warning", "It may have learned from a simulated arm."), anyway],
-    fallback,
+    h(
+      "div",
+      {},
+      fallback,
+      h("small", { class: "muted" }, "The fallback is the model that the device can always return to."),
+    ),
     button("Push to the device", push, { kind: "primary" }),
   );
 }
 
-function rollbackCard(studio, { status }) {
-  const back = (label, to, id) =>
-    button(label, () => studio.call("device/rollback", { to }), { disabled: !id || id === status.model_id });
-  return card(
-    "Roll back",
-    back("To the previous model", "previous", status.unsaved ? status.saved_id : status.previous_id),
-    back("To the fallback", "calibration", status.calibration_id),
-  );
+function rollbackCard(studio, { status, targets }) {
+  const back = (label, to) =>
+    button(label, () => send(studio, "device/rollback", { to }), {
+      disabled: !targets[to] || targets[to] === status.model_id,
+    });
+  return card("Roll back", back("To the previous model", "previous"), back("To the fallback", "calibration"));
 }
 
 function paired(studio, device, here) {
-  const facts = h("div", { class: "stack" }, statusCard(studio, device), historyCard(studio, device));
+  const facts = h("div", { class: "stack" }, statusCard(studio, device), useCard(studio, device));
   const steps = h("div", { class: "stack" }, pushCard(studio, device, here), rollbackCard(studio, device));
-  return h("div", { class: "split" }, facts, steps);
+  return [h("div", { class: "split" }, facts, steps), historyCard(studio, device)];
 }
 
-function news({ doing, progress, problem, done, notice }) {
-  if (doing) return banner("info", doing, h("progress", { value: progress || null, "aria-label": doing }));
+function outcome({ problem, done, notice }) {
   if (problem) return banner("problem", problem);
   return notice ? banner("warning", `${done ?? ""} ${notice}`) : done && banner("good", done);
 }
 
 export function mount(element, studio) {
   const [strip, body] = [h("div", { class: "news", role: "status" }), h("div", { class: "stack body" })];
-  fill(element, body, strip);
+  const [step, last] = [working(), h("div")];
+  fill(element, fill(strip, step.element, last), body);
+  const drawOutcome = onChange((news) => fill(last, news && outcome(news)));
   const drawBody = onChange((device, here) => {
     const focused = body.contains(document.activeElement) && document.activeElement.textContent;
     if (!device.address) fill(body, chooser(studio));
@@ -89,15 +97,15 @@ export function mount(element, studio) {
   let device;
   const draw = () => {
     if (!device) return;
-    const { doing, progress, problem, done, notice, ...lasting } = device;
-    const { person, model, source } = studio.status;
-    const made_up = person?.simulated || Boolean(source?.movements);
-    const here = { person: person?.name, model: model !== null, made_up };
-    fill(strip, news({ doing, progress, problem, done, notice }));
+    const { doing, progress, began_ms, slow, problem, done, notice, ...lasting } = device;
+    const { person, model } = studio.status;
+    const here = { person: person?.name, model: model !== null };
+    step.show(doing && { doing, progress, began_ms, slow });
+    drawOutcome(!doing && { problem, done, notice });
     // After a refusal the controls must show the device's settings again, not what was asked for.
     drawBody(lasting, lasting.status && { ...here, problem });
     // It changes as the model adapts, which must not reset the switches.
-    body.querySelector(".model-id")?.replaceChildren(shortId(model?.id));
+    body.querySelector(".model-id")?.replaceChildren(`(version ${shortId(model?.id)})`);
   };
   studio.on("device", (newest) => {
     if (!device && newest.address && !newest.doing) studio.call("device/refresh");
@@ -105,4 +113,5 @@ export function mount(element, studio) {
     draw();
   });
   studio.on("status", draw);
+  studio.call("device/prepare");
 }

@@ -2,9 +2,11 @@
 import { fill, h } from "../../dom.js";
 import { chip, colourOf, spelling, titleOf } from "../../movements.js";
 import { picture } from "../../pictures.js";
-import { button, card, confirmed, field, form, percent } from "../../widgets.js";
+import { button, card, field, form, percent } from "../../widgets.js";
+import { mayReplace } from "./asking.js";
 import { pairsTile } from "./pairs.js";
 import { Positions } from "./positions.js";
+import { gradeOf } from "./verdict.js";
 
 const partsOf = (name, { classes }) => (classes.includes(name) ? [name] : name.split("+"));
 const number = (min, max, step, value) => h("input", { type: "number", required: true, min, max, step, value });
@@ -23,12 +25,12 @@ export class Plan {
   #pairs;
   #positions = new Positions(() => this.#count());
   #stage = h("select", { onchange: () => this.#followSchedule() });
-  #schedule = field("The Reviewer's schedule", this.#stage, "It sets the movements to record.");
+  schedule = field("The Reviewer's schedule", this.#stage, "It sets the movements to record, as in that paper.");
   #start;
   #restart;
 
-  /** `choice()` gives the settings for the training that follows a change. */
-  constructor(studio, choice) {
+  /** `choice()` gives the settings for the training that follows a change. `sound` is the switch for the cues. */
+  constructor(studio, choice, sound) {
     [this.#studio, this.#choice] = [studio, choice];
     this.#pairs = pairsTile(studio, (pairs) => {
       this.#added = [...new Set([...this.#added, ...pairs])];
@@ -37,7 +39,7 @@ export class Plan {
     const { repetitions, hold, countdown } = this.#inputs;
     const fields = [field("Takes", repetitions), field("Hold, s", hold), field("Rest, s", countdown)];
     const start = () => this.#record({ add: this.#added, positions: this.#positions.chosen() });
-    const settings = [h("div", { class: "row fields" }, fields), this.#positions.element, this.#schedule];
+    const settings = [h("div", { class: "row fields" }, fields), this.#positions.element, sound];
     const timing = form("Record", start, settings, { layout: "stack" });
     this.#start = timing.querySelector("button");
     this.#restart = button("Start again", () => this.#startAgain(), { kind: "quiet" });
@@ -50,7 +52,13 @@ export class Plan {
     );
   }
 
-  #record(which) {
+  /** Only a movement that is redone or new can be taught. Any other take ends in a new model. */
+  async #record(which) {
+    const known = this.#state.known.map(spelling);
+    const isNew = (name) => !known.includes(spelling(name));
+    const taught =
+      this.#choice().keep && (which.redo || this.#names().every((name) => isNew(name) || !this.#left(name)));
+    if (!taught && !(await mayReplace(this.#studio, "Record, and train a new model?", "Record"))) return;
     const timing = Object.fromEntries(Object.entries(this.#inputs).map(([key, input]) => [key, input.valueAsNumber]));
     return this.#studio.call("calibrate/record", { ...this.#choice(), ...timing, ...which });
   }
@@ -99,13 +107,14 @@ export class Plan {
       return h("option", { value, selected, disabled }, text);
     });
     fill(this.#stage, h("option", { value: "" }, "Not followed"), stages);
-    this.#schedule.hidden = !schedule.length || Boolean(blocked);
+    this.schedule.hidden = !schedule.length || Boolean(blocked);
   }
 
   async #startAgain() {
     const text =
       "Every movement is then recorded anew. The old takes stay on disk, and the old model in use till then.";
-    if (await confirmed("Start a new calibration?", text, "Start again")) await this.#studio.call("calibrate/restart");
+    if (await mayReplace(this.#studio, "Start a new calibration?", "Start again", text))
+      await this.#studio.call("calibrate/restart");
   }
 
   async #remove(name, saved) {
@@ -114,8 +123,8 @@ export class Plan {
       this.draw();
       return;
     }
-    const text = "The model is trained again without it. Its takes stay on disk.";
-    if (!saved || (await confirmed(`Remove ${titleOf(name)}?`, text, "Remove"))) {
+    const text = saved ? "The model is trained again without it. Its takes stay on disk." : null;
+    if (await mayReplace(this.#studio, `Remove ${titleOf(name)}?`, "Remove", text)) {
       await this.#studio.call("calibrate/remove", { movement: name, ...this.#choice() });
     }
   }
@@ -135,11 +144,19 @@ export class Plan {
     this.#name.focus();
   }
 
-  #count() {
+  /** How many takes of a movement are still to record. */
+  #left(name) {
     const wanted = this.#inputs.repetitions.valueAsNumber || 0;
-    const counts = this.#state.movements.flatMap((each) => each.saved_by_position);
-    const saved = counts.reduce((sum, count) => sum + Math.min(count, wanted), 0);
-    const left = wanted * (this.#positions.chosen().length || 1) * this.#names().length - saved;
+    const counts = this.#state.movements.find((each) => each.name === name)?.saved_by_position ?? [];
+    return counts.reduce(
+      (left, count) => left - Math.min(count, wanted),
+      wanted * (this.#positions.chosen().length || 1),
+    );
+  }
+
+  #count() {
+    const saved = this.#state.movements.some((each) => each.saved);
+    const left = this.#names().reduce((sum, name) => sum + this.#left(name), 0);
     const takes = `${left} ${saved ? "more " : ""}take${left === 1 ? "" : "s"}`;
     this.#start.textContent = left || !saved ? `Record ${takes}` : "All takes are recorded";
     this.#start.disabled = !left;
@@ -171,7 +188,7 @@ export class Plan {
   #tile({ name, saved, warnings }, looks) {
     const { repetitions, positions, review } = this.#state;
     const planned = repetitions * (positions.length || 1);
-    const accuracy = review?.each[name] ?? null;
+    const accuracy = review && Object.hasOwn(review.each, name) ? review.each[name] : null;
     const takes = saved ? `${saved} of ${planned} takes` : "Not recorded";
     const act = (verb, label, action) =>
       button(label, action, { kind: "quiet", "aria-label": `${verb} ${titleOf(name)}` });
@@ -182,7 +199,7 @@ export class Plan {
       { class: "card" },
       h("header", {}, h("h3", {}, chip(name, looks)), remove),
       picture(name, colourOf(name, looks)),
-      accuracy !== null && h("p", { class: "muted" }, `${percent(accuracy)} recognised`),
+      accuracy !== null && h("p", { class: `recognised ${gradeOf(accuracy).tone}` }, `${percent(accuracy)} recognised`),
       warnings.map((text) => h("p", { class: "doubt" }, text)),
       h(
         "div",

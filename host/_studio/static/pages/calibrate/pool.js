@@ -2,6 +2,7 @@
 import { fill, h, onChange } from "../../dom.js";
 import { titleOf } from "../../movements.js";
 import { banner, button, card, form, toggle } from "../../widgets.js";
+import { mayReplace } from "./asking.js";
 
 const ABOUT =
   "Pool other people's calibrations into a first model. With the band on any way round, " +
@@ -18,7 +19,11 @@ export function poolCard(studio, choice) {
     const chosen = () => people.filter((_, k) => switches[k].control.checked).map(({ number }) => number);
     const title = `${people.length} people: ${movements.map(titleOf).join(", ")}`;
     const who = h("details", {}, h("summary", {}, title), h("div", { class: "row" }, switches));
-    return form("Pool", () => studio.call("calibrate/pool", { ...choice(), people: chosen() }), who, { kind: "" });
+    const pool = async () => {
+      if (await mayReplace(studio, "Start from other people?", "Pool"))
+        await studio.call("calibrate/pool", { ...choice(), people: chosen() });
+    };
+    return form("Pool", pool, who, { kind: "" });
   }
 
   const draw = onChange(async (untouched, pooled) => {

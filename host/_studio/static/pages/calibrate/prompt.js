@@ -3,21 +3,30 @@ import { fill, h, onChange } from "../../dom.js";
 import { chip, colourOf, titleOf } from "../../movements.js";
 import { picture } from "../../pictures.js";
 import { banner, button } from "../../widgets.js";
+import { effortMeter } from "./effort.js";
 
-export function promptPanel(studio, looks) {
+export function promptPanel(studio, looks, sound) {
   const [figure, order, name, clock] = [h("figure"), h("p", { class: "order" }), h("h2"), h("p", { class: "clock" })];
   const [count, doubts] = [h("span", { class: "muted" }), h("div", { class: "stack" })];
   const arm = h("p", { class: "arm" });
   const bar = h("progress", { class: "phase", "aria-label": "This step" });
   const total = h("progress", { "aria-label": "Takes saved" });
   const pause = button("Pause", () => studio.call("session/stop"));
-  const words = h("div", { class: "words" }, h("div", { "aria-live": "assertive" }, order, name, arm), bar, clock);
+  const meter = effortMeter();
+  const words = h(
+    "div",
+    { class: "words" },
+    h("div", { "aria-live": "assertive" }, order, name, arm),
+    bar,
+    clock,
+    meter.element,
+  );
   const element = h(
     "section",
     { class: "card prompt", hidden: true, "aria-label": "Prompt" },
     h("div", { class: "stage" }, figure, words),
     doubts,
-    h("div", { class: "foot" }, count, total, pause),
+    h("div", { class: "foot" }, count, total, sound, pause),
   );
 
   const drawMovement = onChange((movement) => {
@@ -38,7 +47,9 @@ export function promptPanel(studio, looks) {
     doubts.hidden = !texts.length;
     fill(doubts, texts);
   });
-  function show({ movement, resting, position, moving, phase, left_s, length_s, saved, takes, last, warnings }) {
+  function show(prompt) {
+    const { movement, resting, position, moving, phase, left_s, length_s, saved, takes, last, warnings } = prompt;
+    meter.show(prompt.effort, resting || phase === "countdown");
     drawMovement(movement);
     drawOrder(phase === "countdown", resting);
     drawArm(position, moving && phase === "countdown");
