@@ -9,6 +9,7 @@ __all__ = ["Player", "Setting", "Task", "open_task", "task_names"]
 if TYPE_CHECKING:
     from myoloop.host.tasks._exploration import Exploration, Redo
     from myoloop.host.tasks._feedback import COURSES, GESTURES, FeedbackState, FeedbackTraining
+    from myoloop.host.tasks._grasping import OwnGraspTransport, ShownTransport
     from myoloop.host.tasks._player import Player
     from myoloop.host.tasks._probability_bars import CONDITIONS
     from myoloop.host.tasks._registry import TASKS, check_can_play, open_task, task_names

@@ -156,7 +156,7 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
         self._label = decision.label
         self._played += 1
         self._steps += 1
-        changing = self._in_reach and (decision.label in self._grasps[self._goal]) != self._holding
+        changing = self._in_reach and (self._lets_go if self._holding else self._fits)(decision.label)
         self._streak = self._streak + 1 if changing else 0
         if self._streak >= self._count(RELEASE_S if self._holding else GRIP_S):
             self._grip_or_release()
@@ -181,7 +181,7 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
             "arrived": self._arrived,
             "seconds_left": (self._count(TIME_OUT_S) - self._steps) * self._step_s,
             "label": self._label,
-            "fits": self._label in self._grasps[self._goal] if self._in_reach else None,
+            "fits": self._fits(self._label) if self._in_reach else None,
             "rest": self._rest,
             "delivered": len(self._deliveries),
             "dropped": self._dropped,
@@ -219,6 +219,12 @@ class ObjectTransport(Task[TransportState, TransportOutcome]):
     @classmethod
     def describe(cls, outcome: TransportOutcome) -> list[tuple[str, str]]:
         return [*super().describe(outcome), ("unused movements", ", ".join(outcome.unused) or "none")]
+
+    def _fits(self, label: str | None) -> bool:
+        return label in self._grasps[self._goal]
+
+    def _lets_go(self, label: str) -> bool:
+        return not self._fits(label)
 
     def _count(self, seconds: float) -> int:
         return max(1, round(seconds / self._step_s))

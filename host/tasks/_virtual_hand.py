@@ -37,6 +37,13 @@ class HandState(TypedDict):
     wrist: list[float]  # degrees of flexion, radial deviation and pronation
 
 
+def pose_of(actions: Sequence[str]) -> HandState:
+    """Where these grips and movements of the wrist take a relaxed hand."""
+    fingers = next((_GRIPS[action] for action in actions if action in _GRIPS), _RELAXED)
+    stops = dict(_WRIST[action] for action in actions if action in _WRIST)
+    return {"fingers": list(fingers), "wrist": [stops.get(joint, 0) for joint in range(3)]}
+
+
 class VirtualHand:
     """Each movement drives the grip or the joint that its name suggests, or else a spare one. Rest holds still."""
 

@@ -13,6 +13,7 @@ from myoloop.host.measures import Trial, fitts_measures, measure_named
 
 _PATHS = 8  # drawn from each end of a play
 _TRIAL_ONLY = ("end",)  # a place in the signal, and no measure
+_STAGES = {"start": "at the start", "before": "before the turn", "after": "just after it", "end": "at the end"}
 
 
 def _scalars(data: Mapping[str, Any]) -> dict[str, object]:
@@ -87,6 +88,13 @@ class PlaySummary:
             weights = outcome.get("weights") or {}
             rows = [(scale, {"rating": rating, "weight": weights.get(scale)}) for scale, rating in ratings.items()]
             section.table("NASA-TLX", "From 0 to 100, and more is worse on every scale.", "Scale", rows)
+        if recovery := outcome.get("recovery"):
+            caption = "The arm is simulated. Accuracy is on fresh takes of each movement, which no model learned from."
+            rows = [
+                (_STAGES[stage], {f"{name}_accuracy": share for name, share in shares.items()})
+                for stage, shares in recovery["stages"].items()
+            ]
+            section.table("The live model, and the frozen one that the play began with", caption, "When", rows)
         if agreement := outcome.get("agreement"):
             caption = "The model that the play began with, frozen, decoded the same signal as the live one."
             rows = [(name, {"agreement": agreement.get(name)}) for name in ("live", "frozen")]

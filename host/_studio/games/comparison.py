@@ -28,10 +28,10 @@ class FrozenComparison:
         if decisions := self._frozen.push(samples):
             self._labels = deque(decision.label for decision in decisions)
 
-    def count(self, label: str, allowed: frozenset[str] | None) -> None:
-        """`label` is the live model's next."""
+    def count(self, label: str, allowed: frozenset[str] | None, *, playing: bool) -> None:
+        """`label` is the live model's next. The clock runs only in play."""
         self._label = self._labels.popleft() if self._labels else self._label
-        self._steps += 1
+        self._steps += playing
         if allowed:
             self._decisions += 1
             self._live_fits += self._coding.fits(label, allowed)

@@ -8,12 +8,15 @@ from myoloop.host._control import PlayLog
 from myoloop.host._data import LogWriter, Samples
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.games.comparison import FrozenComparison
+from myoloop.host._studio.games.recovery import Recovery
 from myoloop.host._studio.games.tuner import Tuner
 from myoloop.host._studio.session import Session
 from myoloop.host.tasks import Player, RhythmGame, Task
 
 COUNTDOWN_S, BETWEEN_ROUNDS_S = 3.0, 5.0
 _SHOWN_POINTS = 60
+# The studio's arms take 300 ms to change movement. With 300 ms to react as well, a cursor circles its target.
+_AUTOPILOT_DELAY_MS = 150
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,10 @@ class Play(Activity):
         self.name = name
         self._session, self._length, self._step_s = session, length, task.setting.step_s
         self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
-        self._autopilot = Player(task)
-        self._comparison = FrozenComparison(session.need_model())
+        self._autopilot = Player(task, delay_ms=_AUTOPILOT_DELAY_MS)
+        self._model = session.need_model()
+        self._comparison = FrozenComparison(self._model)
+        self._recovery: Recovery | None = None
         self._tuner = Tuner(tuning) if tuning and self._songs else None
         self._tunings: list[dict[str, int]] = []
         self._seen = task.state()
@@ -51,14 +56,22 @@ class Play(Activity):
         return self._task.is_over(self._steps >= round(self._length.seconds / self._step_s))
 
     def begin(self, log: LogWriter) -> None:
-        self._log = PlayLog(log, self.name, self._task, self._step_s)
+        self._log, self._event = PlayLog(log, self.name, self._task, self._step_s), log.event
+        self._recovery = Recovery.of(self._session.arm, self._model)
+
+    @property
+    def _played_s(self) -> float:
+        return self._steps * self._step_s
 
     def add_samples(self, samples: Samples) -> None:
         self._comparison.add_samples(samples)
 
     def step(self, decision: Decision) -> None:
         allowed = self.allowed
-        self._comparison.count(decision.label, allowed)
+        self._model = self._session.model or self._model
+        self._comparison.count(decision.label, allowed, playing=self._phase == "playing")
+        if self._recovery and self._recovery.follow(self._model, self._played_s):
+            self._event("band_turned", {"at_s": self._recovery.turns[-1]})
         if self._phase == "playing":
             self._play(decision, allowed)
         elif self._phase == "countdown":
@@ -72,11 +85,13 @@ class Play(Activity):
         return {
             "phase": self._phase,
             "countdown_s": self._waiting * self._step_s,
-            "played_s": self._steps * self._step_s,
+            "played_s": self._played_s,
             "length": self._length,
             "progress": self._tuner.progress if self._tuner else 0,
             "tunings": tuple(self._tunings),
             "agreement": self._comparison.points[-_SHOWN_POINTS:],
+            "accuracy": self._recovery and self._recovery.points[-_SHOWN_POINTS:],
+            "turns": self._recovery.turns if self._recovery else (),
             "task": self._seen,
         }
 
@@ -88,11 +103,13 @@ class Play(Activity):
         if self._tuner:
             self._tuner.abandon()
         figures = self._task.figures(self._task.outcome()) | {
-            "seconds": self._steps * self._step_s,
+            "seconds": self._played_s,
             "stopped": not self.finished,
             "adapted": self._adapted,
             "autopilot": self._piloted,
             "agreement": self._comparison.summary(),
+            "recovery": self._recovery and self._recovery.summary(self._model, self._played_s),
+            "turns": self._recovery.turns if self._recovery else (),
             "tunings": self._tunings,
         }
         self._log.ended(figures)
@@ -121,7 +138,7 @@ class Play(Activity):
         else:
             self._tunings.append({"round": self._rounds, "before": tuned.return_before, "after": tuned.return_after})
             if tuned.return_after > tuned.return_before:
-                self._session.use_model(tuned.model, save=self._session.keeps_learning)
+                self._session.use_model(tuned.model, save=self._session.keeps_learning, origin="reinforced")
         self._await_round()
 
     def _await_round(self) -> None:

@@ -13,20 +13,25 @@ from myoloop.host._studio.games.tuner import why_not_tunable
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.session import Session
 from myoloop.host.measures import PAIRS, workload
-from myoloop.host.tasks import Task, open_task
+from myoloop.host.tasks import OwnGraspTransport, ShownTransport, Task, open_task
 
 MAX_SECONDS, MAX_ROUNDS, MAX_OBJECTS = 3600, 20, 1000
 Game = Annotated[str, one_of(history.GAMES)]
 
 
 def actions(session: Session) -> dict[str, Action]:
-    def task_for(name: str, proportional: bool, left_arm: bool, objects: int | None = None) -> Task[Any, Any]:
+    def task_for(
+        name: str, proportional: bool, left_arm: bool, published: bool, objects: int | None = None
+    ) -> Task[Any, Any]:
         model, rules = session.need_model(), "shift" if proportional else "minimal"
         labels = _labels(session, model)
-        return open_task(name, model, movements=labels, rules=rules, left_arm=left_arm, seed=Random(), objects=objects)
+        task = open_task(name, model, movements=labels, rules=rules, left_arm=left_arm, seed=Random(), objects=objects)
+        if name == "objects":
+            return (ShownTransport if published else OwnGraspTransport)(task.setting)
+        return task
 
-    def preview(name: Game, proportional: bool = False, left_arm: bool = False) -> object:
-        return task_for(name, proportional, left_arm).state()
+    def preview(name: Game, proportional: bool = False, left_arm: bool = False, published: bool = False) -> object:
+        return task_for(name, proportional, left_arm, published).state()
 
     def start(
         name: Game,
@@ -38,11 +43,12 @@ def actions(session: Session) -> dict[str, Action]:
         adapt: bool = False,
         exact: bool = False,
         objects: Annotated[int, within(0, MAX_OBJECTS)] = 0,
+        published: bool = False,
     ) -> None:
         if tune and (reason := why_not_tunable(session.need_model())):
             raise MyoloopError(reason)
         tuning = ("awac-exact" if exact else "awac") if tune else None
-        task = task_for(name, proportional, left_arm, objects or None)
+        task = task_for(name, proportional, left_arm, published, objects or None)
         play = Play(session, name, task, Length(seconds, rounds), tuning=tuning)
         session.adapt(adapt)
         session.start(play)

@@ -149,10 +149,10 @@ class Exploring(Activity):
             present = self._session.model if self._session.person == self._person else None
             if present and has_learned(present):
                 takes = tuple(Take(samples, redo.movement, n) for n, samples in enumerate(redo.takes))
-                model = teach(present, redo.movement, Recordings(takes, redo.rate))
+                model, origin = teach(present, redo.movement, Recordings(takes, redo.rate)), "taught"
             else:
-                model = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path))
-            self._session.use_model(model, person=self._person)
+                model, origin = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path)), "trained"
+            self._session.use_model(model, person=self._person, origin=origin)
         except MyoloopError as error:
             self._session.notify(f"{error} The model is as it was.")
         finally:

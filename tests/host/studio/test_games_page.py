@@ -25,7 +25,7 @@ PAINTED = """layers => layers.some(
 def quick_plays(monkeypatch):
     """A faultless autopilot, and a whole step of signal at each read."""
     monkeypatch.setattr("myoloop.host.hardware._sources.playback.BLOCK_S", 0.1)
-    monkeypatch.setattr(play, "Player", lambda task: Player(task, delay_ms=0, slips=0))
+    monkeypatch.setattr(play, "Player", lambda task, **_: Player(task, delay_ms=0, slips=0))
 
 
 def open_games(studio, page, speed=FAST, **settings):
@@ -39,7 +39,7 @@ def press(page, name):
 
 
 def figure(page, name):
-    return page.locator(".figures div", has=page.get_by_text(name, exact=True)).locator("dd")
+    return page.locator(".figures div", has=page.get_by_text(name, exact=True)).locator("dd").first
 
 
 def logged(studio, task):
@@ -98,8 +98,11 @@ def test_the_autopilot_plays_to_the_end_and_the_page_shows_what_was_logged(studi
     assert (outcome["adapted"], outcome["autopilot"], outcome["stopped"]) == (is_game, True, False)
     assert "trial" in dict(events)
     expect(figure(page, shown)).to_have_text(form.format(outcome[key]))
+    expect(page.locator(".meaning:visible")).to_have_text([re.compile(r"\w.*\.$")] * 3)
+    expect(page.get_by_text(re.compile("Throughput|Macro-F1")).locator("visible=true")).to_have_count(0)
+    leading = page.locator(".explained dt").first.inner_text()
     press(page, "All games")
-    expect(page.locator(".plays tbody tr")).to_have_text([re.compile(f"{title}.*{shown}")])
+    expect(page.locator(".plays tbody tr")).to_have_text([re.compile(f"{title}.*{leading}")])
 
 
 def test_object_transport_can_end_after_six_objects(studio, page):
@@ -113,6 +116,16 @@ def test_object_transport_can_end_after_six_objects(studio, page):
     assert (outcome["objects_moved"], outcome["stopped"], outcome["seconds"] < 120) == (6, False, True)
 
 
+def test_objects_are_grasped_by_closing_the_hand_unless_the_published_rules_are_chosen(studio, page):
+    open_games(studio, page, speed=1)
+    press(page, "Object transport")
+    expect(page.locator(".legend dd")).to_have_text(["Hand Close", "Hand Open"])
+    eventually(lambda: page.locator("canvas.hand").evaluate_all(PAINTED))
+    press(page, "Back")
+    press(page, "Object transport, as published")
+    expect(page.locator(".legend dd")).to_have_text([re.compile("Hand Open"), "No Motion"])
+
+
 def test_a_network_is_fine_tuned_between_rounds(studio, page, monkeypatch):
     pytest.importorskip("torch")
     monkeypatch.setattr(tuner, "SETTINGS", AwacSettings(steps=60, batch=128, critic_width=32))
@@ -121,7 +134,7 @@ def test_a_network_is_fine_tuned_between_rounds(studio, page, monkeypatch):
     studio.session.person.mark_simulated(False)  # A simulated arm must not change their own model.
     saved = studio.session.person.model_file.read_bytes()
     first = studio.session.model
-    press(page, "Rhythm game")
+    press(page, "Rhythm game, fine-tuned")
     page.get_by_role("combobox").select_option("2")
     expect(page.get_by_label("Fine-tune between rounds")).to_be_checked()
     page.get_by_label("Tune by exact advantages").check()
@@ -136,12 +149,13 @@ def test_a_network_is_fine_tuned_between_rounds(studio, page, monkeypatch):
     gained = tuning["after"] > tuning["before"]
     assert (studio.session.model != first) == gained
     assert studio.session.person.model_file.read_bytes() == saved
-    expect(page.locator("tbody tr").first).to_contain_text("Yes" if gained else "No gain")
+    rounds = page.locator("table", has_text="Fine-tuned after")
+    expect(rounds.locator("tbody tr").first).to_contain_text("Yes" if gained else "No gain")
 
 
 def test_the_rhythm_game_says_why_an_lda_is_not_tuned_and_is_played_all_the_same(studio, page):
     open_games(studio, page)
-    press(page, "Rhythm game")
+    press(page, "Rhythm game, fine-tuned")
     expect(page.get_by_text("Fine-tuning needs a network")).to_be_visible()
     expect(page.get_by_label("Fine-tune between rounds")).to_be_disabled()
     page.get_by_role("combobox").select_option("1")
@@ -177,12 +191,14 @@ def test_adaptation_is_seen_to_win_back_a_turned_band(studio, page):
     with held(studio, lambda state: state["played_s"] > 5) as wait:
         press(page, "Start")
         wait()
-        studio.session.arm.turn(1)
         press(page, "Turn the band")
         expect(page.get_by_text("band has turned")).to_be_visible()
     expect(page.get_by_role("heading", name="Target game: results")).to_be_visible()
-    live, frozen = (int(figure(page, name).inner_text()[:-1]) for name in ("This model", "Without learning"))
-    assert live > frozen
+    expect(page.locator(".stages th")).to_have_text(["Model", "Before the turn", "Just after", "At the end"])
+    cells = page.locator(".stages td:not(:first-child)").all_inner_texts()
+    before, after, end, _, _, frozen = (int(text[:-1]) for text in cells)
+    assert min(before, end) > max(after, frozen) + 15
+    expect(page.get_by_text("The arm is simulated")).to_be_visible()
 
 
 def test_workload_needs_every_rating_and_is_kept_with_its_weights(studio, page):

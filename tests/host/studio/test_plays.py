@@ -10,6 +10,8 @@ from myoloop import MyoloopError
 from myoloop.host._data import read_log
 from myoloop.host._studio.messages import checking
 from myoloop.host._studio.pages.games import actions
+from myoloop.host.hardware import SyntheticArm
+from myoloop.host.measures import evaluate
 from myoloop.host.measures._workload import SCALES
 from studio_support import eventually
 
@@ -37,6 +39,32 @@ def test_without_adaptation_both_models_agree_with_the_context_as_the_log_says(s
     agreement = result["measures"]["agreement"]
     assert len(decided) == round(20 / studio.session.model.step_samples * 200)
     assert agreement["live"] == agreement["frozen"] == fitting / len(decided)
+
+
+def test_a_turn_is_logged_and_both_models_are_scored_as_the_demo_scores_them(studio, call):
+    studio.calibrate(5, 3)
+    session, first = studio.session, studio.session.model
+    session.autopilot(on=True)
+    turned = []
+
+    def turn(*_):
+        if not turned and session.activity and session.activity.state()["played_s"] >= 10:
+            turned.append(session.activity.state()["played_s"])
+            session.arm.turn(1)
+
+    session.watch(turn)
+    log = Path(play_out(studio, call, name="targets", seconds=60, adapt=True)["log"])
+    measures = call("play", file=log.name)["measures"]
+    events = [data["at_s"] for _, kind, data in read_log(log).events() if kind == "band_turned"]
+    assert events == measures["turns"] == pytest.approx(turned)
+    twin, stages = SyntheticArm(0), measures["recovery"]["stages"]
+    assert stages["before"]["frozen"] == pytest.approx(evaluate(first, twin.record(20)).accuracy, abs=0.1)
+    twin.turn(1)
+    fresh = twin.record(20)
+    assert stages["after"]["frozen"] == stages["end"]["frozen"]
+    assert stages["end"]["frozen"] == pytest.approx(evaluate(first, fresh).accuracy, abs=0.25)
+    assert stages["end"]["live"] == pytest.approx(evaluate(session.model, fresh).accuracy, abs=0.1)
+    assert "before the turn" in call("report", file=log.name)["page"]
 
 
 def test_plays_are_listed_newest_first_and_a_broken_log_hides_no_other(studio, call):

@@ -6,6 +6,9 @@ import { results } from "./feedback/results.js";
 
 export const needs = "model";
 export const styles = true;
+export const help =
+  "A course teaches the person to make movements that are easier to tell apart, by showing how sure the model is. " +
+  "It follows the study of Bicer et al. 2024, and leaves the person's own model as it is.";
 
 const CHOICES = {
   course: [
@@ -14,7 +17,7 @@ const CHOICES = {
   ],
   condition: [
     "Condition",
-    { modified: "Modified: softened bars", veridical: "Veridical: true bars", control: "Control: no bars" },
+    { modified: "Softened bars (modified)", veridical: "True bars (veridical)", control: "No bars (control)" },
   ],
   gestures: ["Movements", { own: "This person's", paper: "The paper's nine gestures" }],
 };

@@ -9,6 +9,10 @@ import { workloadForm } from "./games/workload.js";
 
 export const needs = "model";
 export const styles = true;
+export const help =
+  "Games give the person practice, and let the model learn as they play. " +
+  "Tests measure control with the model as it is, so repeat the same one at each visit. " +
+  "Every play is kept, with its results.";
 
 export function mount(element, studio) {
   let view;
@@ -29,7 +33,7 @@ export function mount(element, studio) {
 
   const go = {
     chooser: () => show(chooser),
-    setup: (name) => show(setup, name),
+    setup: (name, research) => show(setup, name, research),
     results: (file, measures) => show(results, file, measures),
     workload: (play) => show(workloadForm, play),
   };

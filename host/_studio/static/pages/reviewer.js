@@ -9,6 +9,10 @@ import { Space } from "./reviewer/space.js";
 
 export const needs = "model";
 export const styles = true;
+export const help =
+  "Each cloud is one movement as the model sees it, and the white ball is the person's signal now. " +
+  "Clouds that overlap get confused, so try such a movement in another way until the ball lands clear. " +
+  "Then press Redo to record it.";
 
 const VIEWS = { both: "Space and hand", space: "Space only", hand: "Hand only" };
 const PAIRS_NAMED = 3;
@@ -17,7 +21,7 @@ function note({ movements, classifier, stand_in, shown }) {
   const model = `This ${classifier.toUpperCase()} model has no class statistics`;
   if (!movements.length) return `${model}, and its takes cannot be read. Calibrate again to see its space.`;
   const standIn = stand_in ? `${model}, so this is an LDA of the same calibration. ` : "";
-  return `${standIn}These three axes show ${percent(shown)} of the separation.`;
+  return `${standIn}These three axes show ${percent(shown)} of the separation between movements.`;
 }
 
 function verdict(close, model) {
@@ -38,7 +42,12 @@ function spaceCard(canvas, space, caption) {
   const tools = h("div", { class: "row tools" }, zoom("−", "Zoom out", 0.8), zoom("+", "Zoom in", 1.25), reset);
   const view = h("div", { class: "view" }, canvas, space.layers.element);
   const hint = h("p", {}, "Drag or use the arrow keys to turn it. The white ball is the signal now.");
-  return h("section", { class: "card space" }, view, tools, h("footer", { class: "muted" }, hint, caption));
+  return h(
+    "section",
+    { class: "card space" },
+    view,
+    h("footer", {}, h("div", { class: "muted" }, hint, caption), tools),
+  );
 }
 
 export function mount(element, studio) {

@@ -23,7 +23,11 @@ function interlude(studio, { block, epoch }) {
   const [title, text] = BLOCKS[block];
   const begin = button("Begin", () => studio.call("feedback/proceed"), { kind: "primary" });
   if (epoch === "ready") queueMicrotask(() => begin.focus());
-  const next = epoch === "ready" ? begin : h("p", { role: "status" }, "Training the model on the movements so far");
+  const training = [
+    h("p", { role: "status" }, "Training the model on the movements so far"),
+    h("div", { class: "row working" }, h("span", { class: "moving-bar" })),
+  ];
+  const next = epoch === "ready" ? begin : training;
   return h("section", { class: "card empty" }, h("h2", {}, title), h("p", {}, text), next);
 }
 

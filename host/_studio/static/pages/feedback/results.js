@@ -1,7 +1,8 @@
 // The measures of a course.
 import { h } from "../../dom.js";
 import { chip, marker, titleOf } from "../../movements.js";
-import { card, figures, percent } from "../../widgets.js";
+import { card, percent } from "../../widgets.js";
+import { explained } from "../games/explained.js";
 
 const signed = (value, digits) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
 
@@ -19,25 +20,30 @@ function similarityTable(title, matrix, model) {
 export function results({ measures, log }) {
   const { accuracy, separation, similarity, inferred, trials } = measures;
   const known = (rows) => rows.filter(([, value]) => value !== null && value !== undefined);
-  const pairs = known([
-    ["Accuracy, instructed (baseline)", accuracy.instructed, percent],
-    ["Accuracy, live feedback", accuracy.live, percent],
-    ["Accuracy, free games", accuracy.free, percent],
-    ["Change in accuracy", measures.accuracy_change, (change) => `${signed(100 * change, 0)} points`],
-    ["Separation, baseline", separation.baseline, (value) => value.toFixed(2)],
-    ["Separation, free games", separation.free, (value) => value.toFixed(2)],
-    ["Change in separation", measures.separation_change, (change) => signed(change, 2)],
-  ]).map(([name, value, written]) => [name, written(value)]);
+  const points = (change) => `${signed(100 * change, 0)} points`;
+  const fixed = (value) => value.toFixed(2);
+  const rows = known([
+    ["Accuracy, instructed (baseline)", accuracy.instructed, percent, "Trials recognised before the practice."],
+    ["Accuracy, free games", accuracy.free, percent, "Trials recognised after it. Higher is better."],
+    ["Change in accuracy", measures.accuracy_change, points, "From the baseline to the free games."],
+    ["Accuracy, live feedback", accuracy.live, percent, "How often the movement was recognised in the practice."],
+    ["Separation, baseline", separation.baseline, fixed, "How distinct the movements were. Higher is better."],
+    ["Separation, free games", separation.free, fixed, "The same, after the practice."],
+    ["Change in separation", measures.separation_change, (change) => signed(change, 2), "Above 0 is a gain."],
+  ]).map(([name, value, written, meaning]) => [name, written(value), meaning]);
   const tables = known([
     ["Similarity at baseline", similarity.baseline],
     ["Similarity in the free games", similarity.free],
   ]).map(([title, matrix]) => similarityTable(title, matrix, measures));
+  const matrices = tables.length > 0 && [
+    h("p", { class: "muted" }, "How alike two tries are, from 0 to 1. A dark diagonal and nothing else is best."),
+    h("div", { class: "matrices", tabindex: 0, role: "group", "aria-label": "Similarity" }, tables),
+  ];
   const unmarked = `${inferred} of ${trials.free} free trials were not marked, and count as the likeliest useful movement.`;
   return card(
     measures.finished ? "Course finished" : "Course stopped early",
-    pairs.length ? figures(pairs) : h("p", {}, "It stopped before there was anything to measure."),
+    rows.length ? explained(rows, matrices) : h("p", {}, "It stopped before there was anything to measure."),
     inferred > 0 && h("p", { class: "banner warning" }, `${unmarked} Their accuracy may be too high.`),
-    h("div", { class: "matrices" }, tables),
     h("p", { class: "muted log" }, `Logged in ${log}`),
   );
 }

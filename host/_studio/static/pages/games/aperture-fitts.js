@@ -22,11 +22,12 @@ export { fittsMeasures as measures } from "./format.js";
 export { score } from "./targets.js";
 
 export const title = "Aperture Fitts test";
-export const purpose = "Close and turn a ring to match a target. Measures control of grasps and wrist together.";
+export const purpose = "Close and turn a ring to match a target. The test of grasps and wrist by Yang et al.";
 export const howTo =
   "Bring the dark ring into the coloured band, and its pointer into the wedge. Then rest for 1 second.";
 export const icon = "M6 24a18 18 0 1 0 36 0a18 18 0 1 0-36 0M16 24a8 8 0 1 0 16 0a8 8 0 1 0-16 0M30 18l12-12";
 export const isTest = true;
+export const isResearch = true;
 export const options = ["proportional", "left_arm"];
 
 const POINTER = 34;

@@ -10,32 +10,39 @@ export const KINDS = { ...GAMES, "nasa-tlx": workload };
 /** What sets a play apart from an ordinary one. */
 export function badges(measures) {
   const tuned = measures?.tunings?.some((each) => each.after > each.before);
-  const { adapted, autopilot, stopped } = measures ?? {};
+  const { adapted, autopilot, stopped, turns, objects_moved, own_grasps } = measures ?? {};
   const shown = Object.entries({
     Adapting: adapted,
     "Fine-tuned": tuned,
+    "Published rules": objects_moved !== undefined && !own_grasps,
+    "Band turned": turns?.length > 0,
     Autopilot: autopilot,
     "Stopped early": stopped,
   });
-  return shown.map(([name, on]) => on && h("span", { class: "badge" }, name));
+  return shown.map(([name, on]) => Boolean(on) && h("span", { class: "badge" }, name));
 }
 
 export function chooser(studio, go) {
-  const tile = ([name, kind]) => {
-    const icon = svg("svg", { viewBox: "0 0 48 48", "aria-hidden": "true" }, svg("path", { d: kind.icon }));
-    const label = [icon, h("strong", {}, kind.title), h("span", {}, kind.purpose)];
-    return button(label, () => (kind === workload ? go.workload() : go.setup(name)), { kind: "tile" });
+  const tile = (name, { title, purpose }, research) => {
+    const icon = svg("svg", { viewBox: "0 0 48 48", "aria-hidden": "true" }, svg("path", { d: KINDS[name].icon }));
+    const label = [icon, h("strong", {}, title), h("span", {}, purpose)];
+    return button(label, () => (name in GAMES ? go.setup(name, research) : go.workload()), { kind: "tile" });
   };
-  const tiles = (isTest) =>
-    Object.entries(KINDS)
-      .filter(([, kind]) => kind.isTest === isTest)
-      .map(tile);
-  const [games, tests] = [tiles(false), tiles(true)];
+  const tiles = (wanted) => Object.entries(KINDS).flatMap(([name, kind]) => (wanted(kind) ? [tile(name, kind)] : []));
+  const [games, tests] = [false, true].map((isTest) => tiles((kind) => kind.isTest === isTest && !kind.isResearch));
+  const published = Object.entries(GAMES).map(([name, { research }]) => research && tile(name, research, true));
   const element = [
     h("h2", {}, "Games, for practice and for the model to learn from"),
     h("div", { class: "choices" }, games),
     h("h2", {}, "Tests, to measure control"),
     h("div", { class: "choices" }, tests),
+    h("h2", {}, "Research"),
+    h(
+      "div",
+      { class: "choices" },
+      published,
+      tiles((kind) => kind.isResearch),
+    ),
     earlierPlays(studio, go),
   ];
   return { element, focus: games[0] };
@@ -47,7 +54,7 @@ function earlierPlays(studio, go) {
   const row = ({ file, name, started, measures }) => [
     button(KINDS[name].title, () => go.results(file), { kind: "quiet" }),
     when(started),
-    measures ? KINDS[name].measures(measures)[0].join(": ") : "No result",
+    measures ? KINDS[name].measures(measures)[0].slice(0, 2).join(": ") : "No result",
     h("span", { class: "row" }, badges(measures)),
   ];
   const load = async () => {

@@ -18,11 +18,11 @@ export function when(started) {
   return started ? new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }) : "Unknown";
 }
 
-/** A [title, text] for each of the named `figures`. */
+/** A [title, text, meaning] for each of the named `figures`. */
 export function titled(figures, ...names) {
-  return names.map((name) => [MEASURES[name].title, written(name, figures[name])]);
+  return names.map((name) => [MEASURES[name].title, written(name, figures[name]), MEASURES[name].meaning]);
 }
 
 export function fittsMeasures(figures) {
-  return titled(figures, "throughput", "completion_rate", "completion_time_s", "path_efficiency", "overshoots");
+  return titled(figures, "completion_rate", "completion_time_s", "path_efficiency", "throughput", "overshoots");
 }

@@ -1,16 +1,24 @@
 // Object transport, seen from above.
+import { h } from "../../dom.js";
 import { chip } from "../../movements.js";
 import { table } from "../../widgets.js";
+import { handOn } from "../reviewer/hand.js";
 import { titled, written } from "./format.js";
 import { box, CROSS, circle, glyph, mark, mix, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Object transport";
-export const purpose = "Pick up everyday objects with a grasp that fits. The model learns from what is in reach.";
-export const howTo =
-  "The hand travels by itself. Make a grasp that fits the object, hold it, and let go over the far table.";
+export const purpose = "Pick up everyday objects with the person's own grasps, carry them, and let go.";
+export const howTo = "The hand travels by itself. Close it on each object, and let go over the far table.";
 export const icon = "M4 40h14M30 40h14M6 29a5 5 0 1 0 10 0a5 5 0 1 0-10 0M12 18c5-12 22-12 25 12M32 26l5 5l4-6";
 export const isTest = false;
 export const options = ["seconds", "objects"];
+export const research = {
+  title: "Object transport, as published",
+  purpose: "The paper's pairs of objects and movements, in which an open hand or a bent wrist can carry.",
+  howTo: "The hand travels by itself. Make a movement that fits the object, hold it, and relax over the far table.",
+  sets: { published: true },
+  wasPlayed: ({ own_grasps }) => !own_grasps,
+};
 
 // Outlines within 12 of the origin.
 const OUTLINES = {
@@ -21,15 +29,26 @@ const OUTLINES = {
   cherry: "M-9 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0M2 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0M-5 2c1-6 4-10 8-12c0 5 1 8 3 12",
   smartphone: "M-4-11h8a2 2 0 0 1 2 2v18a2 2 0 0 1-2 2h-8a2 2 0 0 1-2-2v-18a2 2 0 0 1 2-2M-2 8h4",
 };
-const LABELS = 150;
+const COLOURS = {
+  apple: "#9bcf6b",
+  "frying pan": "#aab4bf",
+  key: "#f0c93a",
+  "chicken leg": "#e5a96b",
+  cherry: "#e8706f",
+  smartphone: "#8cc4ea",
+};
+const LABELS = 132;
+const [HAND_M, MARGIN_M] = [0.75, 0.15]; // the side of the hand's picture, and the room round the tables for it
 
 const named = (name) => name[0].toUpperCase() + name.slice(1);
 
 export function scene(model) {
-  return movingScene("The hand, the objects and the two tables", ({ width, height, patch, sprite }, state) => {
+  const hand = h("canvas", { class: "hand" });
+  const showPose = handOn(hand);
+  const picture = movingScene("The hand, the objects and the two tables", ({ width, height, patch, sprite }, state) => {
     const [across, deep] = state.size;
-    const unit = Math.min((width - LABELS) / across, (height - 8) / deep);
-    const left = (width + LABELS - across * unit) / 2 - 2;
+    const unit = Math.min((width - LABELS) / (across + MARGIN_M), height / (deep + 2 * MARGIN_M));
+    const left = (width + LABELS - (across + MARGIN_M) * unit) / 2;
     const at = ([x, y]) => [left + x * unit, height / 2 + (y - deep / 2) * unit];
     const listed = state.objects.map(({ name, grasps }) => [name, grasps]);
     patch([0, 0, width, height], [state.size, state.tables, listed, state.goal], (context) => {
@@ -47,24 +66,28 @@ export function scene(model) {
       }
     });
 
-    const [hand, reach] = [at(state.hand), state.reach * unit];
-    const tone = { true: "good", false: "problem", null: "accent" }[state.fits];
-    const ring = { fill: THEME[`${tone}Soft`], stroke: THEME[tone], width: state.holding ? 6 : 3 };
-    sprite(hand, square(reach + 4), [reach, ring], (context) => circle(context, ORIGIN, reach, ring));
+    const [palm, side] = [at(state.hand), Math.round(HAND_M * unit)];
+    const [x, y] = palm.map((value) => Math.round(value - side / 2));
+    Object.assign(hand.style, { width: `${side}px`, height: `${side}px`, transform: `translate(${x}px, ${y}px)` });
+    showPose(state.pose);
 
     for (const [index, { name, position }] of state.objects.entries()) {
-      const [isGoal, scale] = [index === state.goal, unit / 170];
-      const style = { stroke: isGoal ? THEME.ink : THEME.edge, width: isGoal ? 3 : 2 };
+      const [isGoal, scale] = [index === state.goal, unit / (index === state.goal ? 150 : 190)];
+      const style = { fill: COLOURS[name], stroke: isGoal ? THEME.ink : THEME.muted, width: isGoal ? 2.5 : 1.5 };
       const paint = (context) => glyph(context, OUTLINES[name], ORIGIN, scale, style);
-      sprite(isGoal && state.holding ? hand : at(position), square(12 * scale + 2), [name, scale, style], paint);
+      sprite(isGoal && state.holding ? palm : at(position), square(12 * scale + 2), [name, scale, style], paint);
     }
 
-    if (state.fits === null) return;
-    sprite([hand[0] + reach * 0.85, hand[1] - reach * 0.75], square(14), state.fits, (context) => {
-      circle(context, ORIGIN, 13, { fill: THEME[tone] });
-      glyph(context, state.fits ? TICK : CROSS, ORIGIN, 1.2, { stroke: THEME.surface, width: 3 });
+    const good = state.holding || state.fits;
+    if (!good && (state.fits === null || state.label === state.rest)) return;
+    sprite([palm[0] + side * 0.22, palm[1] + side * 0.14], square(14), good, (context) => {
+      circle(context, ORIGIN, 13, { fill: good ? THEME.good : THEME.problem });
+      glyph(context, good ? TICK : CROSS, ORIGIN, 1.2, { stroke: THEME.surface, width: 3 });
     });
   });
+  picture.element.querySelector(".layers").append(hand);
+  picture.element.classList.add("transport");
+  return picture;
 }
 
 export function between(from, to, share) {
@@ -73,14 +96,15 @@ export function between(from, to, share) {
 
 export function prompt(state, model) {
   const { name, grasps } = state.objects[state.goal];
-  if (state.arrived) return `Let go of the ${name}`;
-  if (state.holding) return `Keep hold of the ${name}`;
+  const opens = state.release !== state.rest;
+  if (state.arrived) return opens ? [`Let go of the ${name} with`, chip(state.release, model)] : "Relax to let go";
+  if (state.holding) return opens ? `Carry the ${name}. The hand stays closed` : `Keep hold of the ${name}`;
   return [`Grasp the ${name} with`, grasps.map((grasp, index) => [index > 0 && "or", chip(grasp, model)])];
 }
 
-export function legend({ objects, rest }) {
+export function legend({ objects, release }) {
   const grasps = [...new Set(objects.flatMap((item) => item.grasps))];
-  return [[null, "Grasp", grasps], ...(rest === null ? [] : [[null, "Let go", [rest]]])];
+  return [[null, "Grasp", grasps], ...(release === null ? [] : [[null, "Let go", [release]]])];
 }
 
 export function score(state) {

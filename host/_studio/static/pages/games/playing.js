@@ -1,8 +1,8 @@
 // A play under way. It runs in the host, so it goes on through a reload.
 import { fill, h, onChange } from "../../dom.js";
 import { button, card, figures, percent } from "../../widgets.js";
-import { AGREEMENT, agreementChart } from "./agreement.js";
 import { GAMES } from "./catalogue.js";
+import { ACCURACY, AGREEMENT, comparisonChart } from "./comparison.js";
 import { clock } from "./format.js";
 import { autopilotSwitch } from "./setup.js";
 import { glidingScene, legendCard } from "./stage.js";
@@ -15,19 +15,24 @@ export function playing(studio, _go, name) {
   const [scene, legend, chart, veil] = [
     glidingScene(game, model),
     legendCard(game, studio),
-    agreementChart(),
+    comparisonChart(),
     overlay(),
   ];
   const [prompt, score] = [h("p", { class: "prompt" }), h("div")];
   const bar = h("progress", { max: 1, value: 0, "aria-label": "Play so far" });
   const stop = button("Stop", () => studio.call("session/stop"), { kind: "danger", "aria-keyshortcuts": "Escape" });
+  const charted = h("h3", {}, AGREEMENT);
   const turn = source.kind === "synthetic" && button("Turn the band", () => studio.call("signal/turn"));
 
   const showShare = onChange((share) => {
     bar.value = share;
   });
   const showScore = onChange((pairs) => fill(score, figures(pairs)));
-  const [showScene, showChart] = [onChange(scene.draw), onChange(chart.draw)];
+  const showScene = onChange(scene.draw);
+  const showChart = onChange((accuracy, agreement, turns) => {
+    charted.textContent = accuracy ? ACCURACY : AGREEMENT;
+    chart.draw({ points: accuracy ?? agreement, turns });
+  });
   const end = studio.on("frame", (frame) => {
     if (frame?.activity?.name !== name) return;
     const play = frame.activity.state;
@@ -35,7 +40,7 @@ export function playing(studio, _go, name) {
     showShare(Math.round(share * BAR_STEPS) / BAR_STEPS);
     showScore([pair, ...game.score(play.task)]);
     showScene(play.task);
-    showChart(play.agreement);
+    showChart(play.accuracy, play.agreement, play.turns);
     legend.draw(play.task);
     veil.draw(play);
     const asked = fill(prompt.cloneNode(), game.prompt(play.task, model));
@@ -48,12 +53,7 @@ export function playing(studio, _go, name) {
     { class: "stack side" },
     card(null, h("div", { class: "row spread" }, h("h2", {}, game.title), stop), score, bar),
     legend.element,
-    card(
-      null,
-      h("h3", {}, AGREEMENT),
-      chart.element,
-      h("div", { class: "row spread simulated" }, autopilotSwitch(studio), turn),
-    ),
+    card(null, charted, chart.element, h("div", { class: "row spread simulated" }, autopilotSwitch(studio), turn)),
   );
   const leave = () => {
     end();

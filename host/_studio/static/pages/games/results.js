@@ -1,9 +1,10 @@
 // The measures of one play, as its log holds them.
 import { h } from "../../dom.js";
-import { banner, button, card, figures, percent } from "../../widgets.js";
-import { AGREEMENT, agreementChart, FROZEN, LIVE } from "./agreement.js";
+import { banner, button, card } from "../../widgets.js";
 import { GAMES } from "./catalogue.js";
 import { badges, KINDS } from "./chooser.js";
+import { agreementCard, agreementRows, recoveryCard } from "./comparison.js";
+import { explained } from "./explained.js";
 import { clock, when } from "./format.js";
 
 /** `known` are the measures of a play that has just ended, which a full disk may have kept out of its log. */
@@ -11,7 +12,8 @@ export async function results(studio, go, file, known) {
   const play = await studio.call("games/play", { file });
   const [kind, measures] = [KINDS[play.name], play.measures ?? known];
   const back = button("All games", go.chooser);
-  const again = play.name in GAMES && button("Play again", () => go.setup(play.name), { kind: "primary" });
+  const research = Boolean(measures && kind.research?.wasPlayed(measures));
+  const again = play.name in GAMES && button("Play again", () => go.setup(play.name, research), { kind: "primary" });
   const rate = again && button("Rate the workload", () => go.workload({ file, title: kind.title }));
   const files = h("small", { class: "muted" }, `Log: ${play.path}`);
   const report = button("Save a report", async () => {
@@ -20,20 +22,20 @@ export async function results(studio, go, file, known) {
     files.textContent = `Log: ${play.path}. Report, with its CSV beside it: ${path}`;
   });
   const about = [when(play.started), measures?.seconds && `${clock(measures.seconds)} played`].filter(Boolean);
-  const heading = h("div", { class: "row" }, h("h2", {}, `${kind.title}: results`), badges(measures));
   const summary = card(
     null,
     h(
       "div",
-      { class: "row spread" },
-      h("div", {}, heading, h("p", { class: "muted" }, about.join(", "))),
-      h("div", { class: "row" }, again, rate, report, back),
+      { class: "title" },
+      h("h2", {}, `${kind.title}: results`),
+      h("div", { class: "row" }, h("p", { class: "muted" }, about.join(", ")), badges(measures)),
+      h("div", { class: "row actions" }, again, rate, report, back),
     ),
-    measures ? h("div", { class: "headline" }, figures(kind.measures(measures))) : banner("warning", play.problem),
+    measures ? explained([...kind.measures(measures), ...agreementRows(measures)]) : banner("warning", play.problem),
   );
   const element = [
     summary,
-    measures && h("div", { class: "panels" }, details(kind, play, measures, studio.status.model), agreement(measures)),
+    measures && h("div", { class: "panels" }, comparison(measures), details(kind, play, measures, studio.status.model)),
     files,
   ];
   return { element, focus: again || back, escape: go.chooser };
@@ -46,15 +48,9 @@ function details(kind, { name, trials }, measures, model) {
   return card(title, element);
 }
 
-function agreement({ agreement: shares }) {
-  if (!shares) return null;
-  const chart = agreementChart();
-  chart.draw(shares.points);
-  const note =
-    "The model that the play began with decoded the same signal. Slips and slow reactions count against both.";
-  const overall = figures([
-    [LIVE, percent(shares.live)],
-    [FROZEN, percent(shares.frozen)],
-  ]);
-  return card(AGREEMENT, overall, chart.element, h("small", { class: "muted" }, note));
+/** A test of a model that stayed as it was has nothing to compare. */
+function comparison(measures) {
+  const { adapted, tunings, turns, recovery, agreement } = measures;
+  if (!(adapted || tunings?.length || turns?.length)) return null;
+  return recovery ? recoveryCard(measures) : agreement && agreementCard(measures);
 }

@@ -6,11 +6,17 @@ import { titled, written } from "./format.js";
 import { box, CROSS, circle, glyph, line, mark, movingScene, ORIGIN, square, THEME, TICK, text } from "./paint.js";
 
 export const title = "Rhythm game";
-export const purpose = "Play notes in time. A network is fine-tuned on its mistakes between rounds.";
+export const purpose = "Play notes in time. Practises starting, holding and stopping each movement.";
 export const howTo = "Hold each note's movement while the note crosses the line, and rest between notes.";
 export const icon = "M10 6v14M24 14v16M38 6v6M38 20v6M4 38h40M10 35v6M24 35v6M38 35v6";
 export const isTest = false;
-export const options = ["rounds", "tune", "exact"];
+export const options = ["rounds"];
+export const research = {
+  title: "Rhythm game, fine-tuned",
+  purpose: "A network learns from its score between songs, by reinforcement, as in Freitag et al. 2025.",
+  options: ["rounds", "tune", "exact"],
+  wasPlayed: ({ tunings }) => tunings?.length > 0,
+};
 
 const SHOWN_S = 4;
 
@@ -93,9 +99,16 @@ export function done(state, play) {
 }
 
 export function measures({ rounds }) {
-  const names = ["normalised_return", "exact_match_ratio", "macro_f1", "action_changes"];
-  const [[name, text], ...others] = titled(rounds.at(-1) ?? {}, ...names);
-  return [[rounds.length > 1 ? `${name}, last round` : name, text], ...others, ["Rounds", rounds.length]];
+  const last = (...names) =>
+    titled(rounds.at(-1) ?? {}, ...names).map(([name, ...rest]) => [
+      rounds.length > 1 ? `${name}, last round` : name,
+      ...rest,
+    ]);
+  return [
+    ...last("notes_hit", "exact_match_ratio"),
+    ["Rounds", rounds.length, "Songs that were played to the end."],
+    ...last("normalised_return", "macro_f1", "action_changes"),
+  ];
 }
 
 export function details(rounds, { tunings = [] }) {
@@ -106,8 +119,9 @@ export function details(rounds, { tunings = [] }) {
   };
   const rows = rounds.map((each, index) => [
     index + 1,
-    ...["total_return", "normalised_return", "exact_match_ratio", "macro_f1"].map((name) => written(name, each[name])),
-    tuned(index + 1),
+    ...["notes_hit", "exact_match_ratio"].map((name) => written(name, each[name])),
+    ...(tunings.length ? [tuned(index + 1)] : []),
   ]);
-  return { title: "Rounds", element: table(["Round", "Return", "Normalised", "Match", "F1", "Tuned after"], rows) };
+  const titles = ["Round", "Notes hit", "Exact match", ...(tunings.length ? ["Fine-tuned after"] : [])];
+  return { title: "Round by round", element: table(titles, rows) };
 }

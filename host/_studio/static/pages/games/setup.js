@@ -16,6 +16,11 @@ const SWITCHES = {
   proportional: "Speed follows effort",
   left_arm: "Left arm",
 };
+const HINTS = {
+  adapt: "The model learns from what the task calls for.",
+  tune: "After each song, the network is trained towards the decisions that scored.",
+  exact: "Weighs each decision by its known score, where the paper estimates it.",
+};
 
 // Each person's last choices, so that a repeated test is the same test.
 const remembered = new Map();
@@ -25,14 +30,15 @@ export function autopilotSwitch(studio) {
   return source?.movements && toggle("Autopilot", autopilot, (on) => studio.call("session/autopilot", { on }));
 }
 
-export async function setup(studio, go, name) {
-  const game = GAMES[name];
+/** With `research`, the game is set up as in its paper. */
+export async function setup(studio, go, name, research = false) {
+  const game = { ...GAMES[name], ...(research && GAMES[name].research) };
   const { model, person } = studio.status;
   const tunes = game.options.includes("tune");
   const untunable = tunes && (await studio.call("games/why-not-tunable"));
   const tune = tunes && !untunable;
-  const key = JSON.stringify([person.number, name, tune]);
-  const defaults = { name, seconds: 120, objects: 0, rounds: 3, tune, adapt: !game.isTest && !tune };
+  const key = JSON.stringify([person.number, name, research, tune]);
+  const defaults = { name, seconds: 120, objects: 0, rounds: 3, tune, adapt: !game.isTest && !tune, ...game.sets };
   if (!remembered.has(key)) remembered.set(key, defaults);
   const chosen = remembered.get(key);
 
@@ -61,9 +67,9 @@ export async function setup(studio, go, name) {
     }
     if (each === "exact" && !tune) return null;
     const element = toggle(SWITCHES[each], chosen[each], (on) => choose({ [each]: on }));
-    if (each !== "tune" || tune) return element;
-    element.control.disabled = true;
-    return [element, h("small", { class: "muted" }, untunable)];
+    element.control.disabled = each === "tune" && !tune;
+    const hint = element.control.disabled ? untunable : HINTS[each];
+    return h("div", { class: "option" }, element, hint && h("small", { class: "muted" }, hint));
   };
   const start = button("Start", () => studio.call("games/start", chosen), { kind: "primary" });
   const actions = h("div", { class: "row" }, start, button("Back", go.chooser));

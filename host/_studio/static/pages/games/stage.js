@@ -4,6 +4,7 @@ import { chip } from "../../movements.js";
 import { card } from "../../widgets.js";
 
 const ARROWS = { up: "↑", down: "↓", left: "←", right: "→" };
+const UNSCROLLED = 5; // movements that fit in a row of the legend
 
 export function legendCard(game, studio) {
   const list = h("dl", { class: "legend" });
@@ -13,7 +14,7 @@ export function legendCard(game, studio) {
       h("dt", {}, key && studio.status.source?.movements && h("kbd", {}, ARROWS[key]), name),
       h(
         "dd",
-        {},
+        { tabindex: movements.length > UNSCROLLED && 0 },
         movements.map((movement) => chip(movement, model)),
       ),
     ];

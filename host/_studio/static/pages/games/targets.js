@@ -83,7 +83,8 @@ export function score(state) {
 }
 
 export function measures(figures) {
-  return [...titled(figures, "targets_reached"), ...fittsMeasures(figures)];
+  const [rate, ...others] = fittsMeasures(figures);
+  return [...titled(figures, "targets_reached"), ...others, rate];
 }
 
 export const PATHS = "Paths, dashed where the target was missed";

@@ -111,7 +111,7 @@ function weigh(element, pairs, save) {
 
 export function measures(figures) {
   const pairs = titled(figures, "raw", "weighted").slice(0, figures.weighted === null ? 1 : 2);
-  return pairs.map(([name, text]) => [name, `${text} of 100`]);
+  return pairs.map(([name, text, meaning]) => [name, `${text} of 100`, meaning]);
 }
 
 export function details(_trials, { ratings, weights }) {
@@ -119,7 +119,8 @@ export function details(_trials, { ratings, weights }) {
     name,
     h("progress", { max: 100, value: ratings[scale], "aria-label": name }),
     ratings[scale],
-    weights?.[scale],
+    ...(weights ? [weights[scale]] : []),
   ]);
-  return { title: "Ratings, where more is worse", element: table(["Scale", "", "Rating", weights && "Weight"], rows) };
+  const titles = ["Scale", "From 0 to 100", "Rating", ...(weights ? ["Weight"] : [])];
+  return { title: "Ratings, where more is worse", element: table(titles, rows) };
 }

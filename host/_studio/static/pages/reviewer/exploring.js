@@ -36,8 +36,9 @@ export function redoCard(studio, model, covered) {
   const [step, count] = [h("p", { class: "phase", role: "status" }), h("p", { class: "muted" })];
   const subject = h("div", { class: "stack" });
   const arm = h("strong", { role: "status" });
+  const working = h("div", { class: "row", hidden: true }, h("span", { class: "moving-bar" }));
   const cancel = button("Cancel", () => studio.call("reviewer/cancel"));
-  const element = card("Redo a movement", subject, arm, step, count, cancel);
+  const element = card("Redo a movement", subject, arm, step, count, working, cancel);
   element.classList.add("redo");
   const drawSubject = onChange((movement) => {
     const hadFocus = [covered, element].some((each) => each.contains(document.activeElement));
@@ -59,6 +60,7 @@ export function redoCard(studio, model, covered) {
     drawPhase(phase);
     drawArm(state.position);
     count.textContent = phase === "training" ? "" : `Take ${take + 1} of ${takes}, ${Math.ceil(left_s)} s`;
+    working.hidden = phase !== "training";
   });
   return element;
 }
