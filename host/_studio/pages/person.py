@@ -1,7 +1,6 @@
 """The Person page: their details, visits, progress, use at home and models. records/routes.py sends and takes files."""
 
 from datetime import date
-from itertools import count
 from typing import Annotated
 
 from myoloop._errors import MyoloopError
@@ -10,7 +9,7 @@ from myoloop.host._data import within
 from myoloop.host._studio.messages import Action, Entry
 from myoloop.host._studio.people import Wearer, checked_name, private_folder
 from myoloop.host._studio.records import progress
-from myoloop.host._studio.records.changing import Question, before_ending, delete_person
+from myoloop.host._studio.records.changing import Question, before_ending, delete_person, tell_tabs
 from myoloop.host._studio.records.details import LEVELS, MAX_NOTES, SIDES, Level, Notes, Side, details_of
 from myoloop.host._studio.records.home import home_use
 from myoloop.host._studio.records.models import listed_models
@@ -25,7 +24,7 @@ class PersonPage:
     """Publishes `person` at each change. An action is for the person here, unless it is given another's `number`."""
 
     def __init__(self, session: Session) -> None:
-        self._session, self._changes = session, count(1)
+        self._session = session
 
     def overview(self, number: Number | None = None) -> object:
         person = self._person(number)
@@ -52,24 +51,24 @@ class PersonPage:
     ) -> None:
         given = {"side": side, "level": level, "notes": notes}
         self._person(number).update(**{key: value for key, value in given.items() if value is not None})
-        self._changed()
+        tell_tabs(self._session)
 
     def note_visit(self, note: Notes, day: Entry = "", number: Number | None = None) -> None:
         person = self._person(number)
         notes = details_of(person).visit_notes | {day_from(day): note.strip()}
         person.update(visit_notes={each.isoformat(): text for each, text in sorted(notes.items()) if text})
-        self._changed()
+        tell_tabs(self._session)
 
     def rename(self, name: Entry, number: Number | None = None) -> None:
         self._session.people.rename(self._person(number), name)
-        self._changed()
+        tell_tabs(self._session)
 
     def delete(self, number: Number, name: Entry) -> None:
         person = self._person(number)
         if not name.strip() or checked_name(name).casefold() != person.name.casefold():
             raise MyoloopError(f"Nothing was deleted. To delete {person.name}, type their name as it stands here.")
         delete_person(self._session, person)
-        self._changed()
+        tell_tabs(self._session)
 
     def restore(self, model: Entry, ask: bool = False, number: Number | None = None) -> Question | None:
         person = self._person(number)
@@ -78,12 +77,12 @@ class PersonPage:
         if ask and ends and (question := before_ending(self._session, "Restore")):
             return question
         self._session.use_model(person.owning(restored), person=person, origin="restored")
-        self._changed()
+        tell_tabs(self._session)
         return None
 
     def rename_model(self, model: Entry, name: Entry, number: Number | None = None) -> None:
         self._person(number).models.rename(model, checked_name(name, "a name"))
-        self._changed()
+        tell_tabs(self._session)
 
     def report(self, day: Entry = "", number: Number | None = None) -> dict[str, str]:
         """Save the report of a visit, by default today's, in the person's reports/. Returns its name and the page."""
@@ -97,9 +96,6 @@ class PersonPage:
         if number is None or (here and here.number == number):
             return self._session.need_person()
         return self._session.people.find(number)
-
-    def _changed(self) -> None:
-        self._session.feed.publish("person", next(self._changes))
 
 
 def actions(session: Session) -> dict[str, Action]:

@@ -1,6 +1,7 @@
 """Changing who is here. That ends whatever is under way, perhaps in another tab, so the user is asked first."""
 
 from contextlib import suppress
+from itertools import count
 
 from myoloop._errors import MyoloopError
 from myoloop.host._studio.people import Wearer
@@ -8,6 +9,12 @@ from myoloop.host._studio.records.results import KINDS
 from myoloop.host._studio.session import Session
 
 Question = dict[str, str]  # the title, text and label of a confirmation
+_changes = count(1)
+
+
+def tell_tabs(session: Session) -> None:
+    """Say that what the Person page shows has changed."""
+    session.feed.publish("person", next(_changes))
 
 
 def under_way(session: Session) -> str | None:

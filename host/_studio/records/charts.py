@@ -10,7 +10,7 @@ from myoloop.host.measures import Measure
 _COLOURS, _INK, _MUTED, _GRID = ("#0b5c8a", "#a85a00", "#00694d"), "#17232f", "#526170", "#d9e0e7"
 _SHAPES = ("m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0", "m-4-4h8v8h-8z", "m0-5.5l5 9.5h-10z")
 MAX_LINES = len(_SHAPES)
-_LEFT, _TOP, _BOTTOM, _HEIGHT = 42, 20, 112, 134
+_LEFT, _TOP, _BOTTOM, _HEIGHT = 42, 22, 104, 126
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,16 @@ def line_chart(lines: Sequence[Line], measure: Measure) -> str:
     """Visits are evenly spaced. The first line's first and last values are written out."""
     days = sorted({day for line in lines for day in line.values})
     top = 1.0 if measure.unit == "%" else _round_up(max(max(line.values.values()) for line in lines))
-    frame = _Frame(320, days, top)
+    frame = _Frame(290, days, top)
     parts = frame.axes(measure.scale, "%" * (measure.unit == "%"), dates=4)
     for place, line in reversed(list(enumerate(lines))):
         points = [(frame.x(day), frame.y(value)) for day, value in sorted(line.values.items())]
         parts += _marked_line(points, place, line.simulated)
     for day in {min(lines[0].values), max(lines[0].values)}:
         value = lines[0].values[day]
-        parts.append(_text(min(frame.x(day), 290), frame.y(value) - 9, measure.format(value), "middle", bold=True))
+        parts.append(
+            _text(min(frame.x(day), frame.width - 30), frame.y(value) - 9, measure.format(value), "middle", bold=True)
+        )
     return _picture(frame.width, _HEIGHT, parts)
 
 
@@ -43,8 +45,8 @@ def legend_key(place: int, simulated: bool) -> str:
 
 
 def hours_chart(hours: Mapping[date, float]) -> str:
-    frame = _Frame(440, sorted(hours), _round_up(max(hours.values())))
-    parts, width = frame.axes(1, " h", dates=5), min(0.7 * frame.step, 28)
+    frame = _Frame(320, sorted(hours), _round_up(max(hours.values())))
+    parts, width = frame.axes(1, " h", dates=4), min(0.7 * frame.step, 28)
     for day, value in hours.items():
         box = f"M{frame.x(day) - width / 2:.1f} {_BOTTOM}V{frame.y(value):.1f}h{width:.1f}V{_BOTTOM}z"
         parts.append(f'<path d="{box}" fill="{_COLOURS[0]}"/>')

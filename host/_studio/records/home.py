@@ -24,11 +24,13 @@ HOW = (
 def days_at_home(person: Wearer) -> tuple[dict[str, dict[date, DayOfUse]], list[str]]:
     """By the serial of each device that they have or had, and what could not be read."""
     devices, problems = {}, []
+    own = {change.model_id: person.code for change in person.models.changes()}  # An old model names nobody.
     for store in map(DeviceFolder, known_serials()):
         wears = False
         with suppress(MyoloopError):
             wears = device_record.read_record(store).wearer == person.code
-        owners = {path.stem: _owner(store.folder, path.stem) for path in store.models_folder.glob("*.myo")}
+        held = (path.stem for path in store.models_folder.glob("*.myo"))
+        owners = {model_id: _owner(store.folder, model_id) or own.get(model_id) for model_id in held}
         if not (wears or person.code in owners.values()) or not store.log_path.is_file():
             continue
         named = frozenset((model_id, owner == person.code) for model_id, owner in owners.items() if owner)

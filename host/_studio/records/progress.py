@@ -63,7 +63,8 @@ def visits(person: Wearer, results: Sequence[Result]) -> list[dict[str, object]]
         done = [title if times == 1 else f"{title} ({times})" for title, times in counts.items()]
         origins = {change.origin for change in changes if change.time.date() == day}
         done += ["Tuning"] if TUNED in origins else ["Model saved"] if origins and not done else []
-        simulated = any(result.conditions.simulated for result in today)
+        arms = {result.conditions.simulated for result in today}
+        simulated = "Partly simulated" if len(arms) > 1 else "Simulated arm" if True in arms else None
         rows.append({"day": day.isoformat(), "done": done, "simulated": simulated, "note": notes.get(day, "")})
     return rows
 

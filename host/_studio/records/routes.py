@@ -15,7 +15,7 @@ from myoloop._model import Model
 from myoloop.core.format import MAX_BYTES
 from myoloop.host._studio.people import MAX_NAME_LENGTH, Wearer, checked_name
 from myoloop.host._studio.records.archive import zipped
-from myoloop.host._studio.records.changing import Question, under_way
+from myoloop.host._studio.records.changing import Question, tell_tabs, under_way
 from myoloop.host._studio.records.models import doubts
 from myoloop.host._studio.records.report import day_from, render_report
 from myoloop.host._studio.session import Session
@@ -96,4 +96,5 @@ def _import(session: Session, person: Wearer, content: bytes, file_name: str, su
     with suppress(MyoloopError):  # It then has the usual name.
         if is_new:
             person.models.rename(model.model_id, checked_name(PurePath(file_name).stem))
+    tell_tabs(session)
     return None

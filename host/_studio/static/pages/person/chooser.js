@@ -28,6 +28,12 @@ export function chooserCard(studio) {
   };
   listed.hidden = true;
   const follow = onChange(refresh);
-  studio.on("status", ({ person }) => follow(person?.number, person?.name));
+  let changes;
+  const look = () => follow(studio.status.person?.number, studio.status.person?.name, changes);
+  studio.on("status", look);
+  studio.on("person", (newest) => {
+    changes = newest;
+    look();
+  });
   return card(null, listed, form("Add", add, field("New name or code", name), { kind: "" }));
 }

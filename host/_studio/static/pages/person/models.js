@@ -11,7 +11,7 @@ const SIMULATED = { yes: "Simulated arm", maybe: "May be simulated" };
 export function models(studio, { number, models }, view) {
   const rows = models.map((model) => modelRow(studio, number, model));
   const none = h("p", { class: "muted" }, "None yet. Each model that is trained, tuned or adapted is kept here.");
-  return [heading("Models", importer(studio, number)), rows.length ? shortList("Models", rows, view) : none];
+  return [heading("Models", importer(studio, number)), rows.length ? shortList("Models", rows, 4, view) : none];
 }
 
 function modelRow(studio, number, { id, name, time, origin, in_use, damaged, movements, simulated }) {
@@ -36,7 +36,8 @@ function modelRow(studio, number, { id, name, time, origin, in_use, damaged, mov
     SIMULATED[simulated] && simulatedBadge(SIMULATED[simulated]),
   ];
   const when = new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  return row(title, [`${when}. ${origin}.`, movements?.map(titleOf).join(", ")], actions);
+  const count = movements && `, ${movements.length} movement${movements.length === 1 ? "" : "s"}`;
+  return row(title, [origin, h("span", { title: movements?.map(titleOf).join(", ") }, when, count)], actions);
 }
 
 function importer(studio, number) {

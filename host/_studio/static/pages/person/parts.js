@@ -2,8 +2,6 @@
 import { h } from "../../dom.js";
 import { button } from "../../widgets.js";
 
-const FIRST_ROWS = 4;
-
 /** From "2026-01-31". */
 export function dayText(day) {
   return new Date(`${day}T12:00`).toLocaleDateString([], { dateStyle: "medium" });
@@ -13,7 +11,7 @@ export function heading(title, ...beside) {
   return h("div", { class: "row spread" }, h("h2", {}, title), beside);
 }
 
-export function simulatedBadge(text = "Simulated arm") {
+export function simulatedBadge(text) {
   return h("span", { class: "badge warning" }, text);
 }
 
@@ -22,8 +20,8 @@ export function row(title, lines, actions) {
   return h("li", {}, h("div", {}, h("div", { class: "row" }, title), about), h("div", { class: "actions" }, actions));
 }
 
-/** The first rows, and a button for the others. `view.all` outlasts a redrawing. */
-export function shortList(label, rows, view) {
+/** The `first` rows, and a button for the others. `view.all` outlasts a redrawing. */
+export function shortList(label, rows, first, view) {
   const more = button(
     "",
     () => {
@@ -33,9 +31,9 @@ export function shortList(label, rows, view) {
     { kind: "quiet more" },
   );
   const show = () => {
-    for (const each of rows.slice(FIRST_ROWS)) each.hidden = !view.all;
+    for (const each of rows.slice(first)) each.hidden = !view.all;
     more.textContent = view.all ? "Show fewer" : `Show all ${rows.length} ${label.toLowerCase()}`;
   };
   show();
-  return [h("ul", { class: "rows", "aria-label": label }, rows), rows.length > FIRST_ROWS && more];
+  return [h("ul", { class: "rows", "aria-label": label }, rows), rows.length > first && more];
 }

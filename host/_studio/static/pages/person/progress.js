@@ -33,8 +33,8 @@ function chart({ title, measure, meaning, better, picture, spoken, legend, left_
     h(
       "figcaption",
       {},
-      h("h3", {}, `${title}: ${measure.toLowerCase()}`),
-      h("p", { class: "muted small" }, `${meaning} ${better}.`),
+      h("h3", {}, title),
+      h("p", { class: "muted small" }, `${measure}. ${meaning} `, h("span", { class: "better" }, `${better}.`)),
     ),
     h("img", { src: picture, alt: spoken }),
     h("ul", { class: "legend small" }, keys, left_out > 0 && h("li", {}, `${left_out} more in the table below`)),
@@ -44,7 +44,7 @@ function chart({ title, measure, meaning, better, picture, spoken, legend, left_
 export function home(use) {
   const problems = use.problems.map((text) => banner("warning", text));
   if (!use.days.length) {
-    const text = "Once they have worn a device with their model, read its log on the Device page to see their use.";
+    const text = "Once they have worn a device with their model, press Collect use on the Device page.";
     return [heading("Use at home"), problems, h("p", { class: "muted" }, text)];
   }
   const bars = use.movements.map(({ name, share, time }) =>

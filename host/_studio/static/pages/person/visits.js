@@ -20,7 +20,7 @@ export function visits(studio, { number, today, visits, choices }, view) {
       button("Report", report, { "aria-describedby": id }),
     ];
     const noted = note && h("span", { class: "note", dir: "auto" }, note);
-    return row([title, simulated && simulatedBadge()], [done.join(", "), noted], actions);
+    return row([title, simulated && simulatedBadge(simulated)], [done.join(", "), noted], actions);
   });
   const begun = visits.some(({ day }) => day === today);
   const next = studio.status.source ? ["Go to Calibrate", "calibrate"] : ["Go to Signal", "signal"];
@@ -32,6 +32,6 @@ export function visits(studio, { number, today, visits, choices }, view) {
   );
   return [
     heading("Visits", !begun && button("Note for today", () => edit(today, ""), { kind: "quiet" })),
-    rows.length ? shortList("Visits", rows, view) : first,
+    rows.length ? shortList("Visits", rows, 2, view) : first,
   ];
 }
