@@ -42,13 +42,13 @@ if TYPE_CHECKING:
         signal_warnings,
         split_by_repetition,
     )
-    from myoloop.host._learning.training.revising import has_adapted, unadapted, upgrade
+    from myoloop.host._learning.training.revising import unadapted, upgrade
     from myoloop.host._learning.training.settings import check_range, checked_settings, feature_names, starting_point
     from myoloop.host._learning.training.space import TOO_CLOSE_SD, DecisionSpace, Doubles, closeness_advice, too_close
     from myoloop.host._learning.training.svm import fit_layers
     from myoloop.host._learning.training.teaching import teach
     from myoloop.host._learning.training.trimming import trimmed_from
-    from myoloop.host._learning.training.tuning import MOST_STEADINESS, carry_tuning, tune, tuning_of
+    from myoloop.host._learning.training.tuning import carry_tuning, tune, tuning_of
     from myoloop.host._learning.training.windows import (
         LEVELS,
         MIN_WINDOWS,

@@ -17,7 +17,7 @@ from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.decoding_thread import DecodingThread
 from myoloop.host._studio.drive import Drive
 from myoloop.host._studio.feed import Feed
-from myoloop.host._studio.keeping import Keeper, saved_model
+from myoloop.host._studio.keeping import Keeper
 from myoloop.host._studio.people import People, Wearer
 from myoloop.host._studio.status import describe_model, describe_source, misfit
 from myoloop.host._studio.traces import quality, traces
@@ -44,7 +44,7 @@ class DecodingLoop:
         self._job: Callable[[BufferedSource], None] | None = None
         self._status_s = self._traces_s = 0.0
         self._listeners: list[Callable[[Decision, Model], object]] = []
-        self.drive, self._keeper, self._lock = Drive(self.feed), Keeper(), Lock()
+        self.drive, self._keeper, self._lock = Drive(self.feed), Keeper(self.notify), Lock()
         self._publish_status()
         self._thread = DecodingThread(self._work, self._publish_status, self.notify)
         self._thread.start()
@@ -101,9 +101,11 @@ class DecodingLoop:
             self._read()
         except Exception as error:
             self._give_up(error)
+        self._keeper.save()
 
     def _read(self) -> None:
         """Read the source until a change is asked for."""
+        self._thread.make_light_changes()
         if (source := self.source) is None:
             self._thread.idle(_STATUS_S)
         elif self._job:
@@ -172,6 +174,7 @@ class DecodingLoop:
 
     def _before_read(self) -> None:
         self._thread.make_light_changes()
+        self._keeper.save_if_due()
         if time.monotonic() - self._status_s > _STATUS_S:
             self._status_s = time.monotonic()
             if self.source:
@@ -202,7 +205,7 @@ class DecodingLoop:
     def _replace_model(self, model: Model | None) -> None:
         self.model, self._revision, self._updates, self._advice = model, self._revision + 1, 0, ()
         self._simulated = self.person is not None and self.person.simulated
-        self._keeper.begin_again()
+        self._keeper.milestone()
         self.feed.publish("frame", None)
 
     def _replace_source(self, source: Source | None, kind: str = "") -> None:
@@ -219,7 +222,7 @@ class DecodingLoop:
         finally:
             if old:
                 old.close()
-        if person and (own := saved_model(person)) and own != self.model:  # A simulated arm has changed it.
+        if person and (own := person.models.present()) and own != self.model:  # A simulated arm has changed it.
             self._replace_model(own)
 
     def _publish_status(self) -> None:

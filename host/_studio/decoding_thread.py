@@ -65,7 +65,6 @@ class DecodingThread:
         while not self._closed:
             self._work()
             self._asked.clear()
-            self.make_light_changes()
             self._make_changes(self._changes)
         with self._lock:
             for _, done in (*self._changes, *self._light_changes):

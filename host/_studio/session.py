@@ -13,11 +13,10 @@ from myoloop.host._learning import carry_tuning
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host._studio.decoding_loop import DecodingLoop
-from myoloop.host._studio.keeping import saved_model
 from myoloop.host._studio.people import Wearer
 from myoloop.host.hardware import Source
 
-_KEEP_TUNING = ("trained", "taught", "pooled")
+_KEEP_TUNING = ("trained", "taught", "pooled", "reinforced")
 
 
 class Session(DecodingLoop):
@@ -61,14 +60,14 @@ class Session(DecodingLoop):
     ) -> None:
         """Decode with `model`, and `save` it as the person's. An activity goes on, unless the movements differ.
 
-        If it is for a `person` who is no longer here, it is only saved. A model that was trained, taught or pooled
-        takes over the tuning of the last.
+        If it is for a `person` who is no longer here, it is only saved. A model that was made anew, and not
+        restored or imported, takes over the tuning of the last.
         """
         owner = person or self.need_person()
 
         def change() -> None:
             here, new, left = owner == self.person, model, ""
-            if origin in _KEEP_TUNING and (old := self.model if here else saved_model(owner)):
+            if origin in _KEEP_TUNING and (old := self.model if here else owner.models.present()):
                 new, settings = carry_tuning(old, model)
                 left = ", ".join(settings)
             new = owner.owning(new)
@@ -91,7 +90,7 @@ class Session(DecodingLoop):
             model = person.owning(revised(old := self._model_of(person)))
             if self.keeps_learning:
                 person.save_model(model, origin)
-            elif own := saved_model(person):
+            elif own := person.models.present():
                 person.save_model(person.owning(model if own == old else revised(own)), origin)
             self._decode_with(model)
 
@@ -104,13 +103,10 @@ class Session(DecodingLoop):
         def change() -> None:
             if (model := tuned(old := self._model_of(person))) == old:
                 return
-            if self.keeps_learning:
-                self._keeper.save_tuned(person, model)
-            elif own := saved_model(person):
-                self._keeper.save_tuned(person, carry_tuning(model, own)[0])
             if self._wearing:
                 self._wearing.retune(model)
             self.model = model
+            self._keeper.tuned(person, model, adapting=self.adapting and self.keeps_learning)
 
         self._thread.make(change, light=True)
 
@@ -127,7 +123,7 @@ class Session(DecodingLoop):
     def adapt(self, on: bool) -> None:
         def change() -> None:
             self.adapting = on
-            self._keeper.begin_again()
+            self._keeper.milestone()
 
         if on != self.adapting:
             self._thread.make(change)

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from myoloop._model import Model, blueprint_of
 from myoloop.host._data import directions_of, is_reordered, same_rate
-from myoloop.host._learning import has_adapted, tuning_of
+from myoloop.host._learning import tuning_of
 from myoloop.host._studio.buffered_source import BufferedSource
 
 
@@ -17,8 +17,8 @@ def describe_source(source: BufferedSource, kind: str) -> dict[str, object]:
 def describe_model(model: Model) -> dict[str, object]:
     names = {"classes": model.classes, "rest": model.rest, "classifier": model.classifier}
     joints = {"joints": model.joints, "directions": directions_of(model), "positions": blueprint_of(model).positions}
-    fitting = {"tuning": asdict(tuning_of(model)), "adapted": has_adapted(model)}
-    return {"id": model.model_id, **names, **joints, **fitting, "step_s": model.step_samples / model.rate}
+    tuning = {"tuning": asdict(tuning_of(model))}
+    return {"id": model.model_id, **names, **joints, **tuning, "step_s": model.step_samples / model.rate}
 
 
 def misfit(model: Model | None, source: BufferedSource | None) -> str | None:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from myoloop._blueprint import Blueprint
 from myoloop._errors import ModelError
 from myoloop._model import Model, blueprint_of, model_from
@@ -57,15 +55,6 @@ def upgrade(model: Model) -> Model:
         )
     guard, command_stage = plan.guard or stages.guard(plan), plan.command_stage or stages.command_stage(plan)
     return model_from(replace(plan, guard=guard, command_stage=command_stage))
-
-
-def has_adapted(model: Model) -> bool:
-    """Whether its movements have moved since calibration. A model with no profiles cannot tell."""
-    plan = blueprint_of(model)
-    if not plan.profiles:
-        return False
-    means = np.s_[: len(plan.profiles.templates) * plan.front_end.size]
-    return not np.array_equal(plan.profiles.today[means], plan.profiles.calibration[means])
 
 
 def unadapted(model: Model) -> Model:

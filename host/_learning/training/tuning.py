@@ -65,7 +65,7 @@ def tune(
     speed : a factor on the movement's speed, from 0.1 to 2. The speed itself stays at 1 or below.
     sensitivity : from 0.5 to 2. Above 1 a gentler or less exact contraction will do; below 1 it takes a firmer one.
     enabled : False makes the hand rest in place of this movement.
-    steadiness : from 0, the quickest, to 4. It is a factor on the wait before any movement, or on a regressor's smoothing.
+    steadiness : from 0, the quickest, to 4. A factor on the wait before any movement, or on a regressor's smoothing.
     channels_off : every channel, from 0, to decode without. The others are on.
 
     Examples

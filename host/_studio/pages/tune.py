@@ -9,7 +9,7 @@ from myoloop._decision import Decision
 from myoloop._errors import MyoloopError
 from myoloop._model import Model, blueprint_of
 from myoloop.host._data import Coding, directions_of, speeds_of
-from myoloop.host._learning import carry_tuning, has_adapted, tune, tuning_of, unadapted, upgrade
+from myoloop.host._learning import carry_tuning, tune, tuning_of, unadapted, upgrade
 from myoloop.host._studio.drive import Run
 from myoloop.host._studio.keeping import first_of_its_calibration
 from myoloop.host._studio.messages import Action, Entry
@@ -39,17 +39,20 @@ def actions(session: Session) -> dict[str, Action]:
 
         session.retune(switched)
 
-    def undo_adaptation() -> None:
+    def undo_adaptation(agreed: bool = False) -> None:
+        """Until it is `agreed`, this only checks that there is something to undo."""
         person = session.need_person()
 
         def as_calibrated(model: Model) -> Model:
-            keeps_calibration = blueprint_of(model).statistics.size or not blueprint_of(model).profiles
-            first = model if keeps_calibration else first_of_its_calibration(person, model)
+            first = model if blueprint_of(model).statistics.size else first_of_its_calibration(person, model)
             return carry_tuning(model, unadapted(first))[0]
 
-        if as_calibrated(model := session.need_model()) == model and not has_adapted(model):
+        if not blueprint_of(session.need_model()).profiles:
+            raise MyoloopError("This model is too old to know its calibration. Restore one on the Person page.")
+        if as_calibrated(model := session.need_model()) == model:
             raise MyoloopError("The model is as it was calibrated, so there is nothing to undo.")
-        session.revise(as_calibrated, "unadapted")
+        if agreed:
+            session.revise(as_calibrated, "unadapted")
 
     def drive(
         kind: Kind, place: Entry, tab: Entry, grips: Entry = "", agreed: Entry = "", stops: int | None = None

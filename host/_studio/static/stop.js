@@ -17,7 +17,7 @@ export function newsOf(run) {
   };
 }
 
-export function stopControl(studio) {
+export function mountStop(topbar, studio) {
   document.head.append(h("link", { rel: "stylesheet", href: new URL("stop.css", import.meta.url) }));
   const stop = () => Connection.current.stopDriving();
   const about = { type: "button", id: "stop", "aria-keyshortcuts": "Escape", onclick: stop };
@@ -25,7 +25,8 @@ export function stopControl(studio) {
   const doing = h("span", { role: "status" });
   const element = h("div", { class: "driving", hidden: true }, doing, control);
   const alerts = h("div", { id: "drive-alerts", role: "alert" });
-  document.querySelector(".topbar").after(alerts);
+  topbar.append(element);
+  topbar.after(alerts);
 
   window.addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && stop(), true);
   // An open dialog takes every press, so one on the button is known by its place.
@@ -46,5 +47,4 @@ export function stopControl(studio) {
     );
   });
   studio.on("drive", ({ run, problem }) => draw(run, problem));
-  return element;
 }

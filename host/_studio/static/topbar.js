@@ -1,7 +1,7 @@
 // Who is here, where the signal comes from, what is being decoded, and whether the model adapts.
 import { fill, h, onChange } from "./dom.js";
 import { chip } from "./movements.js";
-import { stopControl } from "./stop.js";
+import { mountStop } from "./stop.js";
 import { toggle } from "./widgets.js";
 
 export function mountTopbar(element, studio) {
@@ -10,7 +10,8 @@ export function mountTopbar(element, studio) {
   const adapt = toggle("Adapt", false, (on) => studio.call("session/adapt", { on }));
   const updates = h("small", { class: "muted" });
   const summary = h("dl", {}, item("Person", person), item("Source", source), item("Decoded", decision));
-  fill(element, summary, h("div", { class: "adaptation" }, adapt, updates), stopControl(studio));
+  fill(element, summary, h("div", { class: "adaptation" }, adapt, updates));
+  mountStop(element.closest(".topbar"), studio);
 
   const showDecision = onChange((label, classes, rest) => {
     fill(decision, label && classes ? chip(label, { classes, rest }) : "None");

@@ -86,3 +86,14 @@ def test_a_wrong_tuning_is_refused_by_name_and_leaves_the_model(myoloop, model, 
     before, refused = model.read_bytes(), myoloop("tune", model, *words, "-o", model)
     assert refused.status == 1 and mentioned in refused.err
     assert model.read_bytes() == before
+
+
+def test_steadiness_and_electrodes_are_set_shown_carried_and_set_back(myoloop, model):
+    first = model.read_bytes()
+    assert myoloop("tune", model, "--steadiness", 2, "--electrodes-off", "3", "-o", "steady.myo").status == 0
+    assert "electrodes off" in myoloop("tune", model, "--like", "steady.myo", "-o", model).out
+    held = myoloop("inspect", model, "--json").json
+    assert (held["steadiness"], held["channels_off"]) == (2, [2])
+    assert "from 1 to" in myoloop("tune", model, "--electrodes-off", "0", "-o", model).err
+    assert myoloop("tune", model, "--steadiness", 1, "--electrodes-off", "none", "-o", model).status == 0
+    assert model.read_bytes() == first

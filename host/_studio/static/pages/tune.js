@@ -18,17 +18,14 @@ const UNDO =
   "The adapted model is kept on the Person page, where you can restore it.";
 
 function adaptationCard(studio) {
-  const state = h("p", { class: "muted" });
   const undo = button("Undo adaptation", async () => {
-    if (!(await confirmed("Undo adaptation?", UNDO, "Undo adaptation"))) return;
     await studio.call("tune/undo_adaptation");
+    if (!(await confirmed("Undo adaptation?", UNDO, "Undo adaptation"))) return;
+    await studio.call("tune/undo_adaptation", { agreed: true });
     studio.toast("The model is as it was calibrated, with your tuning.", "good");
   });
-  studio.on("status", ({ model }) => {
-    state.textContent = model?.adapted ? "It has adapted since calibration." : "";
-  });
   const earlier = h("a", { href: "#person" }, "Restore, import or export a model");
-  return card(null, h("div", { class: "row spread" }, h("div", { class: "row" }, undo, state), earlier));
+  return card(null, h("div", { class: "row spread" }, undo, earlier));
 }
 
 export function mount(element, studio) {

@@ -38,18 +38,18 @@ export function driveCard(studio) {
   const draw = onChange((run) => {
     [chooser.hidden, running.hidden] = [Boolean(run), !run];
     if (!run) return;
-    const lead = run.open ? `Driving ${run.name}, on every page.` : `Connecting to ${run.name}…`;
+    const lead = run.open ? `Driving ${run.name}` : `Connecting to ${run.name}…`;
     const where = run.tab === TAB ? "this tab" : "the tab that began it";
     fill(
       running,
       h("p", {}, h("strong", {}, lead)),
       newsOf(run).follows && h("p", {}, newsOf(run).follows.replaceAll("_", " ")),
-      h("p", { class: "muted" }, "Press Stop or ", h("kbd", {}, "Esc"), ` to end it. Closing ${where} ends it too.`),
+      h("p", { class: "muted" }, `It goes on across pages, until you press Stop or Esc, or close ${where}.`),
     );
   });
   studio.on("drive", (state) => {
     stops = state.stops;
     draw(state.run);
   });
-  return card("Drive a hand or a scene", chooser, running);
+  return card("Drive a hand or scene", chooser, running);
 }

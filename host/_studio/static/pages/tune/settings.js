@@ -20,9 +20,9 @@ function movementRow(studio, name, model) {
   const range = { min: 0.5, max: 2, step: 0.05 };
   const sensitivity = slider(`Sensitivity of ${title}`, range, percent, set("sensitivity"));
   const [bar, now] = [h("div", { style: { background: colourOf(name, model) } }), h("span")];
-  const meter = h("div", { class: "meter" }, h("div", { class: "track" }, bar), now);
-  const cells = [meter, speed.element, sensitivity.element].map((each) => h("td", {}, each));
-  const element = h("tr", {}, h("th", { scope: "row" }, enabled.element), cells);
+  const meter = h("div", { class: "meter", "aria-hidden": "true" }, h("div", { class: "track" }, bar), now);
+  const cells = [speed.element, sensitivity.element].map((each) => h("td", {}, each));
+  const element = h("tr", {}, h("th", { scope: "row" }, enabled.element, meter), cells);
   let on = true;
   onTuning(studio, ({ movements, takes_sensitivity }) => {
     const known = Object.hasOwn(movements, name);
@@ -59,7 +59,9 @@ function movementRow(studio, name, model) {
 }
 
 export function movementsCard(studio, model) {
-  const titles = ["Movement", "Moving now", "Speed", "Sensitivity"].map((title) => h("th", { scope: "col" }, title));
+  const titles = ["Movement and live speed", "Speed", "Sensitivity"].map((title) =>
+    h("th", { scope: "col" }, title),
+  );
   const rows = model.classes.filter((name) => name !== model.rest).map((name) => movementRow(studio, name, model));
   const note = h("p", { class: "muted note" });
   onTuning(studio, ({ steadiness, takes_sensitivity }) => {
@@ -67,20 +69,20 @@ export function movementsCard(studio, model) {
     note.textContent = steadiness === null || takes_sensitivity ? usual : NO_SENSITIVITY;
   });
   const table = h("table", { class: "tunings" }, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, rows));
-  return card("Movements", table, note);
+  return card(null, table, note);
 }
 
 export function steadinessCard(studio, model) {
   const continuous = model.joints.length > 0;
-  const step = continuous ? 0.5 : Math.min(2, Math.max(0.5, Math.ceil(20 * model.step_s - 0.01) / 2));
+  const step = continuous || model.step_s <= 0.05 ? 0.5 : 1;
   const words = (value) => {
     const waitMs = Math.round(Math.round((0.1 * value) / model.step_s) * model.step_s * 1000);
-    const smoothing = value ? `Smoothing is ${percent(value)} of the usual` : "No smoothing";
-    const wait = waitMs ? `A movement must hold for ${waitMs} ms to start` : "A movement starts at once";
-    return `${continuous ? smoothing : wait}${value === 1 ? " (as calibrated)" : ""}`;
+    const smoothing = value ? `Smoothing is ${percent(value)}` : "No smoothing";
+    const wait = waitMs ? `Adds ${waitMs}\u00a0ms of delay` : "Adds no delay";
+    return `${continuous ? smoothing : wait}${value === 1 ? ", as usual" : ""}.`;
   };
   const send = (value) => studio.call("tune/steadiness", { value });
-  const control = slider("Quicker or steadier", { min: 0, max: 4, step: Math.min(1, step) }, words, send);
+  const control = slider("Quicker or steadier", { min: 0, max: 4, step }, words, send);
   control.element.prepend(h("small", {}, "Quicker"), h("small", {}, "Steadier"));
   control.element.classList.add("wide");
   onTuning(studio, ({ steadiness }) => control.show(steadiness ?? 1, steadiness !== null));
@@ -98,7 +100,7 @@ export function electrodesCard(studio, channels) {
     const poor = troubled.filter((channel) => !off.includes(channel)).map((channel) => channel + 1);
     if (!most) note.textContent = "This model cannot do without an electrode.";
     else if (poor.length) note.textContent = `Poor signal on ${poor.join(", ")}. Check the contact first.`;
-    else note.textContent = `Up to ${most} can be off, at some cost in accuracy.`;
+    else note.textContent = `Up to ${most} can be switched off.`;
   };
   onTuning(studio, (newest) => {
     tuning = newest;
