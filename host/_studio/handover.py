@@ -40,7 +40,7 @@ class Transfer:
         owner, wearer = name_of(self.model.person if self.model else None, people), name_of(self.wearer, people)
         model = f"{owner}'s model" if owner else "this model"
         worn = f"is worn by {wearer}" if wearer else "has no wearer yet"
-        lines = []
+        whose, lines = f"{wearer}'s" if wearer else "this", []
         if self.unknown_owner:
             lines.append(
                 f"The device {self.device} {worn}, but its previous model is from before their first one, and this "
@@ -59,7 +59,7 @@ class Transfer:
         verb = "Restore" if self.to else "Push"
         label = f"Hand it over to {owner}" if self.reassigns and owner else f"{verb} anyway"
         return {
-            "title": f"Put {model} on {self.device}?",
+            "title": f"Put {model} on {whose} device?",
             "text": " ".join(lines),
             "label": label,
             "token": self.token,

@@ -211,7 +211,8 @@ class DevicePage:
             return "The simulated device has stopped. Disconnect, and start it again."
         if isinstance(error, OtherPersonError):
             return f"{error.conflict} It keeps its model. To hand it over, try again and confirm."
-        return _REFUSALS.get(error.status, str(error)) if isinstance(error, Refused) else str(error)
+        text = str(error).replace("`python -m serial.tools.list_ports` lists", "this page lists")
+        return _REFUSALS.get(error.status, text) if isinstance(error, Refused) else text
 
     def _use(self, doing: str, act: Callable[[Device], object], done: str | None = None, slow: bool = False) -> None:
         if not self._address:

@@ -7,7 +7,7 @@ const [TICK_MS, LONG_S] = [500, 4];
 
 /** `show({doing, progress, began_ms, slow})`, or null to hide. A `slow` step that drags on is waiting for the compiler. */
 export function working() {
-  const [what, hint] = [h("span"), h("small", { hidden: true, style: { display: "block" } }, FIRST_TIME)];
+  const [what, hint] = [h("span"), h("small", { hidden: true }, h("br"), FIRST_TIME)];
   const clock = h("span", { role: "timer", style: { whiteSpace: "nowrap" } });
   const done = h("div", { style: { height: "100%", background: "var(--accent)", borderRadius: "inherit" } });
   const track = {

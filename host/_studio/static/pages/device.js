@@ -50,7 +50,7 @@ function pushCard(studio, { status, wearer }, { person, model }) {
   const push = () => send(studio, "device/push", { calibration: fallback.control.checked });
   return card(
     "Push a model",
-    h("p", {}, h("bdi", {}, person), "'s model ", h("span", { class: "muted model-id" })),
+    h("p", {}, h("bdi", {}, person), "'s model ", h("small", { class: "muted model-id" })),
     wearer && wearer !== person && banner("warning", ["This device is ", h("bdi", {}, wearer), "'s."]),
     h("p", { class: "muted" }, "The device tests it first. If anything fails, it stays on its old model."),
     h(
@@ -72,9 +72,15 @@ function rollbackCard(studio, { status, targets }) {
 }
 
 function paired(studio, device, here) {
-  const facts = h("div", { class: "stack" }, statusCard(studio, device), useCard(studio, device));
+  const facts = h(
+    "div",
+    { class: "stack" },
+    statusCard(studio, device),
+    useCard(studio, device),
+    historyCard(studio, device),
+  );
   const steps = h("div", { class: "stack" }, pushCard(studio, device, here), rollbackCard(studio, device));
-  return [h("div", { class: "split" }, facts, steps), historyCard(studio, device)];
+  return h("div", { class: "split" }, facts, steps);
 }
 
 function outcome({ problem, done, notice }) {
@@ -85,7 +91,7 @@ function outcome({ problem, done, notice }) {
 export function mount(element, studio) {
   const [strip, body] = [h("div", { class: "news", role: "status" }), h("div", { class: "stack body" })];
   const [step, last] = [working(), h("div")];
-  fill(element, fill(strip, step.element, last), body);
+  fill(element, body, fill(strip, step.element, last));
   const drawOutcome = onChange((news) => fill(last, news && outcome(news)));
   const drawBody = onChange((device, here) => {
     const focused = body.contains(document.activeElement) && document.activeElement.textContent;

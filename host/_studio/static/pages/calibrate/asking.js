@@ -8,8 +8,8 @@ export async function mayReplace(studio, title, label, text) {
   const learned = LEARNED[await studio.call("calibrate/adapted")];
   const loss =
     learned &&
-    `The present model ${learned} from use, and the new one starts without that. ` +
-      `It stays in ${studio.status.person.name}'s list of models, on the Person page, where you can restore it.`;
+    `The present model ${learned} from use, which a new one will lack. ` +
+      `The present one stays in ${studio.status.person.name}'s list of models, on the Person page, where you can restore it.`;
   const texts = [text, loss].filter(Boolean);
   return !texts.length || confirmed(title, texts.join(" "), label);
 }

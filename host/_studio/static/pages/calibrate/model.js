@@ -14,7 +14,7 @@ const TITLES = {
   "continuous-mlp": "Neural network (MLP)",
 };
 
-const KEEP_HINT = "A movement that is redone or added is then taught to this model.";
+const KEEP_HINT = "A movement that is redone or added is then taught to this model. More takes make a new one.";
 const METHOD_HINT = "How the model tells movements apart. A preset repeats a paper's settings.";
 const REGRESSOR_HINT = "How the model turns signal into the speed of each joint.";
 const USUAL = ["lda", "continuous-mixture"];
