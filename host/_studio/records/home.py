@@ -54,10 +54,12 @@ def home_use(person: Wearer, until: date = date.max) -> dict[str, object]:
     first = max(min(day for day, _ in used), last - timedelta(SHOWN_DAYS - 1))
     hours = {first + timedelta(offset): 0.0 for offset in range((last - first).days + 1)}
     movements: dict[date, Counter[str]] = {day: Counter() for day in hours}
+    rest = model.rest if (model := person.models.present()) else None
     for day, use in used:
         if day >= first:
             hours[day] += use.worn_s / 3600
-            movements[day].update({name: each for name, each in use.movements_s.items() if not is_called_rest(name)})
+            moving = (name for name in use.movements_s if name != rest and not is_called_rest(name))
+            movements[day].update({name: use.movements_s[name] for name in moving})
     total = sum(movements.values(), Counter[str]())
     return {
         "problems": problems,

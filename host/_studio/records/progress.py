@@ -94,11 +94,15 @@ def _chart(name: str, known: Sequence[Summary]) -> dict[str, object]:
         "spoken": f"{kind.title}, {kind.measure.label}. {'. '.join(spoken)}.",
         "legend": legend,
         "left_out": len(series) - len(shown),
-        "rows": [[each.day.isoformat(), kind.measure.format(each.value), str(each.conditions)] for each in known[::-1]],
+        "rows": [
+            [each.day.isoformat(), kind.measure.format(each.value), each.conditions.words()] for each in known[::-1]
+        ],
     }
 
 
 def _labels(shown: Sequence[Conditions]) -> Iterator[str]:
-    texts = [str(each) for each in shown]
+    """Among several lines, the movements are counted only if they differ."""
+    count = len(shown) == 1 or len({each.movements for each in shown}) > 1
+    texts = [each.words(count=count) for each in shown]
     for place, text in enumerate(texts):
-        yield text[:1].upper() + text[1:] + (f", set {texts[: place + 1].count(text)}" if texts.count(text) > 1 else "")
+        yield text + (f", set {texts[: place + 1].count(text)}" if texts.count(text) > 1 else "")

@@ -47,7 +47,7 @@ KINDS = {
         "Motion Test",
         Measure("movements completed", "%", 0),
         "Each had to be made and held in time.",
-        lambda outcome: sum(trial["completed"] for trial in outcome["trials"]) / len(outcome["trials"]),
+        lambda outcome: outcome["completion_rate"],
     ),
     "targets": Kind(
         "Target game",
@@ -69,8 +69,8 @@ KINDS = {
     ),
     "rhythm": Kind(
         "Rhythm game",
-        Measure("time on the right movement", "%", 0),
-        "In the last round, counting both notes and rests.",
+        Measure("song matched", "%", 0),
+        "Time on the right movement or rest, in the last round.",
         lambda outcome: outcome["rounds"][-1]["exact_match_ratio"],
     ),
     "iso-fitts": _fitts("ISO Fitts test"),
@@ -86,9 +86,10 @@ class Conditions:
     movements: frozenset[str]
     settings: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
-        count = f"{len(self.movements)} movement{'s' * (len(self.movements) != 1)}"
-        return ", ".join([*["simulated arm"] * self.simulated, count, *self.settings])
+    def words(self, *, count: bool = True) -> str:
+        movements = f"{len(self.movements)} movement{'s' * (len(self.movements) != 1)}"
+        text = ", ".join([*["simulated arm"] * self.simulated, *[movements] * count, *self.settings]) or "own arm"
+        return text[:1].upper() + text[1:]
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,7 @@ def test_a_folder_of_the_first_release_opens_whole(studio):
         model.save(path / file)
         os.utime(path / file, (ago(days).timestamp(),) * 2)
     person = studio.session.people.find(3)
-    played(person, ago(2), "motion-test", trials=[{"completed": each} for each in (True, True, True, False)])
+    played(person, ago(2), "motion-test", completion_rate=0.75)
     (path / "logs" / f"{ago(5):%Y-%m-%d-%H%M%S}-targets.myolog").write_bytes(b"damaged")
     studio.act("signal/choose", number=3)
     shown = studio.act("person/overview")
@@ -183,7 +183,7 @@ def test_progress_joins_only_like_with_like(people):
     calibration, targets = progress_charts(results_of(person))
     then, now = (f"{ago(days).day} {ago(days):%b}" for days in (7, 0))
     assert f"2 movements: 80% on {now}. 1 movement: 95% on {then}." in calibration["spoken"]
-    assert f"4 movements: 2.0 on {then}, 5.0 on {now}. Simulated arm, 4 movements: 15.0 on {now}." in targets["spoken"]
+    assert f"Own arm: 2.0 on {then}, 5.0 on {now}. Simulated arm: 15.0 on {now}." in targets["spoken"]
 
 
 def test_a_real_play_gives_its_figure_and_is_marked_as_simulated(studio):
@@ -194,7 +194,7 @@ def test_a_real_play_gives_its_figure_and_is_marked_as_simulated(studio):
     measures = eventually(lambda: studio.session.feed.newest("status")["result"])["measures"]
     (result,) = results_of(studio.session.person)
     assert result.value == pytest.approx(2 * measures["targets_reached"])
-    assert (result.value > 0, str(result.conditions)) == (True, "simulated arm, 4 movements, autopilot")
+    assert (result.value > 0, result.conditions.words()) == (True, "Simulated arm, 4 movements, autopilot")
 
 
 def test_a_device_that_is_off_each_night_gives_each_day_its_hours_and_movements(people):

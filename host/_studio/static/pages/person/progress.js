@@ -78,7 +78,7 @@ export function home(use) {
       part("Hours worn, by day", h("img", { src: use.picture, alt: use.spoken })),
       part("Time spent moving", bars.length ? h("ul", { class: "shares small" }, bars) : h("p", {}, "None yet.")),
     ),
-    h("p", { class: "muted small" }, `Worn is the time switched on with a sound signal. ${use.how}`),
+    h("p", { class: "muted small" }, `Worn is the time switched on with no fault. ${use.how}`),
     asTable("Each day, as a table", ["Day", "Worn", "Movements"], rows),
   ];
 }
