@@ -37,7 +37,7 @@ def test_the_four_blocks_are_played_measured_and_logged(studio, page):
     free = [trial for trial in trials if trial["block"] == "free"]
     accuracy = np.mean([trial["probabilities"][own_model.classes.index(trial["label"])] > 0.5 for trial in free])
     assert outcome["accuracy"]["free"] == accuracy
-    expect(page.locator(".figures")).to_contain_text(f"Accuracy, free games{int(100 * accuracy + 0.5)}%")
+    expect(page.locator(".figures").first).to_contain_text(f"Accuracy, free games{int(100 * accuracy + 0.5)}%")
 
 
 def test_bars_alone_use_the_person_s_model_and_survive_a_reload(studio, page):

@@ -144,3 +144,14 @@ def test_a_redo_goes_through_every_arm_position(studio):
     session.speed = 50
     eventually(lambda: session.activity.state()["redo"] is None)
     assert [take.repetition for take in session.recordings().takes if take.label == "Hand_Open"] == [0, 1]
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180)])
+def test_the_space_is_roomy_and_no_button_lies_on_it(studio, page, width, height):
+    studio.calibrate(1, 1)
+    page.set_viewport_size({"width": width, "height": height})
+    page.get_by_role("link", name="Reviewer").click()
+    expect(page.get_by_text("These three axes")).to_be_visible()
+    space = page.get_by_role("application").bounding_box()
+    assert min(space["width"], space["height"]) > 400
+    assert page.get_by_role("button", name="Zoom in").bounding_box()["y"] >= space["y"] + space["height"]

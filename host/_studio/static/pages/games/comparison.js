@@ -58,8 +58,8 @@ export function recoveryCard({ recovery: { stages, points }, turns }) {
   const shown = Object.keys(STAGES).filter((stage) => stage in stages);
   const rows = keys().map((key) => [key, ...shown.map((stage) => percent(stages[stage][key.className]))]);
   const note =
-    "How often each model named the movement, in fresh, steady takes of every movement that neither learned from. " +
-    "The arm is simulated, so this shows how adapting works, and not how well it will for a person.";
+    "How often each model named the movement, in fresh, steady takes that neither learned from. " +
+    "The arm is simulated, so a person's figures will differ.";
   const [chart] = chartOf(points, turns);
   const stagesTable = h("div", { class: "stages" }, table(["Model", ...shown.map((stage) => STAGES[stage])], rows));
   return card(ACCURACY, stagesTable, chart, h("small", { class: "muted" }, note));
