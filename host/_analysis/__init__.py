@@ -7,8 +7,8 @@ from myoloop._lazy import lazy_names as _lazy_names
 if TYPE_CHECKING:
     from myoloop.host._analysis.plot_style import COLOURS, DASHES, GREY, picture, share_axis
     from myoloop.host._analysis.reports.days import DayOfUse, use_by_day
+    from myoloop.host._analysis.reports.page import _TEMPLATES as REPORT_TEMPLATES
     from myoloop.host._analysis.reports.report import ReadOptions, build_report, table_beside
-    from myoloop.host._analysis.reports.section import visible
     from myoloop.host._analysis.studies.cell_cache import CellCache
     from myoloop.host._analysis.studies.design import Study
     from myoloop.host._analysis.studies.planning import Plan, plan

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
+from myoloop._errors import MyoloopError
 from myoloop.host._data import one_of, within
 from myoloop.host._studio.messages import Entry
 from myoloop.host._studio.people import Wearer
@@ -23,7 +24,8 @@ LEVELS = {
     "none": "No limb difference",
 }
 
-Side, Level = Annotated[str, one_of(SIDES)], Annotated[str, one_of(LEVELS)]
+Side = Annotated[str, one_of(SIDES)]
+Level = Annotated[str, one_of(LEVELS)]
 Notes = Annotated[str, Field(max_length=MAX_NOTES)]
 SourceKind = Literal["synthetic", "replay", "sensor"]
 Rate = Annotated[float, within(1, 100_000)]
@@ -41,7 +43,7 @@ class SourceChoice(BaseModel):
 
 
 class Details(BaseModel):
-    side: Literal["", "left", "right", "both"] = ""
+    side: Side = ""
     level: str = ""
     notes: str = ""
     visit_notes: dict[date, str] = {}
@@ -52,7 +54,7 @@ def details_of(person: Wearer) -> Details:
     """A key that cannot be read counts as absent, and spoils no other."""
     sound = {}
     for key, value in person.stored().items():
-        with suppress(ValidationError, ValueError):
+        with suppress(ValidationError, MyoloopError):
             Details.model_validate({key: value})
             sound[key] = value
     return Details.model_validate(sound)

@@ -47,7 +47,7 @@ def listed_models(person: Wearer) -> list[dict[str, object]]:
         title, origin = ORIGINS.get(change.origin, ORIGINS[UNKNOWN])
         titles.append(title)
         name = given.get(model_id, f"{title} {titles.count(title)}")
-        row = {"id": model_id, "name": name, "time": change.time.isoformat(), "origin": origin}
+        row: dict[str, object] = {"id": model_id, "name": name, "time": change.time.isoformat(), "origin": origin}
         row |= {"in_use": present is not None and present.model_id == model_id, "damaged": True}
         with suppress(MyoloopError):
             row |= _described(person, model_id)

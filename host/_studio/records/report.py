@@ -4,13 +4,12 @@ from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import PackageLoader
 from markupsafe import Markup
 
-from myoloop import __version__
 from myoloop._blueprint import Tuning
 from myoloop._errors import MyoloopError
-from myoloop.host._analysis import visible
+from myoloop.host._analysis import REPORT_TEMPLATES
 from myoloop.host._learning import tuning_of
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.records.details import LEVELS, SIDES, details_of
@@ -21,14 +20,7 @@ from myoloop.host._studio.records.results import CALIBRATION, KINDS, results_of
 from myoloop.host._studio.verdicts import verdicts_of
 
 _STYLE = Path(__file__).parents[1] / "static/pages/person/report.css"
-_TEMPLATES = Environment(
-    loader=PackageLoader(__package__, ""),
-    autoescape=True,
-    finalize=lambda value: value if isinstance(value, Markup) else visible(value),
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = REPORT_TEMPLATES.overlay(loader=PackageLoader(__package__, ""))
 
 
 def day_from(text: str) -> date:
@@ -61,7 +53,6 @@ def render_report(person: Wearer, day: date, *, served: bool = False) -> str:
         home=home_use(person, day),
         notes={"This visit": details.visit_notes.get(day, ""), "About the person": details.notes},
         made=datetime.now(),
-        version=__version__,
         title=lambda name: f"Movement {name}" if name.isdecimal() else name.replace("_", " ").replace("+", " + "),
         long_date=lambda day: f"{day.day} {day:%B %Y}",
     )
