@@ -60,7 +60,8 @@ class Recorder:
                 lengths_s["countdown"] = paced.countdown_s
                 take = Capture(source, paced, show, session.notify).take(movement)
                 with self.folder(person, source) as folder:
-                    findings = check_take(take, folder.rate, resting=resting, rests=folder.rests())
+                    rests, simulated = folder.rests(), source.simulated is not None
+                    findings = check_take(take, folder.rate, resting=resting, rests=rests, simulated=simulated)
                     folder.save(movement, repetition, take.samples, [each.message for each in findings])
                 meter.add(movement, take.samples, resting=resting)
                 saved += 1

@@ -135,13 +135,13 @@ class Exploring(Activity):
 
     def _recalibrate(self, redo: Redo) -> None:
         """The takes are saved together, so that a movement is never half one strategy and half another."""
+        simulated = self._session.arm is not None
         try:
             with CalibrationFolder(self._person.calibration, redo.rate, self._model.channels) as folder:
                 resting, rests, warnings = redo.movement == self._model.rest, folder.rests(), []
                 for repetition, take in zip(folder.numbers(), redo.takes, strict=False):
-                    found = [
-                        each.message for each in check_take(Captured(take), redo.rate, resting=resting, rests=rests)
-                    ]
+                    findings = check_take(Captured(take), redo.rate, resting=resting, rests=rests, simulated=simulated)
+                    found = [each.message for each in findings]
                     folder.save(redo.movement, repetition, take, found)
                     warnings += found
             if warnings:
