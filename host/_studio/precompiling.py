@@ -7,7 +7,7 @@ import atexit
 import subprocess
 import sys
 from threading import Lock
-from typing import Literal
+from typing import Any, Literal
 
 Part = Literal["core", "library"]
 
@@ -23,8 +23,9 @@ def begin(part: Part) -> None:
             _children[part] = subprocess.Popen(command, stdin=nothing, stdout=nothing, stderr=nothing)
 
 
-def wait_for(part: Part) -> None:
-    if child := _children.get(part):
+def wait_for(part: Part, unless_loaded: Any = None) -> None:
+    """There is no need to wait if this process has already called `unless_loaded`, an entry of the core."""
+    if (child := _children.get(part)) and not getattr(unless_loaded, "signatures", None):
         child.wait()
 
 

@@ -1,5 +1,6 @@
 """How well each calibration was recognised in takes held out of training: a JSON file for each, in `verdicts/`."""
 
+from codecs import BOM_UTF8
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -43,7 +44,7 @@ def verdicts_of(person: Wearer) -> list[Verdict]:
     for path in (person.path / _FOLDER).glob("*.json"):
         with suppress(OSError, ValidationError):
             if path.is_file() and path.stat().st_size <= _MAX_BYTES:
-                verdict = Verdict.model_validate_json(path.read_bytes())
+                verdict = Verdict.model_validate_json(path.read_bytes().removeprefix(BOM_UTF8))
                 if {"version", "time"} <= verdict.model_fields_set:
                     found.append(verdict)
     return sorted(found, key=lambda verdict: verdict.time)

@@ -8,6 +8,7 @@ from threading import Lock
 
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
+from myoloop.core import entries
 from myoloop.core.device import protocol as wire
 from myoloop.host._control import Device, OtherPersonError
 from myoloop.host._studio import precompiling
@@ -108,7 +109,7 @@ class DevicePage:
         """`agreed` is the token of `check`'s question. `anyway` lets a simulated arm's model by, but nobody else's."""
 
         def send(device: Device) -> None:
-            precompiling.wait_for("core")
+            precompiling.wait_for("core", unless_loaded=entries.self_test)
             transfer = self._allowed(device, None, agreed, anyway=anyway)
             assert transfer.model
             device.push(
