@@ -165,10 +165,10 @@ def _with_movements(plan: Blueprint, changed: dict[str, Tuning]) -> Blueprint:
 
 def _with_steadiness(plan: Blueprint, steadiness: float) -> Blueprint:
     """A switch keeps its lead over an onset, so that even the quickest setting stops some twitches at release."""
-    assert plan.command_stage is not None
     plan, per_s = _noting(plan, "steadiness", steadiness, steadiness != 1), plan.front_end.rate / plan.front_end.step
     if plan.continuous:
         return replace(plan, smoothing=steadiness and min(0.999, SMOOTHING ** (10 / per_s / steadiness)))
+    assert plan.command_stage is not None
     waits_s = steadiness * ONSET_S, SWITCH_S + (steadiness - 1) * ONSET_S
     onset, switch = (int(each * per_s + 0.5) + 1 for each in waits_s)
     return replace(plan, command_stage=replace(plan.command_stage, onset=onset, switch=switch))

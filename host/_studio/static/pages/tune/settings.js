@@ -59,9 +59,7 @@ function movementRow(studio, name, model) {
 }
 
 export function movementsCard(studio, model) {
-  const titles = ["Movement and live speed", "Speed", "Sensitivity"].map((title) =>
-    h("th", { scope: "col" }, title),
-  );
+  const titles = ["Movement and live speed", "Speed", "Sensitivity"].map((title) => h("th", { scope: "col" }, title));
   const rows = model.classes.filter((name) => name !== model.rest).map((name) => movementRow(studio, name, model));
   const note = h("p", { class: "muted note" });
   onTuning(studio, ({ steadiness, takes_sensitivity }) => {
