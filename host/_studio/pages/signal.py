@@ -53,7 +53,7 @@ def actions(session: Session) -> dict[str, Action]:
 
     def remember(person: Wearer | None) -> None:
         with suppress(MyoloopError):  # A folder that cannot be written must not keep anyone from connecting.
-            if person and connected:
+            if person and connected and person.stored():  # A damaged file is left for the user to mend.
                 person.update(source=connected.model_dump(exclude_defaults=True))
 
     def remembered() -> object:

@@ -93,6 +93,14 @@ def test_a_change_loses_nothing_of_a_file_that_is_odd_damaged_or_newer(people):
     assert "cut sh" in next(file.parent.glob("*.damaged")).read_text()
 
 
+def test_connecting_leaves_a_damaged_file_as_it_is(studio):
+    file = studio.session.people.add("P01").path / "person.json"
+    file.write_text('{"name": "P01",}')
+    studio.act("signal/choose", number=1)
+    studio.act("signal/connect", kind="synthetic")
+    assert file.read_text() == '{"name": "P01",}'
+
+
 def test_a_folder_of_the_first_release_opens_whole(studio):
     path = studio.session.folder / "people" / "3"
     shutil.copytree(GOLDEN / "calibration-1", path / "calibration-1")
