@@ -1,4 +1,5 @@
 import re
+import shutil
 
 from playwright.sync_api import expect
 
@@ -65,10 +66,12 @@ def test_a_persons_sensor_is_remembered_across_a_restart_and_connects_with_one_p
             page.goto("about:blank")
 
 
-def test_a_replayed_person_asks_for_the_rate_in_the_words_of_the_page(page):
+def test_a_replayed_person_asks_for_the_rate_in_the_words_of_the_page(page, tmp_path):
+    # In its own place, the public set is recognised and its rate is known.
+    folder = shutil.copytree(data("ciil/ElectrodeShift/subject0/training"), tmp_path / "takes")
     page.get_by_role("link", name="Signal").click()
     page.get_by_label("Kind").select_option("Replayed person")
-    page.get_by_label("Folder").fill(str(data("ciil/ElectrodeShift/subject0/training")))
+    page.get_by_label("Folder").fill(str(folder))
     page.keyboard.press("Enter")
     expect(page.locator("#toasts")).to_contain_text(re.compile("No sample rate.*Pass the rate"))
     page.get_by_label("Rate in Hz").fill("200")
