@@ -6,7 +6,6 @@ from myoloop._lazy import lazy_names as _lazy_names
 
 if TYPE_CHECKING:
     from myoloop.host._learning.adaptation.adapter import Adapter
-    from myoloop.host._learning.adaptation.tunable import TunableAdapter
     from myoloop.host._learning.blanks import filled_in
     from myoloop.host._learning.classifiers import CLASSIFIERS, NETWORKS
     from myoloop.host._learning.memory import Memory

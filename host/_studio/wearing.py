@@ -8,7 +8,6 @@ from myoloop._decision import Decision
 from myoloop._model import Model
 from myoloop.host._control import Controller, LiveRun
 from myoloop.host._data import Allowed
-from myoloop.host._learning import TunableAdapter
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.buffered_source import BufferedSource
 from myoloop.host.hardware import Notify, Output
@@ -32,7 +31,7 @@ class Wearing:
         self.control = Controller(model, "none", background=background)
         self.activity: Activity | None = None
         self._source, self._notify, self._on_result = source, notify, on_result
-        self._output, self._background, self._decided_ms = output, background, 0.0
+        self._output, self._decided_ms = output, 0.0
 
     def begin_activity(self, activity: Activity, path: Path, strategy: str) -> None:
         log = self.control._start_log(path, {"source": self._source.name, "strategy": strategy, "task": activity.name})
@@ -58,8 +57,6 @@ class Wearing:
     def decode(self, strategy: str, save_to: Path | None, on_frame: Callable[[Decision, Json], object]) -> None:
         """Until a read of the source raises EOFError. `on_frame` gets each decision, and what the pages draw of it."""
         control = self.control
-        if strategy not in control._adapters:
-            control._adapters[strategy] = TunableAdapter(control._decoder, strategy, background=self._background)
         control.strategy = strategy
 
         def then(decision: Decision) -> None:

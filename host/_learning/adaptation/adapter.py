@@ -12,6 +12,7 @@ from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
 from myoloop.host._learning.adaptation.learners import CoreLearner, Learner, Method, learner_for
+from myoloop.host._learning.training.tuning import carry_tuning, tuning_of
 
 
 class Adapter:
@@ -71,6 +72,7 @@ class Adapter:
         if self._method.strategy != "none":
             self._learner = learner_for(self._decoder, self._method)
         self._model = model = self._decoder.model
+        self._retuned = False  # The learner has its own copy of the model, with the settings that it began with.
         self._masks = {name: 1 << k for k, name in enumerate(model.classes)}
         self._coding = Coding(model.classes, model.rest)
         self._record_bytes = record_dtype(model).itemsize
@@ -96,7 +98,8 @@ class Adapter:
         """The channels, from 0, that `auto` decodes without because their electrodes are failing."""
         if not isinstance(self._learner, CoreLearner):
             return ()
-        return tuple(filter(self._learner.kernel.has_failed, range(self._model.channels)))
+        failed = filter(self._learner.kernel.has_failed, range(self._model.channels))
+        return tuple(channel for channel in failed if channel not in tuning_of(self.model).channels_off)
 
     @property
     def advice(self) -> tuple[str, ...]:
@@ -114,12 +117,16 @@ class Adapter:
         """
         if self._closed:
             raise MyoloopError("The adapter is closed. Make a new one to go on adapting.")
-        if self._decoder.model is not self._model:  # The caller swapped in another model.
-            self._begin()
+        if (given := self._decoder.model) is not self._model:  # The caller swapped in another model.
+            if carry_tuning(given, self._model)[0] == given:  # It is only tuned, so learning goes on.
+                self._model, self._retuned = given, True
+            else:
+                self._begin()
         if not isinstance(decision, Decision) or len(decision._record) != self._record_bytes:
             raise MyoloopError("observe takes one decision at a time, from the adapter's own decoder.")
         context = self._context(allowed)
         if self._learner is not None and (model := self._learner.learn(decision, context)) is not None:
+            model = carry_tuning(given, model)[0] if self._retuned else model
             self._decoder.swap(model)
             self._model = model
             self._updates += 1

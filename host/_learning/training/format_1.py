@@ -11,12 +11,13 @@ from myoloop._model import Model, blueprint_of, model_from
 from myoloop._placement import source_columns, turned_back
 from myoloop.core import format as fmt
 from myoloop.host._learning.memory import Memory
+from myoloop.host._learning.training.tuning import tuning_of
 
 
 def in_format_1(model: Model) -> Model:
     """It has the model's features and scores, and its person. Raises ModelError if there can be no such model."""
     plan = blueprint_of(model)
-    if obstacle := _obstacle(plan):
+    if obstacle := _obstacle(model):
         raise ModelError(
             f"The device's firmware reads only model format 1, which cannot hold model {model.model_id}: {obstacle}, "
             "or update the firmware."
@@ -39,6 +40,7 @@ def lacking_in_format_1(model: Model) -> list[str]:
     parts = {
         "the guard (it moves on a bad signal)": plan.guard,
         "the command stage (twitches and untaught movements get through)": plan.command_stage,
+        "the tuned steadiness": tuning_of(model).steadiness not in (None, 1),
         "the movements' sensitivities": any(each.sensitivity != 1 for each in tunings),
         "the movements' speeds": plan.spatial and any(each.speed != 1 for each in tunings),
         "the top speed of slowed movements": not plan.spatial and any(each.speed < 1 for each in tunings),
@@ -51,7 +53,8 @@ def lacking_in_format_1(model: Model) -> list[str]:
     return [words for words, had in parts.items() if had]
 
 
-def _obstacle(plan: Blueprint) -> str | None:
+def _obstacle(model: Model) -> str | None:
+    plan = blueprint_of(model)
     if plan.continuous:
         return "it is a regressor. Train with --control discrete"
     if newer := [feature.name for feature in plan.front_end.features if feature.kind > fmt.TDPSD]:
@@ -61,6 +64,8 @@ def _obstacle(plan: Blueprint) -> str | None:
     tunings = zip(plan.movements, plan.command_stage.tunings if plan.command_stage else (), strict=False)
     if off := [movement.name for movement, tuning in tunings if not tuning.enabled]:
         return f"it has {', '.join(off)} switched off, which the hand would then make. Train without that"
+    if electrodes := ", ".join(str(channel + 1) for channel in tuning_of(model).channels_off):
+        return f"it has electrode {electrodes} switched off, which the hand would then follow. Switch that on"
     return None
 
 

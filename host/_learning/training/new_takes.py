@@ -10,9 +10,11 @@ from myoloop._errors import RecordingError
 from myoloop._model import Model, blueprint_of
 from myoloop.core import format as fmt
 from myoloop.host._data import Recordings, Take, class_number, why_at_rest
+from myoloop.host._learning.blanks import filled_in
 from myoloop.host._learning.training import lining_up
 from myoloop.host._learning.training.movements import SPEED_FROM, SPEED_TO
 from myoloop.host._learning.training.trimming import CLEARLY_ACTIVE, NOT_AT_REST, UNDER_WAY
+from myoloop.host._learning.training.tuning import tuning_of
 from myoloop.host._learning.training.windows import MIN_WINDOWS, Windows
 
 
@@ -48,6 +50,7 @@ def contractions(model: Model, name: str, takes: list[Take]) -> Windows:
     by_channel = records["vector"].reshape(len(records), plan.front_end.size // model.channels, model.channels)
     # The guard blanks the features of a channel that it sets aside.
     blank = ~by_channel.any(axis=1) & bool(plan.guard) & (records["fault"] == 0)[:, None]
+    blank[:, list(tuning_of(model).channels_off)] = False
     sound = np.flatnonzero((records["fault"] == 0) & ~blank.any(axis=1))
     if len(sound) < len(records) / 2:
         cause = (
@@ -63,7 +66,8 @@ def contractions(model: Model, name: str, takes: list[Take]) -> Windows:
             f"Too little data for {name} ({takes[0].source}): {len(sound)} usable windows, but it needs {MIN_WINDOWS}. "
             "Record a few seconds of it."
         )
-    return Windows(records["vector"][sound], records["effort"][sound], np.zeros_like(sound), places[sound])
+    features = filled_in(model, records["vector"][sound])
+    return Windows(features, records["effort"][sound], np.zeros_like(sound), places[sound])
 
 
 def _is_meant(efforts: Floats, still: float, is_rest: bool) -> NDArray[np.bool_]:

@@ -50,6 +50,7 @@ def actions(session: Session) -> dict[str, Action]:
             positions = [folder.position_of(number) for number in folder.numbers()]
         if person.simulated != (arm is not None) or not session.need_source().can_make(movement):
             raise MyoloopError(f"{movement} was recorded from another source. Connect that one on the Signal page.")
+        session.drive.stop("a movement is being recorded")
         explore(view).begin_redo(Redo(movement, len(positions), timing, folder.rate), positions)
 
     def cancel() -> None:

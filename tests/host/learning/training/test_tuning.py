@@ -6,8 +6,8 @@ import pytest
 
 from myoloop import Decoder, Model, MyoloopError
 from myoloop._model import blueprint_of, model_from
-from myoloop.host import Adapter, Recordings, carry_tuning, train, tune, upgrade
-from myoloop.host._learning import TunableAdapter, tuning_of, unadapted
+from myoloop.host import Adapter, Recordings, carry_tuning, teach, train, tune, upgrade
+from myoloop.host._learning import in_format_1, lacking_in_format_1, tuning_of, unadapted
 from myoloop.host.hardware import SyntheticArm
 from support import ROOT
 
@@ -122,9 +122,9 @@ def test_tuning_lasts_through_adapting_and_undoing_that_gives_the_calibration(ki
 
 
 def test_tuning_in_the_middle_of_adapting_changes_nothing_that_is_learned():
-    def learned(adapter_class, change):
+    def learned(change):
         decoder = Decoder(trained())
-        with adapter_class(decoder) as adapter:
+        with Adapter(decoder) as adapter:
             adapt(adapter, decoder, np.tile(SIGNAL, (2, 1))[:2500])
             decoder.swap(change(decoder.model))
             adapt(adapter, decoder, np.tile(SIGNAL, (2, 1))[2500:])
@@ -133,12 +133,25 @@ def test_tuning_in_the_middle_of_adapting_changes_nothing_that_is_learned():
     def slow(model):
         return tune(model, "Hand_Open", speed=0.5, steadiness=2)
 
-    assert learned(TunableAdapter, slow) == slow(learned(Adapter, lambda model: model))
+    assert learned(slow) == slow(learned(lambda model: model))
 
 
 def test_an_electrode_that_is_off_is_not_reported_as_failing():
     decoder, signal = Decoder(tune(trained(), channels_off=[2])), SIGNAL.copy()
     signal[:, 5] = 0
-    with TunableAdapter(decoder) as adapter:
+    with Adapter(decoder) as adapter:
         adapt(adapter, decoder, signal)
         assert adapter.failed_channels == (5,)
+
+
+def test_format_1_refuses_an_electrode_that_is_off_and_names_a_lost_steadiness():
+    with pytest.raises(MyoloopError, match="electrode 3 switched off"):
+        in_format_1(tune(trained(), channels_off=[2]))
+    assert "the tuned steadiness" in lacking_in_format_1(tune(trained(), steadiness=2))
+
+
+def test_a_movement_can_be_taught_while_an_electrode_is_off():
+    fewer = train(Recordings(tuple(take for take in RECORDINGS.takes if take.label != "Hand_Open"), 200))
+    taught = teach(tune(fewer, channels_off=[2]), "Hand_Open", RECORDINGS)
+    assert tuning_of(taught).channels_off == (2,)
+    assert Decoder(taught).push(SyntheticArm().perform("Hand_Open", 400))[-1].label == "Hand_Open"
