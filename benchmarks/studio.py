@@ -25,7 +25,7 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 from studio_support import chromium, eventually, running_studio, tab
 
 STEP_MS, FLOOR_MS = 50, 50
-GAMES = ("targets", "rhythm")
+GAMES = ("targets", "objects", "rhythm")
 PARTS = (*PAGES, *GAMES, "decoding")
 
 # A task that is posted from an animation frame runs once that frame is painted. Both clocks are the system's.

@@ -64,7 +64,7 @@ class Link:
 class Played:
     """The source, the clock and the output of one run. `moves` holds (time, true age), and `rests` (time, reason)."""
 
-    name, live, channels, rate = "band", True, 8, RATE
+    name, live, channels, channel_names, rate = "band", True, 8, (), RATE
 
     def __init__(self, sent, *, counts=False, exact=False, log=None, drive=None):
         self.link, self.blocks = Link(sent, counts or exact, exact), deque()

@@ -11,7 +11,8 @@ whose arguments are checked against its annotations (messages.py). It runs in a 
 reaches the user as a message. `session.py` has what an action may use:
 
 - `person` (people.py: `.name`, `.path`, `.new_file(kind, suffix)`), `model`, `arm`, `need_model()`, `recordings()`
-- `use_model(model)`, `adapt(on)`, `steer(movement)`, `autopilot(on)`, `notify(text)`, `on_close(callback)`
+- `use_model(model, origin=...)`, `adapt(on)`, `steer(movement)`, `autopilot(on)`, `notify(text)`, `on_close(callback)`
+- `retune(change)` changes only the tuning, with no break. `drive.stop(why)` rests the outputs.
 - `start(activity)` and `stop()`. An `Activity` (activity.py) gets each decision, gives its context, and is logged.
 - `watch(listener)` calls `listener(decision, model)` on the decoding thread, so it must be quick.
 - `feed.publish(topic, value)` never waits. A tab gets only the newest value of the topics that it listens to. A value
@@ -22,11 +23,13 @@ The session publishes:
 - `status`: person, source {name, kind, channels, rate, connected, movements (if it can be steered)}, model {id,
   classes, rest, classifier, step_s}, revision (counts the models given to `use_model`), updates (by adaptation),
   adapting, autopilot, advice, activity (its name), result {name, measures, log} of the last one. Any may be null.
+- `drive`: run, problem and stops.
 - `frame`, at each decision: label, scores, confidence, speed, fault, time_ms, activity {name, state} or null.
 
 JavaScript
 ----------
-`static/pages/NAME.js` exports `mount(element, studio)`, which may return a function to call on leaving. If it exports
+`static/pages/NAME.js` exports `help`, a few sentences that the frame shows, and
+`mount(element, studio)`, which may return a function to call on leaving. If it exports
 `needs = "model"` (or "source"), the frame shows what to do first until that is there, and mounts it anew for each new
 person, source or set of movements. If it exports `styles = true`, `static/pages/NAME.css` is loaded first.
 

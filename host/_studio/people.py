@@ -18,7 +18,7 @@ from myoloop._errors import MyoloopError
 from myoloop._files import write_atomically
 from myoloop._model import Model, blueprint_of, model_from
 from myoloop._people import MAX_LENGTH, is_code
-from myoloop.host._studio.records.model_history import ModelHistory
+from myoloop.host._studio.model_history import ModelHistory
 
 VERSION = 2
 MAX_NAME_LENGTH, MAX_PEOPLE = 80, 10_000

@@ -29,9 +29,16 @@ class Length:
 
 class Play(Activity):
     def __init__(
-        self, session: Session, name: str, task: Task[Any, Any], length: Length, *, tuning: str | None
+        self,
+        session: Session,
+        name: str,
+        task: Task[Any, Any],
+        length: Length,
+        *,
+        tuning: str | None,
+        settings: dict[str, bool],
     ) -> None:
-        self.name = name
+        self.name, self._settings = name, settings
         self._session, self._length, self._step_s = session, length, task.setting.step_s
         self._task, self._songs = task, task if isinstance(task, RhythmGame) else None
         self._autopilot = Player(task, delay_ms=_AUTOPILOT_DELAY_MS)
@@ -103,6 +110,7 @@ class Play(Activity):
         if self._tuner:
             self._tuner.abandon()
         figures = self._task.figures(self._task.outcome()) | {
+            **self._settings,
             "seconds": self._played_s,
             "stopped": not self.finished,
             "adapted": self._adapted,

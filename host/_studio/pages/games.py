@@ -49,7 +49,8 @@ def actions(session: Session) -> dict[str, Action]:
             raise MyoloopError(reason)
         tuning = ("awac-exact" if exact else "awac") if tune else None
         task = task_for(name, proportional, left_arm, published, objects or None)
-        play = Play(session, name, task, Length(seconds, rounds), tuning=tuning)
+        settings = {"proportional": proportional, "published": published}
+        play = Play(session, name, task, Length(seconds, rounds), tuning=tuning, settings=settings)
         session.adapt(adapt)
         session.start(play)
 

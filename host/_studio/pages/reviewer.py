@@ -20,6 +20,7 @@ from myoloop.host._data import (
 from myoloop.host._learning import teach
 from myoloop.host._studio.activity import Activity
 from myoloop.host._studio.messages import Action, Entry
+from myoloop.host._studio.provenance import as_taught, as_trained
 from myoloop.host._studio.reviewer_scene import ReviewerScene
 from myoloop.host._studio.session import Session
 from myoloop.host._studio.training import TrainingChoice, has_learned
@@ -153,6 +154,7 @@ class Exploring(Activity):
                 model, origin = teach(present, redo.movement, Recordings(takes, redo.rate)), "taught"
             else:
                 model, origin = TrainingChoice.of(self._model, None).fit(read_recordings(folder.path)), "trained"
+            model = (as_taught if origin == "taught" else as_trained)(model, simulated=self._person.simulated)
             self._session.use_model(model, person=self._person, origin=origin)
         except MyoloopError as error:
             self._session.notify(f"{error} The model is as it was.")

@@ -8,9 +8,9 @@ from itertools import pairwise
 from myoloop._errors import MyoloopError
 from myoloop._model import Model
 from myoloop.host._data import same_rate
+from myoloop.host._studio.model_history import ADAPTED, TUNED, UNKNOWN, Change
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.provenance import is_simulated
-from myoloop.host._studio.records.model_history import ADAPTED, TUNED, UNKNOWN, Change
 from myoloop.host._studio.session import Session
 
 # For each origin, the name that a model starts with, and where it came from.

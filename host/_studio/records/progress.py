@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from statistics import median
 
+from myoloop.host._studio.model_history import TUNED
 from myoloop.host._studio.people import Wearer
 from myoloop.host._studio.records.charts import MAX_LINES, Line, legend_key, line_chart, short_date
 from myoloop.host._studio.records.details import details_of
-from myoloop.host._studio.records.model_history import TUNED
 from myoloop.host._studio.records.results import CALIBRATION, KINDS, Conditions, Result, logs_of
 
 CHARTED_VISITS = 12

@@ -160,7 +160,10 @@ def test_beside_other_recordings_they_are_read_only_when_asked_for(tmp_path, suf
     np.save(tmp_path / "R_0_C_wave.npy", SIGNAL[:, :2])
     with pytest.warns(UserWarning, match="only when named or matched by --pattern: open"):
         assert read_recordings(tmp_path, rate=500).classes == ("wave",)
-    with pytest.warns(UserWarning, match="not named like .*: R_0_C_wave.npy\\.$"):
+    with (
+        pytest.warns(UserWarning, match="holds 2 classes"),
+        pytest.warns(UserWarning, match="not named like .*: R_0_C_wave.npy\\.$"),
+    ):
         assert summary(read_recordings(tmp_path, pattern="{class}" + suffix)) == [("open", 0, 1000)]
 
 

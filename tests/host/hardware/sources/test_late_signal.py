@@ -134,7 +134,7 @@ def test_the_studio_rests_too_and_still_does_when_it_starts_decoding_anew(monkey
                 raise EOFError
 
         source = BufferedSource(run, lambda: 1, before, lambda _: None)
-        wearing = Wearing(arm_model(), source, run.told.append, print, background=False)
+        wearing = Wearing(arm_model(), source, run, run.told.append, print, background=False)
         while not source.ended:
             wearing.decode("none", None, lambda *_: frames.append(run.now_s))
         wearing.close()

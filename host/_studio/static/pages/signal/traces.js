@@ -66,7 +66,7 @@ export function tracesPanel(studio) {
   const heading = h("div", { style: { flex: "1 1 12rem" } }, h("h2", {}, "Electrodes"), about);
   const head = h("div", { class: "row spread" }, heading, h("div", { class: "row" }, turn, disconnect, next));
   const live = card(null, head, advice, h("div", { class: "traces" }, electrodes, h("div", {}, canvas)));
-  const empty = emptyState("No signal yet", "Add a person and connect a source. The synthetic arm needs no hardware.");
+  const empty = emptyState("No signal yet", "Connect a source. The synthetic arm needs no hardware.");
 
   const plot = plotOn(canvas);
   let peak = 0;
