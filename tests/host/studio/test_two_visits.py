@@ -61,9 +61,8 @@ def first_visit(page, session):
 
     go(page, "Calibrate")
     expect(page.get_by_role("list", name="Movements")).to_be_visible()
-    page.get_by_label("Takes", exact=True).fill("2")
     session.speed = 50
-    press(page, "Record 10 takes")
+    press(page, "Record 15 takes")
     expect(page.get_by_text("Model ready")).to_be_visible()
     session.speed = 1
 
