@@ -13,6 +13,7 @@ from myoloop.host.hardware import DeviceFolder, device_folder
 from studio_support import PATIENCE_S, eventually, running_studio, serious_faults, tab
 
 NAME = "<b>P07</b> & co"
+LONG_MS = 300_000  # for minutes of signal, or for compiling, on a busy machine
 
 
 def go(page, title):
@@ -23,6 +24,12 @@ def press(page, name):
     page.get_by_role("button", name=re.compile(f"^{name}")).first.click()
 
 
+def squeeze(page):
+    """The arm is lifelike, so one contraction may be too gentle. A person would then try again."""
+    page.keyboard.press("1", delay=1500)
+    page.wait_for_timeout(300)
+
+
 def play(page, session):
     go(page, "Games")
     press(page, "Target game")
@@ -30,18 +37,18 @@ def play(page, session):
     page.get_by_label("Autopilot").check()
     session.speed = 100
     press(page, "Start")
-    expect(page.get_by_role("heading", name="Target game: results")).to_be_visible()
+    expect(page.get_by_role("heading", name="Target game: results")).to_be_visible(timeout=LONG_MS)
     session.speed = 1
     assert serious_faults(page) == {}
 
 
 def push(page, session):
-    page.get_by_role("switch", name="Adapt", exact=True).uncheck()
+    page.get_by_role("switch", name="Adapt", exact=True).click()
     eventually(lambda: not session.adapting)
     go(page, "Device")
     press(page, "Use the simulated device")
     pair, send = (page.get_by_role("button", name=name) for name in ("Pair", "Push to the device"))
-    expect(pair.or_(send).first).to_be_visible(timeout=300_000)  # It may have to compile its kernels.
+    expect(pair.or_(send).first).to_be_visible(timeout=LONG_MS)
     if pair.is_visible():
         pair.click()
     model = session.model
@@ -63,7 +70,7 @@ def first_visit(page, session):
     expect(page.get_by_role("list", name="Movements")).to_be_visible()
     session.speed = 50
     press(page, "Record 15 takes")
-    expect(page.get_by_text("Model ready")).to_be_visible()
+    expect(page.get_by_text("Model ready")).to_be_visible(timeout=LONG_MS)
     session.speed = 1
 
     go(page, "Tune")
@@ -73,10 +80,8 @@ def first_visit(page, session):
         page.get_by_role("button", name="Drive", exact=True).click()
         press(page, "Drive anyway")
         expect(page.locator(".topbar")).to_contain_text("Driving the hand")
-        page.locator("#steering").get_by_text("Hand Close").hover()
-        page.mouse.down()
-        hand.wait_for(lambda: hand.fingers[0] > 40)
-        page.mouse.up()
+        page.locator("#page").focus()
+        eventually(lambda: squeeze(page) or hand.fingers[0] > 40)
         page.get_by_role("button", name="Stop", exact=True).click()
         hand.wait_for(lambda: hand.headers[-1] == 0x7C)
         assert not hand.faults
@@ -113,6 +118,7 @@ def second_visit(page, session):
 def test_a_person_is_calibrated_tuned_and_sent_home_and_comes_back(browser, tmp_path, monkeypatch):
     monkeypatch.setenv("MYOLOOP_DEVICES", str(tmp_path / "devices"))
     monkeypatch.setattr(drive, "LEASE_S", PATIENCE_S)  # A busy machine must not pass for a frozen tab.
+    monkeypatch.setattr("myoloop.host.hardware._sources.playback.BLOCK_S", 0.1)
     pushed, noon = [], datetime.now().replace(hour=12, minute=0).astimezone(UTC)
     for days_ago, visit in ((7, first_visit), (0, second_visit)):
         with (
