@@ -1,9 +1,11 @@
-"""Writing files so that a failure leaves the old file whole."""
+"""Writing files so that a failure leaves what was there whole."""
 
+import json
 import os
 import secrets
 import stat
 import time
+from collections.abc import Mapping
 from pathlib import Path
 
 from myoloop._errors import MyoloopError
@@ -27,6 +29,15 @@ def replace_file(draft: Path, target: Path) -> None:
                 cause = f"{target.name} is read-only or open in another program. Close it, or use another name"
                 raise PermissionError(error.errno, cause) from error
             time.sleep(_PAUSE_S)
+
+
+def append_record(path: Path, record: Mapping[str, object]) -> None:
+    """Add a line of JSON. It starts with its newline, so one that a crash cut short spoils no other."""
+    try:
+        with path.open("a", encoding="utf-8") as file:
+            file.write(f"\n{json.dumps(record)}")
+    except OSError as error:
+        raise MyoloopError(f"Cannot write {path}: {error.strerror or error}.") from error
 
 
 def write_atomically(path: StrPath, content: bytes, *, mode: int = 0o666) -> None:

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from myoloop.host._learning.training.svm import fit_layers
     from myoloop.host._learning.training.teaching import teach
     from myoloop.host._learning.training.trimming import trimmed_from
-    from myoloop.host._learning.training.tuning import carry_tuning, tune, tuning_of
+    from myoloop.host._learning.training.tuning import carry_tuning, is_retuning, tune, tuning_of
     from myoloop.host._learning.training.windows import (
         LEVELS,
         MIN_WINDOWS,

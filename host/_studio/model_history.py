@@ -9,8 +9,9 @@ from pathlib import Path
 from threading import RLock
 
 from myoloop._errors import ModelError, MyoloopError
+from myoloop._files import append_record
 from myoloop._model import Model
-from myoloop.host._learning import carry_tuning
+from myoloop.host._learning import is_retuning
 
 ADAPTED, TUNED, UNKNOWN = "adapted", "tuned", "unknown"
 _WRITING = RLock()
@@ -75,7 +76,7 @@ class ModelHistory:
     def rename(self, model_id: str, name: str) -> None:
         with _WRITING:
             self.keep_present()
-            self._append({"model_id": self.load(model_id).model_id, "name": name})
+            append_record(self._journal, {"model_id": self.load(model_id).model_id, "name": name})
 
     def _keep(self, model: Model) -> None:
         path = self._folder / f"{model.model_id}.myo"
@@ -91,7 +92,7 @@ class ModelHistory:
             return None
         only_tuned = False
         with suppress(MyoloopError):
-            only_tuned = carry_tuning(present, self.load(noted[-1].model_id))[0] == present
+            only_tuned = is_retuning(present, self.load(noted[-1].model_id))
         return Change(_written(self._file), present.model_id, TUNED if only_tuned else ADAPTED)
 
     def _noted(self) -> list[Change]:
@@ -113,15 +114,7 @@ class ModelHistory:
         return lines
 
     def _note(self, change: Change) -> None:
-        self._append(vars(change) | {"time": change.time.isoformat()})
-
-    def _append(self, line: dict[str, str]) -> None:
-        """A line starts with its newline, so one that a crash cut short spoils no other."""
-        try:
-            with self._journal.open("a", encoding="utf-8") as file:
-                file.write(f"\n{json.dumps(line)}")
-        except OSError as error:
-            raise MyoloopError(f"Cannot write {self._journal}: {error.strerror or error}.") from error
+        append_record(self._journal, vars(change) | {"time": change.time.isoformat()})
 
 
 def _is_id(text: str) -> bool:

@@ -97,9 +97,7 @@ class Wearer:
 
     def new_file(self, kind: str, suffix: str) -> Path:
         """A free name in logs/, by the time and `kind`, which is never the user's text."""
-        stem = private_folder(self.path / "logs") / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}"
-        names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
-        return next(name for name in names if not name.exists())
+        return free_name(self.path / "logs", f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}", suffix)
 
     def _check_present(self) -> None:
         if not self.path.is_dir():
@@ -161,6 +159,13 @@ class People:
             return Wearer(number, f"Person {number} (name unreadable)", path, f"#{number}")
         name, code = stored["name"], stored.get("code")
         return Wearer(number, name, path, str(code) if is_code(code) else next(_codes(name, number)))
+
+
+def free_name(folder: Path, stem: str, suffix: str) -> Path:
+    """A path that is not taken, in a private folder. From the second on, the stem gets a number."""
+    private_folder(folder)
+    names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}{suffix}" for n in count(1))
+    return next(name for name in names if not name.exists())
 
 
 def private_folder(folder: Path) -> Path:

@@ -3,13 +3,12 @@
 from codecs import BOM_UTF8
 from contextlib import suppress
 from datetime import datetime
-from itertools import count
 from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
 
 from myoloop._files import write_atomically
-from myoloop.host._studio.people import Wearer, private_folder
+from myoloop.host._studio.people import Wearer, free_name
 
 _FOLDER, _MAX_BYTES = "verdicts", 1 << 20
 
@@ -33,9 +32,8 @@ class Verdict(BaseModel):
 
 
 def save_verdict(person: Wearer, verdict: Verdict) -> None:
-    folder, stem = private_folder(person.path / _FOLDER), f"{verdict.time:%Y-%m-%d-%H%M%S}"
-    names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.json" for n in count(1))
-    write_atomically(next(name for name in names if not name.exists()), f"{verdict.model_dump_json()}\n".encode())
+    path = free_name(person.path / _FOLDER, f"{verdict.time:%Y-%m-%d-%H%M%S}", ".json")
+    write_atomically(path, f"{verdict.model_dump_json()}\n".encode())
 
 
 def verdicts_of(person: Wearer) -> list[Verdict]:

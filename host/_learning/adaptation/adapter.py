@@ -12,7 +12,7 @@ from myoloop.core.published import PAPER_CONFIDENCE
 from myoloop.host._data import Coding, checked_context
 from myoloop.host._learning.adaptation.advice import LOST, Confusions, about_electrode, crowding
 from myoloop.host._learning.adaptation.learners import CoreLearner, Learner, Method, learner_for
-from myoloop.host._learning.training.tuning import carry_tuning, tuning_of
+from myoloop.host._learning.training.tuning import carry_tuning, is_retuning, tuning_of
 
 
 class Adapter:
@@ -118,7 +118,7 @@ class Adapter:
         if self._closed:
             raise MyoloopError("The adapter is closed. Make a new one to go on adapting.")
         if (given := self._decoder.model) is not self._model:  # The caller swapped in another model.
-            if carry_tuning(given, self._model)[0] == given:  # It is only tuned, so learning goes on.
+            if is_retuning(given, self._model):  # Learning goes on.
                 self._model, self._retuned = given, True
             else:
                 self._begin()

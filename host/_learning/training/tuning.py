@@ -139,6 +139,11 @@ def carry_tuning(old: Model, new: Model) -> tuple[Model, tuple[str, ...]]:
     return new if tuning_of(tuned := model_from(plan)) == now else tuned, tuple(left)
 
 
+def is_retuning(model: Model, of: Model) -> bool:
+    """Whether tuning is all that tells the two apart."""
+    return carry_tuning(model, of)[0] == model
+
+
 def _changed(
     now: ModelTuning, movement: str, speed: float | None, sensitivity: float | None, enabled: bool | None
 ) -> Tuning:

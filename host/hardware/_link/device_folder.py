@@ -10,6 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from myoloop._errors import MyoloopError
+from myoloop._files import append_record
 from myoloop._model import Model
 
 
@@ -82,13 +83,8 @@ class DeviceFolder:
         return model
 
     def note(self, action: str, model_id: str) -> None:
-        """Append to the history. A line starts with its newline, so one that a crash cut short spoils no other."""
         make_private_folder(self.folder)
-        try:
-            with self._history_path.open("a", encoding="utf-8") as file:
-                file.write("\n" + json.dumps(asdict(Event(now_text(), action, model_id))))
-        except OSError as error:
-            raise MyoloopError(f"Cannot write {self._history_path}: {error.strerror}.") from error
+        append_record(self._history_path, asdict(Event(now_text(), action, model_id)))
 
     def enter(self, action: str, model: Model) -> Path:
         """Keep a model and then note it, so that every id in the history can be restored."""

@@ -71,7 +71,7 @@ class Link:
         nonce = secrets.token_bytes(12) + words(wire.COULD_ENCRYPT)
         key = session_key(pairing_key or self._key_for(hello.serial), hello.nonce, nonce, hello.version)
         try:
-            self.opening = self._read_status(hello.serial, self.exchange(wire.OPEN, nonce, key))
+            self.opening = read_status(hello.serial, self.exchange(wire.OPEN, nonce, key), hello.version)
         except Refused as refusal:
             if refusal.status == wire.WRONG_KEY and self.hello().nonce != hello.nonce:
                 raise self.session_ended() from refusal
@@ -81,9 +81,6 @@ class Link:
             downgrade.note_encrypts(hello.serial)
         if self._listener:
             self.renew_stream()
-
-    def _read_status(self, serial: str, body: bytes) -> Status:
-        return read_status(serial, body, self._version)
 
     def session_ended(self) -> Lost:
         return Lost(f"{self.address}: the device restarted, or another host took it over. Try again.")
@@ -106,7 +103,7 @@ class Link:
         if self._fresh:
             self._fresh = False
             return self.opening
-        return self._read_status(self.opening.serial, self.ask(wire.STATUS))
+        return read_status(self.opening.serial, self.ask(wire.STATUS), self._version)
 
     def persist(self, work: Callable[[], Result]) -> Result:
         losses = 0
